@@ -1,0 +1,1 @@
+"""From counts to finished results: plain numbers, with None for what cannot be estimated."""

@@ -1,0 +1,112 @@
+"""The warnings for one table: sparse data, a doubtful design, and intervals to distrust."""
+
+from collections.abc import Iterator, Sequence
+
+from scipy.stats import hypergeom
+
+from anchorcrc_core.analysis.result import Headline, Row
+from anchorcrc_core.counts import CellCounts
+from anchorcrc_core.names import ESTIMATORS
+from anchorcrc_core.notice import Notice
+
+DESIGN_P_VALUE = 0.001
+
+_UNFIT_ROWS = (
+    "The rows that need a simple random sample are marked, and the headline is the "
+    "finite-population interval."
+)
+
+NOBODY_REVIEWED = Notice(
+    "nobody_reviewed",
+    "Nobody was reviewed (n1 to n4 are all 0), so there is nothing to estimate from. "
+    "Review a random sample of the registry first.",
+)
+SAMPLED_BY_SIGNAL = Notice(
+    "sampled_by_signal", f"Signalled records were sampled at a rate of their own. {_UNFIT_ROWS}"
+)
+ADJUSTED_UNAVAILABLE = Notice(
+    "adjusted_unavailable",
+    "The paper's rule picks its adjusted interval, which cannot be formed from these counts. "
+    "The headline is the finite-population interval; say so when you report it.",
+)
+
+
+def design_doubt(counts: CellCounts) -> Notice | None:
+    """A two-sided hypergeometric test of the signalled records' share of the sample."""
+    if not counts.signals or not counts.unsignalled or counts.sample_size == counts.population:
+        return None
+    seen, shape = counts.signals_reviewed, (counts.population, counts.signals, counts.sample_size)
+    expected = counts.signals * counts.sample_size / counts.population
+    tail = hypergeom.sf(seen - 1, *shape) if seen > expected else hypergeom.cdf(seen, *shape)
+    if 2 * tail >= DESIGN_P_VALUE:
+        return None
+    return Notice(
+        "not_simple_random_sample",
+        f"This does not look like a simple random sample: it holds {seen:,} signalled records "
+        f"where about {expected:,.1f} are expected (p < {DESIGN_P_VALUE}). {_UNFIT_ROWS} Check the "
+        "counts, or declare that signalled records were sampled at their own rate.",
+    )
+
+
+def about_the_table(counts: CellCounts) -> Iterator[Notice]:
+    if counts.sample_size == counts.population:
+        yield Notice(
+            "census",
+            f"Everyone was reviewed, so the count is known exactly: {counts.n1 + counts.n2:,}. "
+            "Report it without an interval.",
+        )
+    if counts.n6 and not counts.unsignalled_reviewed:
+        yield Notice(
+            "no_unsignalled_reviewed",
+            "No record without a signal was reviewed (n2 and n4 are 0), so nothing shows how many "
+            f"cases the signals missed. Review a random sample of those {counts.n6:,} records.",
+        )
+    elif counts.n6 and not counts.n2:
+        yield Notice(
+            "no_missed_cases_found",
+            "Review found no case without a signal (n2 is 0), so the estimate counts no missed "
+            "cases, though there may be some. Lean on the upper limit, or review more records.",
+        )
+    if counts.n5 and not counts.signals_reviewed:
+        yield Notice(
+            "ppv_not_estimable",
+            "No signalled record was reviewed, so the PPV cannot be estimated. Half of the "
+            f"{counts.n5:,} signals are assumed true, which is a guess. Review some of them before "
+            "you report this.",
+        )
+
+
+def about_the_rows(rows: Sequence[Row]) -> Iterator[Notice]:
+    certain = [r for r in rows if r.se == 0 or (r.limits and r.limits[0] == r.limits[1])]
+    if certain:
+        names = "; ".join(dict.fromkeys(ESTIMATORS[row.estimator].lower() for row in certain))
+        finite = next(row.limits for row in rows if row.interval == "finite_population")
+        helps = finite is not None and finite[0] < finite[1]
+        advice = "Use the finite-population interval." if helps else "Review more records."
+        yield Notice(
+            "zero_uncertainty",
+            f"A standard error or an interval's width is zero ({names}). That comes from sparse "
+            f"counts, not from certainty. {advice}",
+        )
+
+
+def about_the_headline(headline: Headline, row: Row, finite: Row, narrow: bool) -> Iterator[Notice]:
+    if narrow and finite.limits and headline.interval != "finite_population":
+        yield Notice(
+            "may_under_cover",
+            "The paper's interval is much narrower than the finite-population interval "
+            f"({finite.limits[0]:,.0f} to {finite.limits[1]:,.0f}), and may under-cover here: it "
+            "can miss the true count more often than it claims. Prefer the wider one.",
+        )
+    if row.limits and row.limits != (headline.low, headline.high):
+        yield Notice(
+            "headline_cut",
+            f"The formula gives {row.limits[0]:,.1f} to {row.limits[1]:,.1f}, beyond what the "
+            "reviewed records allow. The headline is cut to the possible range; report that one.",
+        )
+    if not headline.low - 1e-9 <= headline.estimate <= headline.high + 1e-9:
+        yield Notice(
+            "estimate_outside_interval",
+            "The estimate lies outside its own interval, a sign of too few reviews. "
+            "Report the interval rather than the single number, or review more records.",
+        )

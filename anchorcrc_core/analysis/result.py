@@ -1,0 +1,207 @@
+"""The result classes, as a table, as JSON and as text."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.counts import CellCounts
+from anchorcrc_core.methods.distribution import Distribution
+from anchorcrc_core.methods.posterior import Draws
+from anchorcrc_core.names import ASSUMPTIONS, NAIVE
+from anchorcrc_core.notice import Notice
+from anchorcrc_core.version import __version__
+
+
+def known(value: float) -> float | None:
+    """A plain float, or None in place of NaN."""
+    return float(value) if math.isfinite(value) else None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Headline(Quantity):
+    """The answer to report. Its limits are cut to the possible range."""
+
+    interval: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """One estimator with one interval, as the formula gives it."""
+
+    estimator: str
+    interval: str
+    estimate: float | None
+    se: float | None
+    limits: tuple[float, float] | None
+    fits_design: bool = True
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """How the signals did. Signals − false signals + missed cases = the estimate."""
+
+    ppv: Quantity | None = None
+    false_signals: Quantity | None = None
+    missed_cases: Quantity | None = None
+    completeness: Quantity | None = None
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The fitted parameters of the paper's Table 2 and Appendix C."""
+
+    psi: float
+    psi_star: float | None
+    theta: float
+    pi: float | None
+    ppv1: float | None
+    ppv10: float | None
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The ingredients of the adjusted interval. A scaled draw is ``a`` × draw + ``b``."""
+
+    a: float
+    b: float
+    scaled_limits: tuple[float, float]
+    random_sample_limits: tuple[float, float]
+
+
+def _plain(value: Any) -> Any:
+    if value is None:
+        return None
+    return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(value).items()}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What one table and a total over groups have in common."""
+
+    counts: CellCounts
+    settings: Settings
+    headline: Headline | None
+    rows: tuple[Row, ...]
+    breakdown: Breakdown
+    warnings: tuple[Notice, ...]
+    finite_population: Distribution | None
+
+    @property
+    def prevalence(self) -> Quantity | None:
+        if self.headline is None:
+            return None
+        size, cases = self.counts.population, self.headline
+        return Quantity(cases.estimate / size, cases.low / size, cases.high / size)
+
+    def row(self, estimator: str, interval: str) -> Row:
+        return {(row.estimator, row.interval): row for row in self.rows}[estimator, interval]
+
+    def is_headline(self, row: Row) -> bool:
+        chosen = self.headline.interval if self.headline else None
+        return (row.estimator, row.interval) == ("ml", chosen)
+
+    def leaves_range(self, row: Row) -> bool:
+        fewest, most = self.counts.possible_range
+        return row.limits is not None and not (
+            fewest - 1e-9 <= row.limits[0] and row.limits[1] <= most + 1e-9
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The estimate table: a row per estimator and interval, with <NA> for the inestimable."""
+        frame = pd.DataFrame(
+            {
+                "estimator": row.estimator,
+                "interval": row.interval,
+                "estimate": row.estimate,
+                "se": row.se,
+                "low": row.limits[0] if row.limits else None,
+                "high": row.limits[1] if row.limits else None,
+                "headline": self.is_headline(row),
+                "naive": row.estimator in NAIVE,
+                "fits_design": row.fits_design,
+                "outside_possible_range": self.leaves_range(row),
+                "assumes": ASSUMPTIONS[row.estimator, row.interval],
+            }
+            for row in self.rows
+        )
+        return frame.astype(dict.fromkeys(("estimate", "se", "low", "high"), "Float64"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON-ready data, unrounded."""
+        estimates: dict[str, dict[str, Any]] = {}
+        for row in self.rows:
+            entry = estimates.setdefault(
+                row.estimator,
+                {"estimate": row.estimate, "se": row.se, "intervals": {}, "unfit_for_design": []},
+            )
+            entry["intervals"][row.interval] = list(row.limits) if row.limits else None
+            if not row.fits_design:
+                entry["unfit_for_design"].append(row.interval)
+            if row.interval == "finite_population":
+                entry["design_se"] = row.se
+        return {
+            "counts": self.counts.to_dict(),
+            "headline": _plain(self.headline),
+            "estimates": estimates,
+            "warnings": [asdict(notice) for notice in self.warnings],
+            "prevalence": _plain(self.prevalence),
+            **asdict(self.breakdown),
+            "possible_range": list(self.counts.possible_range),
+            "settings": asdict(self.settings),
+            "version": __version__,
+        }
+
+    def __repr__(self) -> str:
+        answer = "no estimate"
+        if self.headline:
+            cases = self.headline
+            answer = (
+                f"{cases.estimate:,.1f} cases, {100 * self.settings.confidence_level:g}% "
+                f"{cases.interval} interval {cases.low:,.1f} to {cases.high:,.1f}"
+            )
+        flags = "".join(f"; warning: {notice.code}" for notice in self.warnings)
+        return f"<{type(self).__name__}: {answer}{flags}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Result):
+    """The result of :func:`anchorcrc_core.analyze`."""
+
+    parameters: Parameters | None = None
+    adjustment: Adjustment | None = None
+    paper_interval: str | None = None  # The one that the 20% rule picks.
+    _posterior: Draws | None = None
+
+    @property
+    def draws(self) -> Any:
+        """The unadjusted posterior draws of N as a NumPy array, or None without an estimate."""
+        return None if self._posterior is None else self._posterior.values
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "parameters": _plain(self.parameters),
+            "adjustment": _plain(self.adjustment),
+            "paper_interval": self.paper_interval,
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupedAnalysis(Result):
+    """The result of :func:`anchorcrc_core.analyze_groups`. The headline is the total."""
+
+    groups: Mapping[str, Analysis] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        groups = {label: group.to_dict() for label, group in self.groups.items()}
+        return super().to_dict() | {"groups": groups}

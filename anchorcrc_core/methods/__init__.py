@@ -1,0 +1,1 @@
+"""The formulas, each written once, on arrays of tables. NaN marks what cannot be estimated."""

@@ -1,0 +1,74 @@
+"""Distributions of counts on an evenly spaced lattice, and their sums."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import numpy as np
+from scipy import fft
+
+from anchorcrc_core.counts import FloatArray
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """Probability ``mass[i]`` at ``start + i * step``.
+
+    With a step of 1 it is exact. With a longer step each mass is spread evenly over its bin.
+    """
+
+    start: float
+    step: int
+    mass: FloatArray
+
+    @property
+    def values(self) -> FloatArray:
+        return self.start + self.step * np.arange(len(self.mass), dtype=float)
+
+    @property
+    def mean(self) -> float:
+        return float(np.sum(self.values * self.mass))
+
+    @cached_property
+    def _cumulative(self) -> FloatArray:
+        return np.concatenate(([0.0], np.cumsum(self.mass)))
+
+    def with_mean(self, mean: float) -> "Distribution":
+        return replace(self, start=self.start + mean - self.mean)
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        """The probability of a value of at most ``x``."""
+        if self.step == 1:
+            bins_passed = np.floor(x - self.start + 1e-9) + 1
+        else:
+            bins_passed = (x + 0.5 - self.start) / self.step + 0.5
+        bins = np.arange(len(self._cumulative))
+        return np.asarray(np.interp(bins_passed, bins, self._cumulative))
+
+    def quantile(self, share: float) -> float:
+        """The smallest value whose cumulative probability reaches ``share``."""
+        index = int(np.searchsorted(self._cumulative[1:-1], share - _ROUNDING))
+        if self.step == 1:
+            return self.start + index
+        into_bin = min((share - self._cumulative[index]) / max(self.mass[index], _ROUNDING), 1)
+        return float(round(self.start + self.step * (index + into_bin - 0.5)))
+
+    def limits(self, level: float) -> tuple[float, float]:
+        return self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
+
+
+def _convolve(first: FloatArray, second: FloatArray) -> FloatArray:
+    if len(first) * len(second) < 400_000:
+        return np.convolve(first, second)
+    size = len(first) + len(second) - 1
+    padded = fft.next_fast_len(size, real=True)
+    product = fft.rfft(first, padded) * fft.rfft(second, padded)
+    return np.maximum(fft.irfft(product, padded)[:size], 0)
+
+
+def add(parts: Sequence[Distribution]) -> Distribution:
+    """The distribution of a sum of independent counts that share one step."""
+    mass = reduce(_convolve, (part.mass for part in parts))
+    return Distribution(sum(part.start for part in parts), parts[0].step, mass)

@@ -1,0 +1,80 @@
+"""Every estimator and interval for a set of tables. Analyses and simulations both start here."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from anchorcrc_core.counts import BoolArray, Tables
+from anchorcrc_core.methods import estimators, imputation, posterior
+from anchorcrc_core.methods.estimators import Estimate, Limits
+from anchorcrc_core.methods.finite_population import finite_population_limits
+
+# The under-coverage notice fires below this ratio of widths. docs/validation.md has the evidence.
+NARROW_RATIO = 0.85
+
+
+@dataclass(frozen=True)
+class Fit:
+    estimates: dict[str, Estimate]
+    intervals: dict[tuple[str, str], Limits]  # By estimator and interval.
+    adjustment: posterior.Adjustment
+    picks_adjusted: BoolArray
+    first_draws: posterior.Draws
+
+    @property
+    def recommended(self) -> Limits:
+        """The paper's 20% rule."""
+        adjusted, unadjusted = self.intervals["ml", "adjusted"], self.intervals["ml", "unadjusted"]
+        return Limits(*np.where(self.picks_adjusted, adjusted, unadjusted))
+
+    def paper_is_narrow(self, t: Tables, threshold: float = NARROW_RATIO) -> BoolArray:
+        """Where the paper's interval, cut to the possible range, is much the narrower one."""
+        low, high = np.clip(self.recommended, *t.possible_range)
+        finite = self.intervals["ml", "finite_population"]
+        return np.asarray(high - low < threshold * (finite.high - finite.low))
+
+
+def fit_tables(
+    t: Tables,
+    *,
+    level: float,
+    known_ppv: float | None,
+    draws: int,
+    rng: np.random.Generator,
+    impute: str = "unconfirmed",
+) -> Fit:
+    # Only m10 is imputed by default: review has confirmed m11.
+    imputed = imputation.impute_unconfirmed(t)
+    between = imputed.variance if impute == "unconfirmed" else imputation.all_signals_variance(t)
+    estimates = {
+        "random_sample": estimators.random_sample(t),
+        "chapman": estimators.chapman(t),
+        "anchor": estimators.anchor(t),
+        **({} if known_ppv is None else {"plug_in": estimators.plug_in(t, known_ppv)}),
+        "ml": estimators.ml(t, between),
+    }
+    intervals = {}
+    for name, estimate in estimates.items():
+        if name == "chapman":
+            intervals[name, "logit"] = estimators.chapman_logit(t, level)
+        else:
+            intervals[name, "wald"] = estimate.wald(level)
+
+    blocks = posterior.posterior_draws(t, draws, rng)
+    first = next(blocks)
+    limits = [posterior.percentile_limits(block.values, level) for block in chain([first], blocks)]
+    unadjusted = Limits(*np.concatenate(limits, axis=1))
+    adjustment = posterior.adjust(
+        unadjusted,
+        estimates["ml"],
+        estimates["random_sample"],
+        imputation.lincoln_petersen_variance(t, imputed),
+        level,
+    )
+    intervals["ml", "unadjusted"] = unadjusted
+    intervals["ml", "adjusted"] = adjustment.adjusted
+    intervals["ml", "finite_population"] = finite_population_limits(t, level)
+    picks_adjusted = posterior.rule_picks_adjusted(t, estimates["ml"].value)
+    first_draws = posterior.Draws(first.values[0], first.capture_chance[0])
+    return Fit(estimates, intervals, adjustment, picks_adjusted, first_draws)

@@ -1,0 +1,24 @@
+"""A warning as data."""
+
+from dataclasses import dataclass
+
+# These state a fact about the data. Every other code questions the result.
+_FOR_INFORMATION = frozenset(
+    {"census", "sampled_by_signal", "group_rates_differ", "leading_zeros_matched"}
+)
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A stable ``code`` for programs, and a ``message`` with a next step for people."""
+
+    code: str
+    message: str
+
+    @property
+    def is_information(self) -> bool:
+        return self.code in _FOR_INFORMATION
+
+
+class RecordNotice(Notice):
+    """A warning about the records behind an analysis, which its counts alone would not give again."""
