@@ -1,0 +1,1 @@
+"""Repeated sampling from a registry whose true count is known."""
