@@ -1,0 +1,1 @@
+"""Planning a study: how many charts to review, and which."""

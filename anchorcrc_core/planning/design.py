@@ -1,0 +1,171 @@
+"""Guesses about a registry, and the precision that a sample from it can be expected to give."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from anchorcrc_core import checks
+from anchorcrc_core.counts import CellCounts, FloatArray, Tables, as_tables
+from anchorcrc_core.methods.estimators import z_value
+from anchorcrc_core.planning import assurance as simulated
+from anchorcrc_core.planning.variance import (
+    ESTIMATORS,
+    SMALLEST_SAMPLE,
+    Makeup,
+    simple_sample_variance,
+    smallest_sample,
+)
+from anchorcrc_core.simulation.scenario import FixedRegistry, estimated_composition
+
+
+@dataclass(frozen=True)
+class Design:
+    """A registry as guessed before review. ``completeness`` is the share of cases signalled.
+
+    For a simple random sample of n, with W the share signalled, s1 = PPV(1 − PPV), and s0 the same
+    for the prevalence among the unsignalled,
+
+        Var(ML) ≈ Ntot² (1 − n/Ntot)/n × [W s1 + (1 − W) s0 + ((1 − W) s1 + W s0)/n].
+    """
+
+    population: int
+    prevalence: float
+    completeness: float
+    ppv: float
+    confidence_level: float = 0.95
+    cost_per_review: float | None = None
+
+    def __post_init__(self) -> None:
+        cost = self.cost_per_review
+        checked = {
+            "population": checks.whole_number(self.population, "The registry size", 2),
+            "prevalence": checks.fraction(self.prevalence, "The prevalence", zero=False, one=False),
+            "completeness": checks.fraction(self.completeness, "The completeness"),
+            "ppv": checks.fraction(self.ppv, "The PPV", zero=False),
+            "confidence_level": checks.confidence(self.confidence_level),
+            "cost_per_review": None if cost is None else checks.positive(cost, "The cost"),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        makeup = self._makeup
+        if not makeup.is_possible:
+            raise checks.InputError(
+                f"These guesses cannot hold together: they need {makeup.signals:,.0f} signals and "
+                f"{makeup.missed:,.0f} missed cases in a registry of {self.population:,}. Raise the "
+                "PPV, or lower the prevalence or the share of cases signalled."
+            )
+
+    @classmethod
+    def from_counts(cls, counts: CellCounts) -> "Design":
+        """The guesses that an observed table supports."""
+        return cls._like(as_tables([counts]))
+
+    @classmethod
+    def _like(cls, tables: Tables) -> "Design":
+        true, missed = estimated_composition(tables)
+        if not true or not tables.signals_reviewed.any():
+            raise checks.InputError("Review confirmed no signal, so these counts give no PPV.")
+        size, cases = int(tables.population.sum()), true + missed
+        return cls(size, cases / size, true / cases, true / float(tables.signals.sum()))
+
+    @property
+    def _makeup(self) -> Makeup:
+        return Makeup.of(self.population, self.prevalence, self.completeness, self.ppv)
+
+    @property
+    def cases(self) -> float:
+        return self.population * self.prevalence
+
+    def _reviews(self, sample_size: object) -> int:
+        name = "The number of reviews"
+        return checks.whole_number(sample_size, name, SMALLEST_SAMPLE, self.population)
+
+    def _registry(self, sample_size: int, signals_reviewed: int | None = None) -> FixedRegistry:
+        """The nearest registry of whole people."""
+        cases, signals = round(self.cases), round(float(self._makeup.signals))
+        true = max(
+            min(round(self.cases * self.completeness), cases), cases + signals - self.population
+        )
+        others = self.population - signals - (cases - true)
+        return FixedRegistry(
+            true, signals - true, cases - true, others, sample_size, signals_reviewed
+        )
+
+    def _half_widths(self, reviews: FloatArray, estimator: str) -> FloatArray:
+        variance = simple_sample_variance(self._makeup, reviews, estimator)
+        return z_value(self.confidence_level) * np.sqrt(variance)
+
+    def standard_error(self, sample_size: int, estimator: str = "ml") -> float:
+        """The expected SE of ``"ml"``, ``"random_sample"`` or ``"plug_in"`` (a known PPV)."""
+        estimator = checks.one_of(estimator, "The estimator", ESTIMATORS)
+        return math.sqrt(
+            simple_sample_variance(self._makeup, self._reviews(sample_size), estimator)
+        )
+
+    def half_width(self, sample_size: int, estimator: str = "ml") -> float:
+        """The expected ±, in cases: z times the standard error."""
+        return z_value(self.confidence_level) * self.standard_error(sample_size, estimator)
+
+    def sample_size_for(
+        self,
+        half_width: float | None = None,
+        estimator: str = "ml",
+        *,
+        relative_half_width: float | None = None,
+        assurance: float | None = None,
+        rng: checks.Seed = 0,
+    ) -> int:
+        """The smallest simple random sample whose expected ± is within the target.
+
+        Give the target in cases, or as a share of the expected cases. With ``assurance``, the size
+        is found by simulation: that share of finite-population intervals will meet the target.
+        """
+        if (half_width is None) == (relative_half_width is None):
+            raise checks.InputError("Give one target: half_width or relative_half_width.")
+        if half_width is None:
+            half_width = self.cases * checks.positive(relative_half_width, "The relative target")
+        target = checks.positive(half_width, "The target half-width")
+        if (floor := self.half_width(self.population, estimator)) > target:
+            raise checks.InputError(
+                f"The target is ±{target:g}, but with a known PPV even a review of everyone leaves "
+                f"±{floor:.1f}. Use the ML estimator, or a wider target."
+            )
+        if assurance is None:
+            found = smallest_sample(
+                lambda n: self._half_widths(n, estimator) <= target, self.population
+            )
+            return int(found)
+        if estimator != "ml":
+            raise checks.InputError(f"Assurance is for the ml estimator only, not {estimator}.")
+        return simulated.assured_sample_size(
+            self._registry(self.sample_size_for(target)),
+            target,
+            checks.fraction(assurance, "The assurance", zero=False, one=False),
+            self.confidence_level,
+            checks.generator(rng),
+        )
+
+    def sample_size_within(self, budget: float) -> int:
+        """The most reviews that a budget buys at ``cost_per_review``."""
+        if self.cost_per_review is None:
+            raise checks.InputError("A budget needs a cost per review.")
+        # In decimals, so that 0.30 buys three reviews at 0.10.
+        money = Fraction(str(checks.positive(budget, "The budget")))
+        reviews = int(money / Fraction(str(self.cost_per_review)))
+        if reviews < SMALLEST_SAMPLE:
+            raise checks.InputError(f"A budget of {budget:,g} buys fewer than two reviews.")
+        return min(reviews, self.population)
+
+
+def reviews_needed(
+    design: Design, target: float, ppv: FloatArray, caught: FloatArray
+) -> FloatArray:
+    """The smallest sample for ±``target`` under other guesses; NaN where they cannot hold."""
+    makeup = Makeup.of(design.population, design.prevalence, caught, ppv)
+    allowed = (target / z_value(design.confidence_level)) ** 2
+    needed = smallest_sample(
+        lambda n: simple_sample_variance(makeup, n, "ml") <= allowed, design.population
+    )
+    return np.where(makeup.is_possible, needed, np.nan)

@@ -1,0 +1,128 @@
+"""A chosen number of reviews, and how they are shared between signalled and other records."""
+
+import math
+from dataclasses import dataclass
+
+from anchorcrc_core import checks
+from anchorcrc_core.methods.estimators import z_value
+from anchorcrc_core.notice import Notice
+from anchorcrc_core.planning.design import Design
+from anchorcrc_core.planning.variance import split_sample_variance
+from anchorcrc_core.simulation.scenario import FixedRegistry
+
+ALLOCATIONS = {
+    "simple": "Simple random sample",
+    "neyman": "Best (Neyman) split",
+    "all_signals": "Review every signal",
+}
+MAX_PINNED = 4
+
+_FEWEST_PER_STRATUM = 2  # A stratum's variance cannot be estimated from less.
+_RELIABLE_REVIEWS = 10
+_RELIABLE_MISSED = 5
+
+
+def _within_strata(wanted: int, reviews: int, signals: int, others: int) -> int:
+    """The nearest number of signalled reviews that leaves neither stratum too few or too many."""
+    fewest = max(min(signals, _FEWEST_PER_STRATUM), reviews - others)
+    most = min(signals, reviews - min(others, _FEWEST_PER_STRATUM))
+    return min(max(wanted, fewest), most)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """``sample_size`` reviews under a design: ``"simple"``, ``"neyman"`` or ``"all_signals"``."""
+
+    design: Design
+    sample_size: int
+    allocation: str = "simple"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sample_size", self.design._reviews(self.sample_size))
+        checks.one_of(self.allocation, "The allocation", ALLOCATIONS)
+        signals, others = self._strata
+        least = signals if self.allocation == "all_signals" else min(signals, _FEWEST_PER_STRATUM)
+        least += min(others, _FEWEST_PER_STRATUM)
+        if self.allocation != "simple" and self.sample_size < least:
+            raise checks.InputError(
+                f"{ALLOCATIONS[self.allocation]} needs at least {least:,} reviews, given "
+                f"{signals:,} expected signals; the plan has {self.sample_size:,}."
+            )
+
+    @property
+    def _strata(self) -> tuple[int, int]:
+        signals = round(float(self.design._makeup.signals))
+        return signals, self.design.population - signals
+
+    @property
+    def signals_reviewed(self) -> float:
+        """Fixed by a split; an expected number in a simple random sample."""
+        makeup, n = self.design._makeup, self.sample_size
+        signals, others = self._strata
+        if self.allocation == "simple":
+            return n * float(makeup.signals) / makeup.population
+        if self.allocation == "all_signals":
+            return signals
+        s1, s0 = makeup.stratum_variances()
+        signalled, rest = signals * math.sqrt(s1), others * math.sqrt(s0)
+        best = n * (
+            signalled / (signalled + rest) if signalled + rest else signals / (signals + others)
+        )
+        return _within_strata(round(best), n, signals, others)
+
+    def signals_to_draw(self, signals: int, population: int) -> int:
+        """The split for a real list, whose signals will differ from the guess."""
+        if self.allocation == "all_signals":
+            if self.sample_size < signals + min(population - signals, _FEWEST_PER_STRATUM):
+                raise checks.InputError(
+                    f"The list has {signals:,} signals, so {self.sample_size:,} reviews cannot "
+                    "cover them all and sample the rest too. Plan more reviews."
+                )
+            wanted = signals
+        else:
+            wanted = int(self.signals_reviewed)
+        return _within_strata(wanted, self.sample_size, signals, population - signals)
+
+    @property
+    def standard_error(self) -> float:
+        if self.allocation == "simple":
+            return self.design.standard_error(self.sample_size)
+        split = int(self.signals_reviewed)
+        return math.sqrt(
+            split_sample_variance(self.design._makeup, split, self.sample_size - split)
+        )
+
+    @property
+    def half_width(self) -> float:
+        return z_value(self.design.confidence_level) * self.standard_error
+
+    @property
+    def cost(self) -> float | None:
+        each = self.design.cost_per_review
+        return None if each is None else each * self.sample_size
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        signals, others = self._strata
+        flagged, rest = self.signals_reviewed, self.sample_size - self.signals_reviewed
+        missed = float(self.design._makeup.missed) * rest / max(others, 1)
+        shortfalls = [
+            ("few_signals", "signalled records", flagged, _RELIABLE_REVIEWS, flagged < signals),
+            ("few_unsignalled", "unsignalled records", rest, _RELIABLE_REVIEWS, rest < others),
+            ("few_missed_cases", "missed cases", missed, _RELIABLE_MISSED, rest < others),
+        ]
+        return tuple(
+            Notice(
+                code,
+                f"The sample is expected to hold only {math.floor(10 * expected) / 10:g} {what}. "
+                f"Below {reliable} the formula is unreliable: check by simulation, or review more.",
+            )
+            for code, what, expected, reliable, sampled in shortfalls
+            if sampled and expected < reliable and self.sample_size < self.design.population
+        )
+
+    @property
+    def registry(self) -> FixedRegistry:
+        """What :func:`anchorcrc_core.simulate` needs to check this plan."""
+        split = None if self.allocation == "simple" else int(self.signals_reviewed)
+        return self.design._registry(self.sample_size, split)

@@ -1,0 +1,85 @@
+"""The variance that a planned sample is expected to give, on arrays of guesses and sizes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from anchorcrc_core.counts import BoolArray, FloatArray
+from anchorcrc_core.methods.estimators import ratio
+
+ESTIMATORS = ("ml", "random_sample", "plug_in")
+SMALLEST_SAMPLE = 2
+
+
+class Makeup(NamedTuple):
+    """The expected numbers in a registry. They need not be whole."""
+
+    population: int
+    cases: float
+    true_signals: FloatArray
+    signals: FloatArray
+
+    @classmethod
+    def of(cls, population: int, prevalence: float, caught: ArrayLike, ppv: ArrayLike) -> "Makeup":
+        true_signals = population * prevalence * np.asarray(caught, dtype=float)
+        return cls(
+            population, population * prevalence, true_signals, true_signals / np.asarray(ppv)
+        )
+
+    @property
+    def missed(self) -> FloatArray:
+        return self.cases - self.true_signals
+
+    @property
+    def unsignalled(self) -> FloatArray:
+        return self.population - self.signals
+
+    @property
+    def is_possible(self) -> BoolArray:
+        return np.asarray(self.signals + self.missed <= self.population * (1 + 1e-12))
+
+    def stratum_variances(self) -> tuple[FloatArray, FloatArray]:
+        """s1 and s0: the variance of case status among the signalled and among the rest."""
+        ppv = ratio(self.true_signals, self.signals, 0)
+        q = np.minimum(ratio(self.missed, self.unsignalled, 0), 1)
+        return ppv * (1 - ppv), q * (1 - q)
+
+
+def simple_sample_variance(makeup: Makeup, reviews: ArrayLike, estimator: str) -> FloatArray:
+    size, n = makeup.population, np.asarray(reviews, dtype=float)
+    factor = size * (size - n) / n
+    s1, s0 = makeup.stratum_variances()
+    if estimator == "ml":
+        w = makeup.signals / size
+        return np.asarray(factor * (w * s1 + (1 - w) * s0 + ((1 - w) * s1 + w * s0) / n))
+    share = (makeup.missed if estimator == "plug_in" else makeup.cases) / size
+    sampling = factor * share * (1 - share) * size / (size - 1)
+    # A known PPV still leaves to chance how many of this registry's signals are true.
+    return np.asarray(sampling + makeup.signals * s1 if estimator == "plug_in" else sampling)
+
+
+def split_sample_variance(makeup: Makeup, signals_reviewed: int, others_reviewed: int) -> float:
+    """The ML estimate's variance when each stratum has a sample of its own."""
+    strata = zip(
+        (float(makeup.signals), float(makeup.unsignalled)),
+        (signals_reviewed, others_reviewed),
+        makeup.stratum_variances(),
+        strict=True,
+    )
+    return sum(
+        size**2 * (size - n) / (n * (size - 1)) * float(s)
+        for size, n, s in strata
+        if round(size) > n > 0
+    )
+
+
+def smallest_sample(meets: Callable[[FloatArray], ArrayLike], population: int) -> FloatArray:
+    """The fewest reviews for which ``meets`` holds, by bisection. It must hold for a census."""
+    fails, enough = np.asarray(SMALLEST_SAMPLE - 1.0), np.asarray(float(population))
+    while np.any(enough - fails > 1):
+        middle = np.ceil((fails + enough) / 2)
+        met = np.asarray(meets(middle))
+        fails, enough = np.where(met, fails, middle), np.where(met, middle, enough)
+    return enough
