@@ -1,0 +1,25 @@
+"""The largest input that is read."""
+
+from anchorcrc_core.checks import InputError, quoted
+
+MAX_BYTES = 200 * 1024**2
+MAX_ROWS = 5_000_000
+MAX_UNPACKED_BYTES = 1024**3
+MAX_SHEET_CELLS = 50_000_000
+MAX_STREAMS = 20
+
+
+def check_size(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{quoted(name)} is {size / 1024**2:,.1f} MB, and the limit is {MAX_BYTES // 1024**2} "
+            "MB. Keep only the ID, signal and review columns, or only signalled and reviewed rows."
+        )
+
+
+def check_rows(rows: int, name: str) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"{quoted(name)} has more than {MAX_ROWS:,} rows, which is the limit. List only the "
+            "signalled and the reviewed, and give the registry size."
+        )
