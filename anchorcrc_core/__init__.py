@@ -1,0 +1,45 @@
+"""Estimate how many true cases a registry holds. The names exported here are the public API."""
+
+from anchorcrc_core.analysis.from_records import analyze_records, compare_streams
+from anchorcrc_core.analysis.groups import analyze_groups
+from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis
+from anchorcrc_core.analysis.single import analyze
+from anchorcrc_core.checks import InputError
+from anchorcrc_core.counts import CRISP, CellCounts
+from anchorcrc_core.labels import Labels
+from anchorcrc_core.planning.design import Design
+from anchorcrc_core.planning.plan import Plan
+from anchorcrc_core.planning.sample import draw_sample
+from anchorcrc_core.records.reading import read_records
+from anchorcrc_core.records.values import UnknownValuesError
+from anchorcrc_core.reports import write_report
+from anchorcrc_core.sharing.saved import open_study, save_study
+from anchorcrc_core.simulation.engine import simulate
+from anchorcrc_core.simulation.scenario import Scenario
+from anchorcrc_core.study import Study
+from anchorcrc_core.version import __version__
+
+__all__ = [
+    "CRISP",
+    "Analysis",
+    "CellCounts",
+    "Design",
+    "GroupedAnalysis",
+    "InputError",
+    "Labels",
+    "Plan",
+    "Scenario",
+    "Study",
+    "UnknownValuesError",
+    "__version__",
+    "analyze",
+    "analyze_groups",
+    "analyze_records",
+    "compare_streams",
+    "draw_sample",
+    "open_study",
+    "read_records",
+    "save_study",
+    "simulate",
+    "write_report",
+]

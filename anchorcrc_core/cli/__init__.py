@@ -1,0 +1,48 @@
+"""The ``anchorcrc`` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from anchorcrc_core.checks import InputError
+from anchorcrc_core.cli import dashboard, estimate, validation
+from anchorcrc_core.version import __version__
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # No abbreviations: a later flag must not make a script's short form ambiguous.
+    parser = argparse.ArgumentParser(
+        prog="anchorcrc",
+        description="Estimate how many true cases a registry holds. "
+        "Without a command, open the dashboard.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"anchorcrc {__version__}")
+    dashboard.configure(parser)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary, configure in (
+        ("estimate", "analyse six counts, record files or a saved analysis", estimate.configure),
+        ("reproduce", "rerun the paper's Tables 3 to 6", validation.configure_reproduce),
+        ("audit", "measure both intervals' coverage over a grid", validation.configure_audit),
+    ):
+        configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+    arguments = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A Windows pipe may lack ★ and †.
+    try:
+        status = int(arguments.run(arguments))
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"anchorcrc: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status

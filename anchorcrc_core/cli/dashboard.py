@@ -1,0 +1,66 @@
+"""Start the dashboard on this machine only."""
+
+import argparse
+import os
+import socket
+import threading
+import time
+import webbrowser
+from pathlib import Path
+
+from anchorcrc_core.checks import InputError, whole_number
+
+LOOPBACK = "127.0.0.1"
+
+_USUAL_PORTS = range(8501, 8601)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.set_defaults(run=run)
+
+
+def _app_script() -> Path:
+    """In a source checkout the app is beside the package; in a wheel it is inside."""
+    package = Path(__file__).resolve().parents[1]
+    packaged = package / "dashboard" / "app.py"
+    return packaged if packaged.exists() else package.parent / "app.py"
+
+
+def _is_free(port: int) -> bool:
+    with socket.socket() as probe:
+        if os.name != "nt":  # There, this option would let a busy port be bound.
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((LOOPBACK, port))
+        except OSError:
+            return False
+    return True
+
+
+def _open_when_ready(port: int) -> None:
+    for _ in range(600):
+        with socket.socket() as probe:
+            if probe.connect_ex((LOOPBACK, port)) == 0:
+                webbrowser.open(f"http://{LOOPBACK}:{port}")
+                return
+        time.sleep(0.1)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    asked = arguments.port
+    ports = _USUAL_PORTS if asked is None else [whole_number(asked, "The port", 1, 65535)]
+    port = next(filter(_is_free, ports), None)
+    if port is None:
+        raise InputError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")
+    if not arguments.no_browser:
+        threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
+
+    from streamlit.web import cli
+
+    # As flags, these outrank any STREAMLIT_* variable left in the environment.
+    flags = [f"--server.address={LOOPBACK}", f"--server.port={port}", "--server.headless=true"]
+    flags.append("--browser.gatherUsageStats=false")
+    cli.main(["run", str(_app_script()), *flags], prog_name="anchorcrc", standalone_mode=False)
+    return 0

@@ -1,0 +1,125 @@
+"""``anchorcrc estimate``."""
+
+import argparse
+import json
+import textwrap
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from anchorcrc_core.analysis.from_records import (
+    analyze_records,
+    compare_streams,
+    with_record_warnings,
+)
+from anchorcrc_core.analysis.groups import analyze_counts, counts_of
+from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS, Settings
+from anchorcrc_core.checks import InputError, typed_count
+from anchorcrc_core.cli import record_options
+from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, cell_name
+from anchorcrc_core.labels import Labels
+from anchorcrc_core.methods.imputation import IMPUTATIONS
+from anchorcrc_core.notice import RecordNotice
+from anchorcrc_core.presentation import analysis_tables, record_tables, sentences
+from anchorcrc_core.presentation.tables import rows_of
+from anchorcrc_core.records.tabulate import Records
+from anchorcrc_core.reports import report_suffix, write_report
+from anchorcrc_core.sharing.saved import open_study, save_study
+from anchorcrc_core.study import Study
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    meanings = "; ".join(f"{cell}: {meaning}" for cell, meaning in CELL_MEANINGS.items())
+    parser.add_argument("counts", nargs="*", metavar="N", help=f"the six counts. {meanings}")
+    parser.add_argument("--open", metavar="FILE", help="a saved analysis, in place of the counts")
+    record_options.configure(parser)
+
+    add = parser.add_argument_group("settings").add_argument
+    add("--level", dest="confidence_level", type=float, metavar="P", help="default: 0.95")
+    add("--known-ppv", type=float, metavar="P", help="add the plug-in estimator")
+    add("--draws", type=int, metavar="N", help=f"default: {Settings.draws}")
+    add("--seed", type=int, metavar="N", help="default: 0")
+    add("--headline", choices=HEADLINES, help="the interval to report; default: paper")
+    add("--sampling", choices=SAMPLINGS, help="by_signal: signals had their own sampling rate")
+    add("--imputation", choices=IMPUTATIONS, help="all_signals: Appendix A as worded")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON")
+    add("--report", action="append", default=[], metavar="OUT", help=".html, .pptx or .xlsx")
+    add("--save", metavar="OUT", help="save the analysis as a JSON file")
+    add("--title", dest="label_study", metavar="TEXT", help="the study's name")
+    add("--outcome", dest="label_outcome", metavar="TEXT", help="what is counted, in the plural")
+    add("--population-name", dest="label_population", metavar="TEXT", help="who is in the registry")
+    add("--signal-name", dest="label_signal_stream", metavar="TEXT", help="the source of signals")
+    add("--anchor-name", dest="label_anchor_stream", metavar="TEXT", help="the kind of review")
+    parser.set_defaults(run=run)
+
+
+def _given(arguments: argparse.Namespace, kind: type, prefix: str = "") -> dict[str, Any]:
+    values = {field.name: getattr(arguments, prefix + field.name) for field in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
+    changes = _given(arguments, Settings)
+    if records:
+        return Study(analyze_records(records, rng=changes.pop("seed", 0), **changes))
+    if arguments.open:
+        study = open_study(arguments.open)
+        if not changes:
+            return study
+        result = analyze_counts(counts_of(study.result), replace(study.result.settings, **changes))
+        kept = [notice for notice in study.result.warnings if isinstance(notice, RecordNotice)]
+        return replace(study, result=with_record_warnings(result, kept))
+    if len(arguments.counts) != len(CELL_MEANINGS):
+        raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")
+    counts = CellCounts(*map(typed_count, arguments.counts, map(cell_name, CELL_MEANINGS)))
+    return Study(analyze_counts(counts, Settings(**changes)))
+
+
+def _as_text(study: Study, records: Records | None) -> str:
+    result, labels = study.result, study.labels
+    parts = [textwrap.fill(sentences.answer(result, labels), 100)]
+    parts += [
+        textwrap.fill(f"{'Note' if n.is_information else 'Warning'}: {n.message}", 100)
+        for n in result.warnings
+    ]
+    tables = [
+        analysis_tables.main_table(result).without("Assumes"),
+        analysis_tables.figures_table(result, labels),
+    ]
+    if records:
+        tables += [analysis_tables.counts_table(result.counts, labels)]
+        tables += [record_tables.account_table(records)]
+        streams = compare_streams(records, confidence_level=result.settings.confidence_level)
+        tables += [record_tables.stream_table(streams)] if len(streams) > 1 else []
+    return "\n\n".join(parts + [table.to_text() for table in tables])
+
+
+def _as_json(study: Study, records: Records | None) -> str:
+    content = study.result.to_dict()
+    if records:
+        streams = compare_streams(records, confidence_level=study.result.settings.confidence_level)
+        content["account"] = [{"what": what, "count": n} for what, n in records.account]
+        content["streams"] = rows_of(streams)
+    return json.dumps(content, indent=2, allow_nan=False)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if sum(map(bool, (arguments.counts, arguments.records, arguments.open))) != 1:
+        raise InputError("Give one source: six counts, --records FILE, or --open FILE.")
+    inputs = {Path(name).resolve() for name in [*arguments.records, *arguments.signal_list]}
+    for output in filter(None, [*arguments.report, arguments.save]):
+        if Path(output).resolve() in inputs:
+            raise InputError(f"Writing {output} would overwrite the records. Choose another name.")
+    for report in arguments.report:
+        report_suffix(Path(report))
+    records = record_options.load(arguments)
+    study = _study(arguments, records)
+    study = replace(study, labels=replace(study.labels, **_given(arguments, Labels, "label_")))
+    for report in arguments.report:
+        write_report(study, report)
+    if arguments.save:
+        save_study(study, arguments.save)
+    print((_as_json if arguments.json else _as_text)(study, records))
+    return 0

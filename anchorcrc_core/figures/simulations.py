@@ -1,0 +1,176 @@
+"""Figures of simulation results."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from anchorcrc_core.counts import FloatArray
+from anchorcrc_core.figures.charts import line_trace
+from anchorcrc_core.figures.style import Figure, Spec, axis, figure, note
+from anchorcrc_core.labels import Labels
+from anchorcrc_core.methods.estimators import Estimate
+from anchorcrc_core.names import estimator_name
+from anchorcrc_core.presentation import numbers, palette, simulations
+from anchorcrc_core.presentation.charts import Line, count_axis
+from anchorcrc_core.simulation.engine import Simulation
+from anchorcrc_core.simulation.tally import covers
+
+_HEIGHT = 375
+_SYMBOLS = ("square", "triangle-up", "x", "circle", "diamond")
+_LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "font": {"size": 14}}
+
+
+def _truth(cases: int, axis_name: str) -> Spec:
+    across = "y" if axis_name == "x" else "x"
+    line = {f"{axis_name}0": cases, f"{axis_name}1": cases, f"{across}0": 0, f"{across}1": 1}
+    return {
+        "type": "line",
+        f"{across}ref": "paper",
+        "line": {"color": palette.INK, "width": 2},
+    } | line
+
+
+def _across_settings(runs: Sequence[Simulation], column: str, scale: float) -> list[Spec]:
+    """Chapman is left to the table: it aims at another number, and would squash the rest."""
+    rows, names = list(map(simulations.by_method, runs)), simulations.setting_names(runs)
+    one_curve = len({(run.scenario.cases, run.scenario.ppv) for run in runs}) == 1
+    return [
+        {
+            "x": [name.replace(" (", "<br>(").replace(", ", "<br>") for name in names],
+            "y": [None if (v := row[method][column]) is None else scale * v for row in rows],
+            "name": simulations.method_name(*method),
+            "mode": "lines+markers" if one_curve else "markers",
+            "line": {"color": palette.colour(*method), "dash": palette.dash(*method), "width": 2.5},
+            "marker": {"symbol": symbol, "size": 10, "color": palette.colour(*method)},
+            "hovertemplate": "%{y:,.1f}",
+        }
+        for method, symbol in zip(simulations.PAPER_ROWS[1:], _SYMBOLS, strict=True)
+    ]
+
+
+def _by_setting(traces: list[Spec], y_axis: Spec, **layout: Any) -> Figure:
+    x_axis = axis(
+        "Setting (share reviewed)", type="category", showgrid=False, tickfont={"size": 13}
+    )
+    return figure(
+        traces, _HEIGHT, xaxis=x_axis, yaxis=y_axis, showlegend=True, legend=_LEGEND, **layout
+    )
+
+
+def coverage_figure(runs: Sequence[Simulation]) -> Figure:
+    level, margin = 100 * runs[0].confidence_level, 100 * simulations.coverage_margin(runs[0])
+    wide = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
+    band = {
+        "type": "rect",
+        "y0": level - margin,
+        "y1": min(level + margin, 100),
+        "line": {"width": 0},
+    }
+    nominal = {
+        "type": "line",
+        "y0": level,
+        "y1": level,
+        "line": {"color": palette.INK, "width": 1.5},
+    }
+    return _by_setting(
+        _across_settings(runs, "coverage", 100),
+        axis("Intervals holding the truth", ticksuffix="%"),
+        shapes=[band | wide | {"fillcolor": "#EDF0F4"}, nominal | wide],
+    )
+
+
+def width_figure(runs: Sequence[Simulation]) -> Figure:
+    return _by_setting(
+        _across_settings(runs, "mean_width", 1), axis("Mean interval width", rangemode="tozero")
+    )
+
+
+def _smooth_density(values: FloatArray, grid: FloatArray) -> FloatArray:
+    """A kernel at least half as wide as the gaps between possible estimates, so no comb shows."""
+    distinct, counts = np.unique(values, return_counts=True)
+    gap = np.median(np.diff(distinct)) if len(distinct) > 1 else 0
+    width = max(1.06 * values.std() * len(values) ** -0.2, 0.6 * gap, grid[1] - grid[0])
+    kernel = np.exp(-0.5 * ((grid[:, None] - distinct) / width) ** 2)
+    return np.asarray(kernel @ counts / (len(values) * width))
+
+
+def sampling_figure(run: Simulation, labels: Labels) -> Figure:
+    shown = ("ml", "random_sample", "plug_in", "chapman")
+    found = {
+        name: v[np.isfinite(v)] for name in shown if np.isfinite(v := run._estimates[name]).any()
+    }
+    cases = run.scenario.cases
+    low, high = np.quantile(np.concatenate(list(found.values())), [0.001, 0.99])
+    low, high = min(low, cases) - 1, max(high, cases) + 1
+    grid = np.linspace(max(0, low - 0.08 * (high - low)), high, 160)
+    lines = [
+        Line(
+            estimator_name(k),
+            grid,
+            _smooth_density(v, grid),
+            palette.colour(k),
+            palette.dash(k),
+            k == "ml",
+        )
+        for k, v in found.items()
+    ]
+    return figure(
+        [line_trace(line) | {"hoverinfo": "name"} for line in lines],
+        _HEIGHT,
+        xaxis=axis(f"{count_axis(labels)}, as estimated"),
+        yaxis=axis(visible=False, range=[0, 1.15 * max(line.y.max() for line in lines)]),
+        shapes=[_truth(cases, "x")],
+        annotations=[
+            note(cases, 1, f" <b>Truth: {cases:,}</b>", yref="paper", xanchor="left", yanchor="top")
+        ],
+        showlegend=True,
+        legend=_LEGEND,
+    )
+
+
+def intervals_figure(run: Simulation, method: tuple[str, str], labels: Labels) -> Figure:
+    limits, cases = run._first_intervals[method], run.scenario.cases
+    estimates = run._estimates[method[0]][: len(limits.low)]
+    hit = covers(Estimate(estimates, estimates), limits, cases)
+    traces = []
+    for outcome, name, colour in (
+        (1, "Holds the truth", palette.colour(*method)),
+        (0, "Misses", palette.MISS),
+    ):
+        runs = np.flatnonzero(hit == outcome).tolist()
+        drawn = [i for i in runs if limits.low[i] <= limits.high[i]]
+        shared = {"legendgroup": name, "line": {"color": colour, "width": 1.5 if outcome else 3.5}}
+        traces += [
+            shared
+            | {
+                "x": [x for i in drawn for x in (i + 1, i + 1, None)],
+                "y": [y for i in drawn for y in (limits.low[i], limits.high[i], None)],
+                "mode": "lines",
+                "showlegend": False,
+                "hoverinfo": "skip",
+            },
+            shared
+            | {
+                "x": [i + 1 for i in runs],
+                "y": estimates[runs].tolist(),
+                "mode": "markers",
+                "name": f"{name} ({len(runs)})",
+                "marker": {
+                    "color": colour,
+                    "symbol": "circle" if outcome else "x",
+                    "size": 4 if outcome else 10,
+                },
+                "text": [numbers.span((limits.low[i], limits.high[i])) for i in runs],
+                "hoverinfo": "text",
+            },
+        ]
+    return figure(
+        traces,
+        _HEIGHT,
+        xaxis=axis("Simulated study", showgrid=False),
+        yaxis=axis(count_axis(labels)),
+        shapes=[_truth(cases, "y")],
+        showlegend=True,
+        legend=_LEGEND,
+    )

@@ -1,0 +1,1 @@
+"""Finished results as words, tables and chart data, shared by pages, reports and the terminal."""

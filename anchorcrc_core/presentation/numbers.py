@@ -1,0 +1,70 @@
+"""How numbers are written."""
+
+import math
+
+from anchorcrc_core.analysis.result import Quantity
+
+MISSING = "–"
+
+
+def decimal(value: float | None, places: int = 1) -> str:
+    if value is None or math.isnan(value):
+        return MISSING
+    if abs(value) >= 1e12:  # Only a naive interval gets here.
+        return f"{value:.1e}"
+    # Halves round up, as readers expect: Python alone would write 2.5 as 2.
+    nudged = value + math.copysign(1e-9 / 10**places, value)
+    return f"{nudged:z,.{places}f}".replace("-", "−")
+
+
+def whole(value: float | None) -> str:
+    return decimal(value, 0)
+
+
+def count(estimate: float) -> str:
+    """An estimate to say aloud: whole, unless it is so small that rounding would distort it."""
+    return decimal(estimate, int(estimate < 10)).removesuffix(".0")
+
+
+def percent(share: float | None) -> str:
+    """One decimal, and more where a rare outcome needs them."""
+    if share is None or math.isnan(share):
+        return MISSING
+    places = 1 - math.floor(math.log10(100 * share)) if 1e-12 < share < 0.01 else 1
+    return f"{decimal(100 * share, places)}%"
+
+
+def chance(probability: float, *, certain: bool) -> str:
+    """Only what the data settle is written as 0% or 100%."""
+    if certain or 0.001 <= probability <= 0.999:
+        return f"{decimal(100 * probability)}%"
+    return "under 0.1%" if probability < 0.5 else "over 99.9%"
+
+
+def level(confidence_level: float) -> str:
+    return f"{100 * confidence_level:.10g}%"
+
+
+def span(limits: tuple[float, float] | None, places: int = 1) -> str:
+    return f"{decimal(limits[0], places)} to {decimal(limits[1], places)}" if limits else MISSING
+
+
+def count_span(quantity: Quantity, places: int = 1) -> str:
+    return span((quantity.low, quantity.high), places)
+
+
+def percent_span(quantity: Quantity) -> str:
+    return f"{percent(quantity.low)} to {percent(quantity.high)}"
+
+
+def plus_minus(half_width: float | None) -> str:
+    return MISSING if half_width is None else f"±{decimal(half_width, int(half_width < 100))}"
+
+
+def rate(share: float) -> str:
+    """A sampling rate, without needless zeros: 10%, 19.4%, 0.025%."""
+    return f"{float(f'{100 * share:.3g}'):.10f}".rstrip("0").rstrip(".") + "%"
+
+
+def money(amount: float | None) -> str:
+    return decimal(amount, 0 if amount is None or float(amount).is_integer() else 2)

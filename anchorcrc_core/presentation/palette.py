@@ -1,0 +1,31 @@
+"""One colour per estimator everywhere, from Okabe and Ito's colour-blind-safe set.
+
+The ML estimator's intervals are shades of its blue, and differ in their dashes too.
+"""
+
+INK = "#1B2733"
+MUTED = "#586574"
+GRID = "#E3E8EE"
+MISS = "#D55E00"
+ESTIMATOR = {
+    "ml": "#0072B2",
+    "random_sample": "#E69F00",
+    "plug_in": "#009E73",
+    "chapman": "#CC79A7",
+    "anchor": "#7A7A7A",
+}
+_ML_SHADES = {"adjusted": "#56B4E9", "finite_population": "#06304F", "wald": "#56B4E9"}
+_ML_DASHES = {"adjusted": "dash", "finite_population": "dot", "wald": "dashdot"}
+_DASHES = {"random_sample": "dash", "plug_in": "dot", "chapman": "dashdot", "anchor": "longdash"}
+
+SIGNALS = "#7C8B9B"
+FALSE_SIGNALS = MISS
+MISSED_CASES = "#56B4E9"
+
+
+def colour(estimator: str, interval: str = "") -> str:
+    return _ML_SHADES.get(interval, ESTIMATOR["ml"]) if estimator == "ml" else ESTIMATOR[estimator]
+
+
+def dash(estimator: str, interval: str = "") -> str:
+    return _ML_DASHES.get(interval, "solid") if estimator == "ml" else _DASHES[estimator]

@@ -1,0 +1,38 @@
+"""The HTML report: one file, with inline SVG and no script, so that it works offline and prints."""
+
+from collections.abc import Callable
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from anchorcrc_core.analysis.result import Analysis
+from anchorcrc_core.presentation import analysis_tables, charts, numbers, palette, plans, sentences
+from anchorcrc_core.reports import axes, methods_text
+from anchorcrc_core.study import Study
+
+
+def _scale(low: float, high: float, start: float, end: float) -> Callable[[float], float]:
+    """From data to SVG coordinates. Values beyond the axis stop at its ends."""
+    return lambda x: round(start + (end - start) * min(max((x - low) / (high - low), 0), 1), 1)
+
+
+def web_page(study: Study) -> str:
+    environment = Environment(
+        loader=PackageLoader("anchorcrc_core.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(axes=axes, palette=palette, scale=_scale, zip=zip)
+    return environment.get_template("report.html").render(
+        study=study,
+        result=study.result,
+        labels=study.labels,
+        one_table=isinstance(study.result, Analysis),
+        charts=charts,
+        methods=methods_text,
+        numbers=numbers,
+        plans=plans,
+        sentences=sentences,
+        tables=analysis_tables,
+    )

@@ -1,0 +1,39 @@
+"""A result with everything that goes with it to a meeting."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from anchorcrc_core import checks
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.labels import Labels
+from anchorcrc_core.planning.plan import MAX_PINNED, Plan
+
+
+@dataclass(frozen=True)
+class Study:
+    """What is saved and exported: a result, its labels, the chosen plan and any pinned ones."""
+
+    result: Result
+    labels: Labels = field(default_factory=Labels)
+    plan: Plan | None = None
+    pinned: Sequence[Plan] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.result, Result):
+            raise checks.InputError(f"Expected an analysis, not a {type(self.result).__name__}.")
+        checks.whole_number(len(self.pinned), "The number of pinned designs", 0, MAX_PINNED)
+        object.__setattr__(self, "pinned", tuple(self.pinned))
+
+
+def as_study(subject: Study | Result) -> Study:
+    return subject if isinstance(subject, Study) else Study(subject)
+
+
+def write_file(path: Path, data: bytes) -> None:
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise checks.InputError(
+            f"Cannot write {checks.quoted(path, 200)}: {error.strerror}."
+        ) from None

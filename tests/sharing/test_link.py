@@ -1,0 +1,53 @@
+from urllib.parse import parse_qs
+
+import pytest
+
+from anchorcrc_core import CRISP, InputError, Labels, Study, analyze, analyze_groups
+from anchorcrc_core.sharing.link import from_query, to_query
+from tests.support import HOSTILE, RELEASED_LINK, TWO_SITES
+
+
+def follow(query):
+    return from_query(parse_qs(query, keep_blank_values=True))
+
+
+def test_a_released_link_keeps_working():
+    study = follow(RELEASED_LINK)
+    assert study.result.counts.as_tuple() == (5, 6, 0, 39, 46, 404)
+    assert (study.result.settings.confidence_level, study.result.settings.seed) == (0.9, 3)
+    assert study.labels.outcome == "strokes"
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        analyze(CRISP, known_ppv=0.1 + 0.2, rng=2**40, draws=500, headline="finite_population"),
+        analyze_groups({"a,b & c": TWO_SITES["North"], "": TWO_SITES["South"]}, draws=500),
+    ],
+)
+def test_a_link_gives_the_identical_result(result):
+    study = follow(to_query(Study(result, Labels(HOSTILE))))
+    assert (study.result.to_dict(), study.labels) == (result.to_dict(), Labels(HOSTILE))
+
+
+def test_a_link_cut_anywhere_is_refused():
+    for length in range(len(RELEASED_LINK)):
+        with pytest.raises(InputError, match="cannot be opened"):
+            follow(RELEASED_LINK[:length])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("46,404", "46", "5 counts"),
+        ("5,6", "2.5,6", "n1"),
+        ("level=0.9", "level=90", "confidence level"),
+        ("level=0.9", "level=nan", "confidence level"),
+        ("seed=3", "seed=3&seed=4", "twice"),
+        ("v=1", "v=2", "newer"),
+        ("outcome", "outcomes", "unknown part"),
+    ],
+)
+def test_a_bad_link_names_its_fault(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        follow(RELEASED_LINK.replace(old, new))

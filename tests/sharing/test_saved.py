@@ -1,0 +1,100 @@
+"""The files in ``files/`` stand for what users have saved. They are never edited or removed."""
+
+import json
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from anchorcrc_core import (
+    CRISP,
+    Design,
+    InputError,
+    Labels,
+    Plan,
+    Study,
+    analyze,
+    analyze_groups,
+    open_study,
+    save_study,
+)
+from anchorcrc_core.sharing.saved import from_json, to_json
+from tests.support import HOSTILE, SAVED_VERSION_1, TWO_SITES, codes
+
+
+def test_version_1_opens_whole():
+    study = open_study(SAVED_VERSION_1)
+    result = study.result
+    assert (result.counts, result.headline.low, result.headline.high) == (CRISP, 121, 198)
+    assert (result.settings.known_ppv, result.settings.draws, result.settings.seed) == (
+        0.8,
+        50_000,
+        7,
+    )
+    assert study.labels == Labels(
+        "Récidives 2013–2015", "recurrences", "patients", "hospital reports", "record abstraction"
+    )
+    assert study.plan == Plan(Design(1000, 0.1, 0.54, 0.72, cost_per_review=40), 250, "neyman")
+    assert study.pinned == (Plan(Design(5000, 0.02, 0.9, 0.5, confidence_level=0.9), 500),)
+    assert codes(result) == {"non_response"}
+
+
+def test_version_1_with_groups_opens_whole():
+    result = open_study(SAVED_VERSION_1.with_name("version-1-groups.json")).result
+    assert {label: group.counts for label, group in result.groups.items()} == TWO_SITES
+    assert result.headline.estimate == pytest.approx(152)
+    assert (result.settings.sampling, result.settings.imputation) == ("by_signal", "all_signals")
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        analyze(CRISP, confidence_level=0.9, rng=2**53 - 1, draws=999),
+        analyze_groups(TWO_SITES, draws=999),
+    ],
+)
+def test_saving_and_opening_gives_the_identical_result(tmp_path, result):
+    study = Study(result, Labels(HOSTILE), Plan(Design.from_counts(CRISP), 99))
+    save_study(study, tmp_path / "saved.json")
+    opened = open_study(tmp_path / "saved.json")
+    assert opened.result.to_dict() == result.to_dict()
+    assert (opened.labels, opened.plan) == (study.labels, study.plan)
+
+
+def test_a_result_without_a_seed_cannot_be_saved():
+    with pytest.raises(InputError, match="cannot be repeated"):
+        to_json(Study(analyze(CRISP, draws=100, rng=np.random.default_rng())))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"format_version": 1', '"format_version": 2', "newer anchorcrc"),
+        ('"n3": 3', '"n3": -3', "n3"),
+        ('"n3": 3,', "", "“n3” is missing"),
+        ('"n3": 3,', '"n3": 3, "n3": 4,', "damaged"),
+        ('"seed": 7', '"seed": null', "no seed"),
+        ('"seed": 7', '"seed": 7, "colour": 1', "“colour” does not belong"),
+        ("]\n}", "", "cut short"),
+    ],
+)
+def test_a_damaged_or_newer_file_says_so(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        from_json(SAVED_VERSION_1.read_text().replace(old, new).encode())
+
+
+@settings(max_examples=300)
+@given(st.data(), st.sampled_from([None, True, -1, 1e400, "x", [], [1], {}, {"a": 1}]))
+def test_no_damage_escapes_as_another_error(data, junk):
+    parent = content = json.loads(SAVED_VERSION_1.read_text())
+    content["settings"]["draws"] = 100
+    while True:
+        key = data.draw(st.sampled_from(list(parent) if isinstance(parent, dict) else [0]))
+        if not isinstance(parent[key], dict | list) or data.draw(st.booleans()):
+            break
+        parent = parent[key]
+    parent[key] = junk
+    with suppress(InputError):
+        assert from_json(json.dumps(content).encode()).result.counts == CRISP

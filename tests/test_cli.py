@@ -1,0 +1,121 @@
+import json
+import socket
+
+import pytest
+
+from anchorcrc_core import CRISP
+from anchorcrc_core.cli import main
+from tests.support import RECORD_FILES, SAVED_VERSION_1
+
+COUNTS = "14 17 3 166 66 763"
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    monkeypatch.chdir(RECORD_FILES)
+
+    def run(words, *more):
+        return main([*words.split(), *map(str, more)]), *capsys.readouterr()
+
+    return run
+
+
+def test_text_output_has_table_9(run):
+    status, output, _ = run(f"estimate {COUNTS}")
+    assert status == 0
+    assert "113.1 to 205.9" in output
+
+
+def test_json_is_the_librarys_result_at_the_default_seed(run, crisp):
+    assert json.loads(run(f"estimate {COUNTS} --json")[1]) == crisp.to_dict()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "clean.csv --signal signal --result review",
+        "known-records-only.csv --signal signal --result review --id id --population 1029",
+        "redcap-checkboxes.csv --signal source___1 --signal source___2 --result recurred___1 "
+        "--sampled in_sample",
+        "registry-codes.csv --signal recurrenceType1st --result review "
+        "--map recurrenceType1st:10,21,55,88=yes --map recurrenceType1st:00,70,99=no",
+        "lists-anchor.csv --signal-list lists-hospital.csv --signal-list lists-pathology.csv "
+        "--id patient_id --result review --population 1029",
+    ],
+)
+def test_records(run, flags):
+    assert json.loads(run(f"estimate --json --records {flags}")[1])["counts"] == CRISP.to_dict()
+    assert "People listed" in run(f"estimate --records {flags}")[1]
+
+
+def test_groups(run, tmp_path):
+    (tmp_path / "x.csv").write_text("s,r,site\n1,1,A\n0,1,A\n0,0,A\n0,0,B\n0,1,B\n")
+    flags = "--signal s --result r --group site --group-size A=11 --group-size B=40"
+    content = json.loads(run(f"estimate --json {flags} --records", tmp_path / "x.csv")[1])
+    assert content["headline"]["estimate"] == 1 + 5 + 20
+    assert content["groups"]["B"]["headline"]["estimate"] == 20
+
+
+def test_reports_and_saving(run, tmp_path):
+    outputs = [tmp_path / f"out.{suffix}" for suffix in ("html", "pptx", "xlsx")]
+    reports = [part for path in outputs for part in ("--report", path)]
+    saved = tmp_path / "saved.json"
+    first = run(f"estimate {COUNTS} --json --seed 4 --outcome strokes --save", saved, *reports)
+    assert all(path.stat().st_size > 4000 for path in outputs)
+    assert run("estimate --json --open", saved) == first
+    assert "156 strokes" in run("estimate --open", saved)[1]
+
+
+def test_a_flag_overrides_a_saved_setting(run):
+    content = json.loads(run("estimate --json --level 0.9 --open", SAVED_VERSION_1)[1])
+    assert (content["settings"]["confidence_level"], content["settings"]["seed"]) == (0.9, 7)
+    assert content["warnings"][0]["code"] == "non_response"
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("estimate 14 17 -2 166 66 763", "n3 (signalled, reviewed, not a case) is -2"),
+        ("estimate 14 17 x 166 66 763", "n3"),
+        ("estimate 14 17", "Six counts"),
+        ("estimate", "one source"),
+        ("estimate 0 0 0 0 5 5", "Nobody was reviewed"),
+        (f"estimate {COUNTS} --known-ppv 80", "known PPV"),
+        (f"estimate {COUNTS} --population 2000", "needs --records"),
+        (f"estimate {COUNTS} --report out.pdf", "must end in"),
+        ("estimate --open clean.csv", "not a saved"),
+        ("estimate --records absent.csv --signal s --result r", "Cannot read"),
+        ("estimate --records clean.csv --signal s --result review", "no column “s”"),
+        (
+            "estimate --records registry-codes.csv --signal recurrenceType1st --result review",
+            "--map",
+        ),
+        (
+            "estimate --records title-rows.xlsx --signal s --result r --report title-rows.xlsx",
+            "overwrite",
+        ),
+        ("reproduce --replicates 0", "replicates"),
+        ("--port 70000", "port"),
+    ],
+)
+def test_bad_input_is_a_message_and_status_2(run, words, cause):
+    status, output, error = run(words)
+    assert (status, output) == (2, "")
+    assert cause in error
+
+
+def test_a_busy_port_is_named(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"Port {port} is in use" in run("--no-browser --port", port)[2]
+
+
+def test_reproduce_prints_ours_beside_the_papers(run):
+    output = run("reproduce --replicates 50 --draws 100")[1]
+    assert "[912.2]" in output
+    assert "Of 435 published figures" in output
+
+
+def test_audit_prints_its_three_tables(run):
+    output = run("audit --replicates 10 --draws 100")[1]
+    assert all(part in output for part in ("of 72", "notice fires", "20 groups"))
