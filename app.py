@@ -1,0 +1,3 @@
+from pages.common.router import run
+
+run()

@@ -1,0 +1,1 @@
+"""The router, the shared state and the shared widgets."""

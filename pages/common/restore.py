@@ -1,0 +1,37 @@
+"""Put a saved or linked study on screen."""
+
+import streamlit as st
+
+from anchorcrc_core import CRISP, InputError, Study
+from anchorcrc_core.analysis.groups import counts_of
+from anchorcrc_core.notice import RecordNotice
+from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
+from anchorcrc_core.sharing.link import from_query
+from pages.common import design_state, state
+
+
+def show_study(study: Study, origin: str) -> None:
+    result, counts = study.result, counts_of(study.result)
+    if counts == CRISP and study.labels.study == EXAMPLE_TITLE:
+        origin = "example"
+    warnings = tuple(notice for notice in result.warnings if isinstance(notice, RecordNotice))
+    state.load(state.Loaded(counts, origin, warnings))
+    state.set_settings(result.settings)
+    state.set_labels(study.labels)
+    design_state.set_plan(study.plan)
+    st.session_state.pinned = study.pinned
+
+
+def follow_link() -> None:
+    query = {name: st.query_params.get_all(name) for name in st.query_params}
+    if not query or query == st.session_state.get("followed_link"):
+        return
+    st.session_state.followed_link = query
+    try:
+        show_study(from_query(query), "link")
+    except InputError as error:
+        # The example must not stand in for the numbers that someone meant to send.
+        state.load(None)
+        st.session_state.link_error = str(error)
+    else:
+        st.query_params.clear()  # Left in the address bar, it would go stale at the first edit.

@@ -1,0 +1,50 @@
+"""Navigation, and what must happen before any page."""
+
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from anchorcrc_core.records.limits import MAX_BYTES
+from pages.common import restore, state
+
+_HERE = Path(__file__).parent
+_PAGES = {
+    "estimate": ":material/calculate:",
+    "posterior": ":material/area_chart:",
+    "simulate": ":material/casino:",
+    "design": ":material/tune:",
+    "present": ":material/co_present:",
+}
+_routing = ContextVar("routing", default=False)
+
+# Left alone, the web server moves any upload over 1 MB to a temporary file on disk.
+MultiPartParser.spool_max_size = 2 * MAX_BYTES
+
+
+def run() -> None:
+    icon = str(_HERE / "icon.svg")
+    st.set_page_config(page_icon=icon, layout="wide")
+    pages = [
+        st.Page(f"pages/{name}.py", title=name.title(), icon=symbol, default=name == "estimate")
+        for name, symbol in _PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · anchorcrc")
+    st.logo(icon)
+    st.html(_HERE / "style.css")
+    state.initialise()
+    restore.follow_link()
+    token = _routing.set(True)
+    try:
+        page.run()
+    finally:
+        _routing.reset(token)
+
+
+def ensure_routed() -> None:
+    """Every page calls this first: a deep link as the server's first request skips app.py."""
+    if not _routing.get():
+        run()
+        st.stop()

@@ -1,0 +1,105 @@
+"""Uploaded record files, and asking what their unknown codes mean."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from anchorcrc_core import InputError, UnknownValuesError
+from anchorcrc_core.checks import quoted
+from anchorcrc_core.records.files import open_bytes
+from anchorcrc_core.records.people import columns_to_map
+from anchorcrc_core.records.roles import Part
+from anchorcrc_core.records.sheet import Sheet
+from anchorcrc_core.records.values import MEANINGS, Levels, ValueMap
+from pages.common import state, widgets
+
+FORMATS = "CSV, TSV, Excel, Stata or SAS"
+
+_ANSWERS = {"yes": True, "no": False, "missing": None}
+_ENCODINGS = (
+    "utf-8",
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "mac_roman",
+    "cp932",
+    "gb18030",
+)
+
+Outcome = TypeVar("Outcome")
+
+
+def forget(slot: str) -> None:
+    """Let go of the records behind a removed upload."""
+    for key in [str(key) for key in st.session_state]:
+        if key.startswith(f"remembered_{slot}"):
+            del st.session_state[key]
+
+
+def open_upload(file: UploadedFile, slot: str) -> Sheet:
+    """The upload as a sheet, with a choice of workbook sheet or code page where one is open."""
+    keys = f"tab_{file.file_id}", f"encoding_{file.file_id}"
+    tab, encoding = map(st.session_state.get, keys)
+    try:
+        sheet = state.remembered(
+            slot,
+            (file.file_id, tab, encoding),
+            lambda: open_bytes(file.getvalue(), file.name, (), tab, encoding),
+        )
+    except InputError:
+        # A choice that fails is withdrawn, since its widget will not be there to change it.
+        for key in keys:
+            st.session_state.pop(key, None)
+        raise
+    if len(sheet.tabs) > 1:
+        st.selectbox("Sheet", sheet.tabs, key=keys[0], width=300)
+    if encoding or sheet.encoding_is_a_guess:
+        prompt = "If accents look wrong, choose the encoding"
+        st.selectbox(prompt, _ENCODINGS, index=None, key=keys[1], width=300)
+    return sheet
+
+
+def _ask_meanings(parts: Sequence[Part], column: str, slot: str) -> ValueMap:
+    """Every value is shown, since beside a 2 a 1 may well mean no."""
+    counts: dict[str, int] = {}
+    for sheet, roles in parts:
+        if column in roles.coded:
+            for value, rows in Levels.of(sheet.frame[column]).counts().items():
+                counts[value] = counts.get(value, 0) + rows
+    st.markdown(widgets.as_markdown(f"What do the values of {quoted(column)} mean?"))
+    chosen: dict[object, bool | None] = {}
+    with st.container(horizontal=True):
+        for value, rows in counts.items():
+            if value == "":
+                continue
+            usual = list(_ANSWERS.values()).index(MEANINGS[value]) if value in MEANINGS else None
+            answer = st.selectbox(
+                widgets.as_markdown(f"{quoted(value)} ({rows:,} row{'s' * (rows > 1)})"),
+                list(_ANSWERS),
+                index=usual,
+                placeholder="Choose",
+                key=f"meaning_{slot}_{column!r}_{value!r}",
+                width=170,
+            )
+            if answer is not None:
+                chosen[value] = _ANSWERS[answer]
+    return chosen
+
+
+def with_meanings(
+    parts: Sequence[Part], slot: str, use: Callable[[dict[str, ValueMap]], Outcome]
+) -> Outcome:
+    """``use(maps)``, once the user has said what every unknown value means."""
+    unknown = state.remembered(f"{slot}_unknown", list(parts), lambda: columns_to_map(parts))
+    maps = {column: _ask_meanings(parts, column, slot) for column in unknown}
+    try:
+        return use(maps)
+    except UnknownValuesError as error:
+        left = sum(map(len, error.values.values()))
+        raise state.IncompleteError(
+            f"Say what each value above means; {left} to go. anchorcrc does not guess."
+        ) from None

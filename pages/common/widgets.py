@@ -1,0 +1,135 @@
+"""Widgets that several pages share. Those that show users' text show it literally."""
+
+import re
+from collections.abc import Callable, Iterable
+from html import escape
+from typing import Any, Literal
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from anchorcrc_core import InputError
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.figures.style import Figure
+from anchorcrc_core.notice import Notice
+from anchorcrc_core.presentation.tables import Table, to_csv
+from anchorcrc_core.reports import file_stem
+from pages.common import state
+
+_BADGES: dict[str, tuple[str, Literal["orange", "blue"]]] = {
+    "example": ("Example: the paper's CRISP study", "orange"),
+    "synthetic": ("Example: synthetic records", "orange"),
+    "typed": ("Your data", "blue"),
+    "records": ("Your data, from records", "blue"),
+    "file": ("From a saved analysis", "blue"),
+    "link": ("From a link", "blue"),
+}
+
+
+def as_markdown(message: str) -> str:
+    """Messages put users' text “in quotes”, and that becomes a code span, where nothing is markup."""
+
+    def literal(piece: str) -> str:
+        fence = "`" * (piece.count("`") + 1)
+        return f"{fence} {piece} {fence}"
+
+    pieces = re.split(r"“([^“”]*)”", " ".join(message.split()))
+    return "".join(
+        literal(piece) if i % 2 else re.sub(r"([\\`*_\[\]<>$~#|&!])", r"\\\1", piece)
+        for i, piece in enumerate(pieces)
+    )
+
+
+def problem(error: InputError) -> None:
+    if isinstance(error, state.IncompleteError):
+        st.info(as_markdown(str(error)), icon=":material/edit:")
+    else:
+        st.error(as_markdown(str(error)), icon=":material/error:")
+
+
+def notices(warnings: Iterable[Notice]) -> None:
+    for notice in warnings:
+        if notice.is_information:
+            st.info(as_markdown(notice.message), icon=":material/info:")
+        else:
+            st.warning(as_markdown(notice.message), icon=":material/warning:")
+
+
+def number_field(label: str, key: str, step: float = 1.0, **options: Any) -> float | None:
+    """It has no bounds of its own: Streamlit would refuse a value silently, and the core says why."""
+    value = st.number_input(label, value=None, step=step, format="%g", **state.kept(key), **options)
+    return None if value is None else float(value)
+
+
+def percent_slider(label: str, key: str, step: float, on_change: Callable[[], None]) -> None:
+    st.slider(
+        label, 0.0, 100.0, step=float(step), format="%.4g%%", on_change=on_change, **state.kept(key)
+    )
+
+
+def text(words: str, style: str = "") -> None:
+    st.html(f'<p class="{style}">{escape(words)}</p>')
+
+
+def table(content: Table) -> None:
+    st.html(content.to_html())
+
+
+def download_name(what: str) -> str:
+    return f"{file_stem(state.labels().study)}-{what}"
+
+
+def chart(figure: Figure, name: str, alt: str, *, stretch: bool = False) -> None:
+    saved = {"format": st.session_state.chart_format, "filename": download_name(name), "scale": 2}
+    config = {
+        "displaylogo": False,
+        "showSendToCloud": False,
+        "modeBarButtons": [["toImage"]],
+        "toImageButtonOptions": saved,
+    }
+    height: int | Literal["stretch"] = "stretch" if stretch else figure.layout.height
+    st.plotly_chart(figure, theme=None, config=config, key=f"chart_{name}", alt=alt, height=height)
+
+
+def chart_format() -> None:
+    st.radio(
+        "The camera above a chart saves it as",
+        ["png", "svg"],
+        format_func=str.upper,
+        horizontal=True,
+        **state.kept("chart_format"),
+    )
+
+
+def download(label: str, build: Callable[[], bytes | str], name: str, mime: str) -> None:
+    """A button whose file is built on click, and named after the study."""
+    icon = ":material/download:"
+    st.download_button(label, build, download_name(name), mime, icon=icon, on_click="ignore")
+
+
+def csv_button(label: str, frame: Callable[[], pd.DataFrame], name: str) -> None:
+    download(label, lambda: to_csv(frame()), f"{name}.csv", "text/csv")
+
+
+def source_badge() -> None:
+    loaded = state.source()
+    label, colour = _BADGES[loaded.origin if loaded else "typed"]
+    st.badge(label, color=colour)
+
+
+def title_row(title: str) -> DeltaGenerator:
+    """The page's title, in a row that more can be added to."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.title(title, width="content", anchor=False)
+    return row
+
+
+def result_or_pointer() -> Result | None:
+    """For pages without the form: the result, or why there is none."""
+    try:
+        return state.result()
+    except InputError as error:
+        problem(error)
+        st.page_link("pages/estimate.py", label="Go to the form", icon=":material/arrow_back:")
+        return None

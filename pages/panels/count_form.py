@@ -1,0 +1,151 @@
+"""The 2 × 3 form, with the settings and the assumptions a click away."""
+
+from contextlib import suppress
+from html import escape
+
+import streamlit as st
+
+from anchorcrc_core import CRISP, CellCounts, InputError
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS
+from anchorcrc_core.counts import CELL_MEANINGS, cell_name, pooled
+from anchorcrc_core.methods.imputation import IMPUTATIONS
+from anchorcrc_core.presentation import analysis_tables, numbers, sentences
+from pages.common import state, widgets
+
+TAB = "Counts and result"
+
+_FIELDS = (*CELL_MEANINGS, *state.TOTALS)
+_CHOICES = {
+    "paper": "The paper's (its 20% rule)",
+    "finite_population": "Finite-population (anchorcrc's addition)",
+    "simple": "A simple random sample",
+    "by_signal": "Signalled records at a rate of their own",
+    "unconfirmed": "Unconfirmed signals (gives the paper's figures)",
+    "all_signals": "All signals (Appendix A as worded)",
+}
+
+
+def _carry_over() -> None:
+    """Fill in the other way of entering. If that is not possible, what was typed stays."""
+    with suppress(InputError):
+        state.fill_form(state.typed_counts(not st.session_state.by_totals))
+
+
+def _load_example() -> None:
+    _replace_counts(state.Loaded(CRISP, "example"))
+
+
+def _nothing_to_lose() -> bool:
+    typed = any(st.session_state[key] for key in _FIELDS)
+    return state.is_example() or not (typed or state.groups())
+
+
+def _replace_counts(loaded: state.Loaded | None) -> None:
+    """Keep the user's own entries, so that a slip of the mouse can be undone."""
+    if not _nothing_to_lose():
+        keys = ["loaded", "by_totals", "sampling", *_FIELDS]
+        st.session_state.undo = {key: st.session_state[key] for key in keys}
+    state.load(loaded)
+    st.session_state.sampling = "simple"  # It described the old counts.
+
+
+def _undo() -> None:
+    st.session_state.update(st.session_state.pop("undo"))
+
+
+def _grid(counts: CellCounts | None) -> None:
+    labels, widths = state.labels(), [1.05, 1, 1, 1]
+    outcome = "a case" if labels.outcome == "cases" else sentences.shortened(labels.outcome, 24)
+    heads = ["", f"Reviewed:\n{outcome}", f"Reviewed:\nnot {outcome}", "Not sampled"]
+    for column, head in zip(st.columns(widths, vertical_alignment="bottom"), heads, strict=True):
+        with column:
+            widgets.text(head, "cell-head")
+    rows = {
+        f"Signalled by {sentences.shortened(labels.signal_stream, 24)}": ("n1", "n3", "n5"),
+        "Not signalled": ("n2", "n4", "n6"),
+    }
+    for head, cells in rows.items():
+        first, *columns = st.columns(widths, vertical_alignment="center")
+        with first:
+            widgets.text(head, "cell-head")
+        for column, cell in zip(columns, cells, strict=True):
+            with column.container(key=f"cell_{cell}"):
+                options = state.kept(cell)
+                if st.session_state.by_totals and cell in ("n5", "n6"):
+                    options = {"value": str(getattr(counts, cell, "")), "disabled": True}
+                st.text_input(
+                    cell_name(cell), autocomplete="off", label_visibility="collapsed", **options
+                )
+    if st.session_state.by_totals:
+        _, size, signals = st.columns([1.05, 1.5, 1.5])
+        size.text_input("Registry size", autocomplete="off", **state.kept("population"))
+        signals.text_input("Signals in all", autocomplete="off", **state.kept("signals"))
+
+
+def _totals(counts: CellCounts) -> None:
+    share = counts.sample_size / counts.population if counts.population else None
+    totals = {
+        "Registry": f"{counts.population:,}",
+        "Signals": f"{counts.signals:,}",
+        "Sample": f"{counts.sample_size:,}",
+        "Sampling rate": numbers.percent(share),
+    }
+    parts = "".join(f"<span>{name} <b>{value}</b></span>" for name, value in totals.items())
+    st.html(f'<div class="totals">{parts}</div>')
+
+
+def _settings() -> None:
+    def choice(label: str, key: str, options: tuple[str, ...]) -> None:
+        st.radio(label, options, format_func=_CHOICES.__getitem__, **state.kept(key))
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        choice("Headline interval", "headline", HEADLINES)
+        choice("How the sample was drawn", "sampling", SAMPLINGS)
+        choice("The standard error imputes", "imputation", IMPUTATIONS)
+    with right:
+        widgets.number_field("Confidence level (%)", "level")
+        widgets.number_field("PPV known from elsewhere (%)", "known_ppv", placeholder="Optional")
+        st.text_input("Posterior draws", **state.kept("draws"))
+        st.text_input("Seed", **state.kept("seed"))
+
+
+def show(result: Result | None, error: InputError | None) -> None:
+    with st.container(border=True, key="form"):
+        if groups := state.groups():
+            counts: CellCounts | None = pooled(groups.values())
+            st.markdown(f"**{len(groups)} groups, summed for description only**")
+            widgets.table(analysis_tables.counts_table(pooled(groups.values()), state.labels()))
+            st.caption(
+                "The estimate is the total of the groups' own. Clear to type counts instead."
+            )
+        else:
+            counts = None
+            with suppress(InputError):
+                counts = state.typed_counts(st.session_state.by_totals)
+            _grid(counts)
+            st.toggle(
+                "Enter the registry size and the number of signals instead",
+                on_change=_carry_over,
+                **state.kept("by_totals"),
+            )
+        if counts:
+            _totals(counts)
+        if error:
+            widgets.problem(error)
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button("Load example", on_click=_load_example)
+        st.button("Clear", on_click=_replace_counts, args=(None,))
+        with st.popover("Settings"), st.container(width=640):
+            _settings()
+        with st.popover("Assumptions"):
+            lines = sentences.assumptions(result, state.labels())
+            st.html("<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>")
+        if "undo" in st.session_state and _nothing_to_lose():
+            st.button("Bring my counts back", icon=":material/undo:", on_click=_undo)
+    if state.is_example():
+        st.caption(
+            "These counts are breast cancer recurrences in metro Atlanta, from Ge et al. "
+            "Type your own over them."
+        )

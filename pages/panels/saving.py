@@ -1,0 +1,48 @@
+"""The tab for naming, exporting, saving and opening an analysis."""
+
+import streamlit as st
+
+from anchorcrc_core import InputError
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.sharing.saved import from_json
+from pages.common import restore, sharing, widgets
+from pages.panels import count_form
+
+
+def _open() -> None:
+    st.session_state.open_error = None
+    if (file := st.session_state.saved_file) is None:
+        return
+    try:
+        study = from_json(file.getvalue())
+    except InputError as error:
+        st.session_state.open_error = InputError(f"{error} Nothing was changed.")
+        return
+    restore.show_study(study, "file")
+    st.session_state.estimate_tab = count_form.TAB
+
+
+def show(result: Result | None) -> None:
+    names, exports, opening = st.columns(3, gap="large")
+    with names:
+        st.subheader("Your words")
+        sharing.name_inputs()
+    with exports:
+        st.subheader("Export and save")
+        if result:
+            study = sharing.study_of(result)
+            sharing.export_buttons(study)
+            sharing.save_and_link(study)
+        st.caption(
+            "These hold counts only, never a record." if result else "Enter the counts first."
+        )
+    with opening:
+        st.subheader("Open a saved analysis")
+        file = st.file_uploader(
+            "It replaces the counts, settings, names and designs on screen",
+            key="saved_file",
+            on_change=_open,
+            max_upload_size=2,
+        )
+        if file and (error := st.session_state.get("open_error")):
+            widgets.problem(error)

@@ -1,0 +1,121 @@
+"""The distributions behind the intervals."""
+
+import math
+
+import streamlit as st
+
+from anchorcrc_core import Analysis, GroupedAnalysis
+from anchorcrc_core.analysis import posterior_view
+from anchorcrc_core.analysis.groups import analyze_counts
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.figures.charts import curves_figure
+from anchorcrc_core.names import INTERVALS
+from anchorcrc_core.presentation import analysis_tables, charts, numbers, sentences
+from anchorcrc_core.presentation.tables import Table
+from pages.common import state, widgets
+from pages.common.router import ensure_routed
+
+ensure_routed()
+state.set_defaults({"posterior_scale": "Count", "posterior_overlay": True})
+
+
+def choose_group(result: GroupedAnalysis) -> Result:
+    estimable = [label for label, group in result.groups.items() if group.headline]
+    label = st.selectbox("Show one group", estimable, None, placeholder="The total", width=300)
+    if label is None:
+        return result
+    inputs = result.groups[label].counts, result.settings
+    return state.remembered("group", inputs, lambda: analyze_counts(*inputs))
+
+
+def show_chance(result: Result, estimate: float) -> None:
+    st.subheader("Could it be more than…")
+    suggestion = round(1.15 * estimate + 1, 1 - int(math.log10(max(estimate, 10))))
+    count = st.number_input(
+        "The probability that the true count exceeds",
+        value=int(suggestion),
+        step=1,
+        **state.kept(f"exceeds_{int(suggestion)}"),
+    )
+    chances = posterior_view.chances_above(result, count)
+    fewest, most = result.counts.possible_range
+    headline = result.headline and result.headline.interval
+    rows = [
+        [
+            "★ " * (name == headline)
+            + sentences.capitalised(INTERVALS[name].removesuffix(" credible")),
+            numbers.chance(chance, certain=not fewest <= count < most),
+        ]
+        for name, chance in chances.items()
+    ]
+    styles = ["strong" * (name == headline) for name in chances]
+    widgets.table(Table(["Distribution", "Probability"], rows, (1,), styles))
+
+
+def show_ingredients(result: Analysis) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.header("How true are the signals?")
+        if curves := charts.ppv_posterior(result, state.labels()):
+            widgets.chart(curves_figure(curves, 310), "ppv-posterior", "The posterior of the PPV")
+        elif result.counts.signals_reviewed:
+            st.info("Every signal was reviewed, so their PPV is known exactly.")
+        else:
+            st.info("No signal was reviewed, so the data say nothing about the PPV.")
+    with right:
+        st.header("The adjustment, step by step")
+        if table := analysis_tables.adjustment_table(result):
+            widgets.table(table)
+        else:
+            st.info("The adjustment needs at least two reviews.")
+
+
+def show(result: Result) -> None:
+    as_prevalence = st.session_state.posterior_scale == "Prevalence"
+    overlay = st.session_state.posterior_overlay
+    curves = charts.posterior(result, state.labels(), as_prevalence=as_prevalence, overlay=overlay)
+    if curves is None or result.headline is None:
+        widgets.text(sentences.answer(result, state.labels()), "lead")
+        widgets.notices(result.warnings)
+        return
+    chart_side, words_side = st.columns([7, 3], gap="large")
+    with chart_side:
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            st.segmented_control(
+                "Scale",
+                ["Count", "Prevalence"],
+                required=True,
+                label_visibility="collapsed",
+                **state.kept("posterior_scale"),
+            )
+            if isinstance(result, Analysis):
+                st.toggle(
+                    "Overlay the finite-population distribution (anchorcrc's addition)",
+                    **state.kept("posterior_overlay"),
+                )
+        widgets.chart(
+            curves_figure(curves, 490, 16), "posterior", "The distribution of the true count"
+        )
+        widgets.notices(result.warnings)
+    with words_side:
+        st.subheader("Which interval?")
+        if isinstance(result, Analysis):
+            widgets.text(f"{sentences.rule_explanation(result)} ★ marks the headline.")
+        else:
+            widgets.text(
+                "A total over groups has the finite-population interval, anchorcrc's addition."
+            )
+        show_chance(result, result.headline.estimate)
+        if isinstance(result, Analysis):
+            widgets.csv_button(
+                "Download the draws (CSV)", lambda: posterior_view.draws_frame(result), "draws"
+            )
+    if isinstance(result, Analysis):
+        show_ingredients(result)
+    widgets.chart_format()
+
+
+with widgets.title_row("How likely is each count?"):
+    widgets.source_badge()
+if current := widgets.result_or_pointer():
+    show(choose_group(current) if isinstance(current, GroupedAnalysis) else current)

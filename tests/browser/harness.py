@@ -1,0 +1,114 @@
+"""A real server and a real Chromium, for the browser tests and the benchmarks."""
+
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+TIMEOUT_MS = 60_000
+
+_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+@contextmanager
+def serving(command, **options):
+    """Run ``command`` with a free loopback port appended, and give its address and process."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    process = subprocess.Popen([*map(str, command), str(port)], **options)
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0 or process.poll() is not None:
+                    break
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}", process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=TIMEOUT_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
+
+
+class Visitor:
+    """One person's browser session, with a log of every address that it asked for."""
+
+    def __init__(self, browser, url, size=(1280, 720)):
+        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+        self.page.set_default_timeout(TIMEOUT_MS)
+        self.requests = []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("websocket", lambda connection: self.requests.append(connection.url))
+        self.page.goto(url)
+        self.page.locator("h1, [data-testid=stAlert]").first.wait_for()
+        self.settle()
+
+    def settle(self):
+        """Wait until the app has been idle for a while, since a rerun takes a moment to start."""
+        self.page.evaluate("window.idleSince = performance.now()")
+        self.page.wait_for_function("""() => {
+            const idle = document.querySelector('[data-test-script-state="notRunning"]');
+            if (!idle) window.idleSince = performance.now();
+            return performance.now() - window.idleSince > 400;
+        }""")
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+        self.settle()
+
+    def fill(self, label, value):
+        field = self.page.get_by_label(label).filter(visible=True).first
+        field.fill(str(value))
+        field.press("Enter")
+        self.settle()
+
+    def type_counts(self, cells):
+        """By keyboard alone, in the form's reading order."""
+        self.page.get_by_label("n1 (").focus()
+        for cell in (0, 2, 4, 1, 3, 5):
+            self.page.keyboard.press("ControlOrMeta+a")
+            self.page.keyboard.type(str(cells[cell]))
+            self.page.keyboard.press("Tab")
+        self.settle()
+
+    def upload(self, *paths):
+        uploader = self.page.get_by_test_id("stFileUploader").filter(visible=True)
+        uploader.locator("input").set_input_files(paths)
+        self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        path = folder / started.value.suggested_filename
+        started.value.save_as(path)
+        return path
+
+    def hold_slider_at(self, index, share):
+        """Drag a slider's thumb to this share of its track, and keep the button down."""
+        slider = self.page.get_by_test_id("stSlider").nth(index)
+        track = slider.bounding_box()
+        thumb = slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+        y = thumb["y"] + thumb["height"] / 2
+        self.page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + share * track["width"], y, steps=4)

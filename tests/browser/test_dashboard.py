@@ -1,0 +1,86 @@
+import re
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import HOSTILE, RECORD_FILES, RELEASED_LINK
+
+
+def test_the_wheel_holds_the_app_and_no_clutter(wheel):
+    names = zipfile.ZipFile(wheel).namelist()
+    assert "anchorcrc_core/dashboard/.streamlit/config.toml" in names
+    assert [name for name in names if "__pycache__" in name or name.startswith("tests")] == []
+
+
+def test_typed_counts_give_a_result_that_survives_a_page_change(visit):
+    user = visit("posterior")  # The server's first request is a deep link.
+    user.sees("Estimate 156.2")
+    user.click("Estimate", "link")
+    tab = user.page.get_by_role("tab", name="Counts and result")
+    expect(tab).to_have_css("color", "rgb(0, 114, 178)")  # The theme came with the wheel.
+    user.type_counts((5, 6, 0, 39, 46, 404))
+    user.sees("We estimate 111 cases among 500")
+    user.click("Posterior", "link")
+    user.sees("Estimate 110.9")
+    user.click("Estimate", "link")
+    expect(user.page.get_by_label("n6 (")).to_have_value("404")
+
+
+def test_dragging_the_slider_changes_the_answer(visit):
+    user = visit("design")
+    user.sees("With 200 reviews")
+    user.hold_slider_at(2, 0.5)
+    user.page.mouse.up()
+    user.sees("With 500 reviews")
+    user.sees("±15.1 cases")  # By hand: 1.96 × √(1000 × 0.05922)
+    expect(user.page.get_by_role("checkbox", name="Show this design")).to_be_checked()
+
+
+def test_an_upload_gives_the_estimate(visit):
+    user = visit()
+    user.click("Clear")
+    user.click("Load records", "tab")
+    user.upload(RECORD_FILES / "semicolon-cp1252.csv")
+    user.click("Use these counts")
+    user.sees("We estimate 156 cases among 1,029")
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (1920, 1080)])
+def test_present_fits_the_window_with_warnings_and_a_long_title(visit, size):
+    user = visit("?" + RELEASED_LINK.replace("5,6,0,39,46,404", "0,0,0,40,5,300"), size=size)
+    user.click("Present", "link")
+    user.click("Your words")
+    user.fill("Title of the study", HOSTILE.replace("\0", "") + " and a very long title" * 20)
+    user.page.keyboard.press("Escape")
+    user.sees("<script>alert(1)</script> =1+1 **b**")
+    for view in ("Forest plot", "Posterior", "Story"):
+        user.click(view, "radio")
+        for area in ('[data-testid="stMain"]', ".st-key-stage", ".st-key-view"):
+            assert user.page.locator(area).evaluate("e => e.scrollHeight - e.clientHeight") <= 1
+        expect(user.page.get_by_text("PPV cannot be estimated")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("kind", ["png", "svg"])
+def test_a_chart_saves_under_a_sensible_name(visit, tmp_path, kind):
+    user = visit("posterior")
+    user.page.get_by_text(kind.upper(), exact=True).click()
+    user.settle()
+    user.page.locator(".js-plotly-plot").first.hover()
+    saved = user.download(re.compile("Download plot"), tmp_path)
+    assert re.fullmatch(rf"breast-cancer-recurrence.*-posterior\.{kind}", saved.name)
+
+
+def test_ten_sessions_each_get_their_own_answer_beside_a_long_simulation(visit):
+    users = {n2: visit() for n2 in range(1, 10)}
+    simulating = visit("simulate")
+    simulating.page.get_by_text("Size of the run").click()
+    simulating.fill("Simulated studies", "300,000")
+    simulating.click("Run the simulation")
+    for n2, user in users.items():
+        user.type_counts((8, n2, 2, 90 - n2, 90, 810))  # A 10% sample: 80 + 10 × n2.
+    for n2, user in users.items():
+        user.sees(f"We estimate {80 + 10 * n2} cases among 1,000")
+    simulating.sees("s left")
+    simulating.click("Cancel")
+    expect(simulating.page.get_by_role("progressbar")).to_have_count(0)

@@ -1,0 +1,72 @@
+import json
+
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from tests.support import ROOT
+
+
+class App:
+    """The dashboard under AppTest. Every step checks that no traceback appeared."""
+
+    def __init__(self, page=None, query=None):
+        self.test = AppTest.from_file(ROOT / "app.py", default_timeout=60)
+        self.test.query_params.update(query or {})
+        self.open(page) if page else self.run()
+
+    def run(self):
+        self.test.run()
+        assert not self.test.exception
+        for spec in self.charts:
+            go.Figure(json.loads(spec))  # The app skips Plotly's validation.
+        return self
+
+    def open(self, page):
+        self.test.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def widget(self, kind, label):
+        return next(each for each in getattr(self.test, kind) if label in each.label)
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        return self.run()
+
+    def click(self, label):
+        self.widget("button", label).click()
+        return self.run()
+
+    def type_counts(self, *cells):
+        for i, value in enumerate(cells, start=1):
+            self.test.text_input(key=f"n{i}").set_value(str(value))
+        return self.run()
+
+    def upload(self, label, *paths):
+        files = [(path.name, path.read_bytes(), "text/plain") for path in paths]
+        several = self.widget("file_uploader", label).proto.multiple_files
+        return self.set("file_uploader", label, files if several else files[0])
+
+    def show_tab(self, key, tab):
+        self.test.session_state[key] = tab
+        return self.run()
+
+    @property
+    def text(self):
+        kinds = ("html", "markdown", "error", "warning", "info", "success", "caption")
+        bodies = (each.proto.body for kind in kinds for each in self.test.get(kind))
+        return " ".join(body for body in bodies if not body.startswith("<style"))
+
+    @property
+    def charts(self):
+        return [chart.proto.spec for chart in self.test.get("plotly_chart")]
+
+
+@pytest.fixture
+def start():
+    return App
+
+
+@pytest.fixture
+def app():
+    return App()

@@ -1,0 +1,147 @@
+from urllib.parse import parse_qs
+
+import pytest
+
+from pages.common.widgets import as_markdown
+from tests.support import HOSTILE, RECORD_FILES, RELEASED_LINK, SAVED_VERSION_1
+
+PAGES = ["posterior", "simulate", "design", "present", "estimate"]
+WORKED_EXAMPLE = 5, 6, 0, 39, 46, 404  # ML: 51 + 6 × 449/45 = 110.9
+
+
+def test_the_landing_page_shows_table_9_as_the_example(app):
+    for expected in ("Example: the paper", "156.2", "113.1 to 205.9", "138.5 to 279.8", "naive"):
+        assert expected in app.text
+
+
+def test_typed_counts_and_settings_survive_every_page(app):
+    app.type_counts(*WORKED_EXAMPLE).set("number_input", "Confidence level", 90.0)
+    for page in PAGES:
+        app.open(page)
+    assert "Your data" in app.text
+    assert "110.9" in app.text
+    assert "90% confident" in app.text
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_deep_link_works_first(start, page):
+    assert start(page).test.session_state["n6"] == "763"
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [(0, 0, 0, 40, 5, 300), (1, 0, 0, 0, 3, 4), (3, 2, 1, 9, 0, 0), (0, 0, 0, 1, 0, 4), (0,) * 6],
+)
+def test_sparse_tables_are_explained_on_every_page(app, cells):
+    app.type_counts(*cells)
+    for page in ("estimate", "posterior", "present"):
+        assert "review" in app.open(page).text.lower()
+        assert "nan" not in app.text.lower().split()
+
+
+@pytest.mark.parametrize("typed", ["-2", "2.5", "three", ""])
+def test_a_bad_count_is_explained_and_kept(app, typed):
+    app.type_counts(14, 17, typed)
+    assert "n3 (signalled, reviewed, not a case)" in app.text
+    assert "156.2" not in app.text
+    assert app.test.text_input(key="n3").value == typed
+
+
+def test_totals_in_place_of_n5_and_n6(app):
+    app.set("toggle", "registry size", True)
+    assert app.widget("text_input", "Registry size").value == "1029"
+    assert "17 signalled records were reviewed" in app.set("text_input", "Signals in all", "8").text
+    app.set("text_input", "Signals in all", "100").set("toggle", "registry size", False)
+    assert [app.test.text_input(key=cell).value for cell in ("n5", "n6")] == ["83", "746"]
+
+
+def test_clearing_and_the_example_can_be_undone(app):
+    app.type_counts(*WORKED_EXAMPLE).click("Clear")
+    assert "110.9" not in app.text
+    assert "156.2" in app.click("Load example").text
+    assert "110.9" in app.click("Bring my counts back").text
+
+
+def test_the_notice_offers_the_other_headline(app):
+    app.type_counts(324, 36, 486, 354, 540, 260)
+    assert "may under-cover" in app.text
+    assert "95% finite-population interval" in app.click("Use the finite-population").text
+
+
+def test_the_posterior_page_sends_bins_and_switches_scale(start):
+    app = start("posterior")
+    assert "picks the unadjusted interval" in app.text
+    assert max(map(len, app.charts)) < 20_000
+    app.test.session_state["posterior_scale"] = "Prevalence"
+    assert "Estimate 15.2%" in app.run().charts[0]
+
+
+def test_names_are_used_and_shown_as_text(app):
+    app.set("text_input", "What is counted", HOSTILE).set("text_input", "Title", HOSTILE)
+    for page in ("estimate", "present"):
+        assert "&lt;script&gt;" in app.open(page).text
+        assert "<script>" not in app.text
+
+
+def test_quoted_text_becomes_a_code_span():
+    assert as_markdown("Column “a`[b](c)” is *odd*") == r"Column `` a`[b](c) `` is \*odd\*"
+
+
+def test_records_change_nothing_until_applied(app):
+    app.type_counts(*WORKED_EXAMPLE).upload("One table", RECORD_FILES / "redcap-repeated-rows.csv")
+    assert "110.9" in app.text
+    assert "Your data, from records" in app.click("Use these counts").text
+    assert "Estimate 156.2" in app.open("posterior").charts[0]
+
+
+def test_a_failed_load_keeps_the_counts(app, tmp_path):
+    (tmp_path / "scan.pdf").write_bytes(b"%PDF-1.4")
+    app.type_counts(*WORKED_EXAMPLE).upload("One table", tmp_path / "scan.pdf")
+    assert "is a PDF" in app.text
+    assert "110.9" in app.text
+
+
+def test_unknown_codes_are_mapped_on_the_page(app):
+    app.upload("One table", RECORD_FILES / "registry-codes.csv")
+    assert "7 to go" in app.text
+    for code in ("00", "70", "99", "10", "21", "55", "88"):
+        app.set("selectbox", f"` {code} `", "no" if code in ("00", "70", "99") else "yes")
+    assert "14 (n1)" in app.text
+
+
+def test_a_missing_registry_size_is_asked_for(app):
+    app.upload("One table", RECORD_FILES / "known-records-only.csv")
+    assert app.widget("button", "Use these counts").disabled
+    assert "763 (n6)" in app.set("text_input", "Registry size, if", "1,029").text
+    assert not app.widget("button", "Use these counts").disabled
+
+
+def test_with_groups_no_page_shows_the_pooled_estimate(app):
+    app.upload("It replaces", SAVED_VERSION_1.with_name("version-1-groups.json"))
+    for page in ("estimate", "posterior", "present"):
+        shown = app.open(page).text + " ".join(app.charts)
+        assert "152" in shown
+        assert "207.6" not in shown  # 140 × 18/25 + 13 × 2260/275
+    assert app.open("simulate").click("like mine").widget("text_input", "True cases").value == "152"
+
+
+def test_synthetic_records_are_labelled_so(app):
+    app.click("Try synthetic").set("selectbox", "Group", "site").click("Use these counts")
+    assert "Example: synthetic records" in app.text
+    assert "hospital_signal" in app.text
+
+
+def test_a_saved_analysis_opens_whole_and_a_damaged_one_changes_nothing(app, tmp_path):
+    (tmp_path / "cut.json").write_bytes(SAVED_VERSION_1.read_bytes()[:200])
+    app.upload("It replaces", SAVED_VERSION_1).upload("It replaces", tmp_path / "cut.json")
+    for expected in ("Nothing was changed", "156 recurrences", "2 sampled people"):
+        assert expected in app.text
+    assert "250 reviews" in app.open("design").text
+
+
+def test_a_link_opens_and_a_bad_one_never_shows_the_example(start):
+    assert "111 strokes" in start(query=parse_qs(RELEASED_LINK)).text
+    app = start(query=parse_qs(RELEASED_LINK[:-9]))
+    for page in ("estimate", "posterior", "present"):
+        assert "link cannot be opened" in app.open(page).text
+        assert "156" not in app.text
