@@ -68,7 +68,7 @@ def forest(study: Study) -> None:
 
 def posterior(study: Study) -> None:
     _answer_line(study)
-    if curves := charts.posterior(study.result, study.labels):
+    if curves := charts.posterior(study.result, study.labels, lane=0.3):
         widgets.chart(
             curves_figure(curves, NOMINAL_HEIGHT, TEXT_SIZE - 2),
             "posterior",
@@ -80,7 +80,8 @@ def posterior(study: Study) -> None:
 def design(study: Study) -> None:
     plan = study.plan or study.pinned[-1]
     caution = " The sample is too sparse for this formula to be reliable." * bool(plan.warnings)
-    widgets.text(plans.plan_sentence(plan, study.labels) + caution, "stage-line")
+    lead = f"A plan for a registry of {plan.design.population:,}. "
+    widgets.text(lead + plans.plan_sentence(plan, study.labels) + caution, "stage-line")
     figure = curves_figure(
         plans.precision_curves(plan, study.labels), NOMINAL_HEIGHT, TEXT_SIZE - 2
     )

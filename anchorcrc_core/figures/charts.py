@@ -107,11 +107,13 @@ def line_trace(line: Line, width: float = 3) -> Spec:
 def curves_figure(curves: Curves, height: int, text_size: int = TEXT_SIZE) -> Figure:
     left, right = curves.x_range
 
-    def label(x: float, y: float, text: str, shift: int = 3) -> Spec:
-        """Above its point, and leaning inwards near an edge."""
-        place = (x - left) / ((right - left) or 1)
+    def label(low: float, high: float, y: float, text: str) -> Spec:
+        """Above the middle of a span, or running inwards from its end when that is near an edge."""
+        middle = (low + high) / 2
+        place = (middle - left) / ((right - left) or 1)
         side = "left" if place < 0.25 else "right" if place > 0.75 else "center"
-        return note(x, y, text, xanchor=side, yanchor="bottom", yshift=shift, bgcolor=_HALO)
+        x = {"left": low, "center": middle, "right": high}[side]
+        return note(x, y, text, xanchor=side, yanchor="bottom", yshift=3)
 
     hover = {"hovertemplate": "±%{y:,.1f}"} if curves.y_title else {"hoverinfo": "x+name"}
     traces = [line_trace(line) | hover for line in curves.lines]
@@ -120,16 +122,17 @@ def curves_figure(curves: Curves, height: int, text_size: int = TEXT_SIZE) -> Fi
     for bar in curves.bars:
         caps = {"symbol": "line-ns", "size": 11, "line": {"color": bar.colour, "width": 3}}
         traces.append(line_trace(bar, 4) | quiet | {"mode": "lines+markers", "marker": caps})
-        notes.append(label(float(bar.x.mean()), float(bar.y[0]), bar.name, 5))
+        notes.append(label(float(bar.x[0]), float(bar.x[1]), float(bar.y[0]), bar.name))
     for mark in curves.marks:
         dot = {"size": 17, "color": mark.colour, "line": {"color": "white", "width": 2}}
         traces.append({"x": [mark.x], "y": [mark.y], "mode": "markers", "marker": dot} | quiet)
         lean = "left" if mark.x < left + 0.7 * (right - left) else "right"
-        notes.append(label(mark.x, mark.y, f"<b>{mark.text}</b>", 12) | {"xanchor": lean})
+        above = {"xanchor": lean, "yanchor": "bottom", "yshift": 12, "bgcolor": _HALO}
+        notes.append(note(mark.x, mark.y, f"<b>{mark.text}</b>", **above))
     if rule := curves.rule:
         line = {"color": rule.colour, "width": 1.5}
         traces.append({"x": [rule.x] * 2, "y": [0, rule.y], "mode": "lines", "line": line} | quiet)
-        notes.append(label(rule.x, rule.y, f"<b>{rule.text}</b>"))
+        notes.append(label(rule.x, rule.x, rule.y, f"<b>{rule.text}</b>"))
     return figure(
         traces,
         height,
@@ -142,7 +145,7 @@ def curves_figure(curves: Curves, height: int, text_size: int = TEXT_SIZE) -> Fi
         margin={
             "l": 5.5 * text_size if curves.y_title else 20,
             "r": 30,
-            "t": 2.6 * text_size,
+            "t": (1 if curves.bars else 2.6) * text_size,
             "b": 4.2 * text_size,
         },
         hovermode="x unified" if curves.y_title else "closest",

@@ -17,6 +17,8 @@ from anchorcrc_core.simulation.engine import Simulation
 from anchorcrc_core.simulation.tally import covers
 
 _HEIGHT = 375
+_HEIGHT_BELOW_A_CHOICE = 335
+_ROOM_FOR_SIZES = 4  # With more settings, their sample sizes would overlap.
 _SYMBOLS = ("square", "triangle-up", "x", "circle", "diamond")
 _LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "font": {"size": 14}}
 
@@ -31,13 +33,23 @@ def _truth(cases: int, axis_name: str) -> Spec:
     } | line
 
 
+def _setting_ticks(runs: Sequence[Simulation]) -> list[str] | list[list[str]]:
+    """Names short enough for an axis. Those with two parts become two tiers."""
+    names = simulations.setting_names(runs)
+    if len(names) > _ROOM_FOR_SIZES:
+        names = [name.split(" (")[0] for name in names]
+    if ", " in names[0]:
+        return [list(tier) for tier in zip(*(name.split(", ") for name in names), strict=True)]
+    return [name.replace(" (", "<br>(") for name in names]
+
+
 def _across_settings(runs: Sequence[Simulation], column: str, scale: float) -> list[Spec]:
     """Chapman is left to the table: it aims at another number, and would squash the rest."""
-    rows, names = list(map(simulations.by_method, runs)), simulations.setting_names(runs)
+    rows = list(map(simulations.by_method, runs))
     one_curve = len({(run.scenario.cases, run.scenario.ppv) for run in runs}) == 1
     return [
         {
-            "x": [name.replace(" (", "<br>(").replace(", ", "<br>") for name in names],
+            "x": _setting_ticks(runs),
             "y": [None if (v := row[method][column]) is None else scale * v for row in rows],
             "name": simulations.method_name(*method),
             "mode": "lines+markers" if one_curve else "markers",
@@ -50,8 +62,12 @@ def _across_settings(runs: Sequence[Simulation], column: str, scale: float) -> l
 
 
 def _by_setting(traces: list[Spec], y_axis: Spec, **layout: Any) -> Figure:
+    tiered = isinstance(traces[0]["x"][0], list)
     x_axis = axis(
-        "Setting (share reviewed)", type="category", showgrid=False, tickfont={"size": 13}
+        "Setting" if tiered else "Share of the registry reviewed",
+        type="multicategory" if tiered else "category",
+        showgrid=False,
+        tickfont={"size": 13},
     )
     return figure(
         traces, _HEIGHT, xaxis=x_axis, yaxis=y_axis, showlegend=True, legend=_LEGEND, **layout
@@ -76,7 +92,7 @@ def coverage_figure(runs: Sequence[Simulation]) -> Figure:
     return _by_setting(
         _across_settings(runs, "coverage", 100),
         axis("Intervals holding the truth", ticksuffix="%"),
-        shapes=[band | wide | {"fillcolor": "#EDF0F4"}, nominal | wide],
+        shapes=[band | wide | {"fillcolor": "#EDF0F4"}, nominal | wide | {"layer": "between"}],
     )
 
 
@@ -117,7 +133,7 @@ def sampling_figure(run: Simulation, labels: Labels) -> Figure:
     ]
     return figure(
         [line_trace(line) | {"hoverinfo": "name"} for line in lines],
-        _HEIGHT,
+        _HEIGHT_BELOW_A_CHOICE,
         xaxis=axis(f"{count_axis(labels)}, as estimated"),
         yaxis=axis(visible=False, range=[0, 1.15 * max(line.y.max() for line in lines)]),
         shapes=[_truth(cases, "x")],
@@ -167,7 +183,7 @@ def intervals_figure(run: Simulation, method: tuple[str, str], labels: Labels) -
         ]
     return figure(
         traces,
-        _HEIGHT,
+        _HEIGHT_BELOW_A_CHOICE,
         xaxis=axis("Simulated study", showgrid=False),
         yaxis=axis(count_axis(labels)),
         shapes=[_truth(cases, "y")],

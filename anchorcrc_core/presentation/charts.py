@@ -157,9 +157,17 @@ def story(result: Result, labels: Labels) -> list[Step]:
 
 
 def posterior(
-    result: Result, labels: Labels, *, as_prevalence: bool = False, overlay: bool = True
+    result: Result,
+    labels: Labels,
+    *,
+    as_prevalence: bool = False,
+    overlay: bool = True,
+    lane: float = 0.2,
 ) -> Curves | None:
-    """The distributions of N, each with its interval beneath. None if N is unknown or certain."""
+    """The distributions of N, each with its interval beneath. None if N is unknown or certain.
+
+    ``lane`` is the room for each interval and its label, as a share of the curves' height.
+    """
     if result.headline is None or result.counts.sample_size == result.counts.population:
         return None
     size = result.counts.population
@@ -185,7 +193,7 @@ def posterior(
         if limits:
             text = f"{'★ ' * is_headline}{name}: {write(limits[0])} to {write(limits[1])}"
             text += "" if row.fits_design else " (invalid here)"
-            depth = np.full(2, -0.2 * (len(bars) + 1))
+            depth = np.full(2, -lane * (len(bars) + 1))
             bars.append(Line(text, np.array(limits) * unit, depth, *look))
     estimate = result.headline.estimate
     prevalence_axis = f"Prevalence of {shortened(labels.outcome, 2 * _LABEL_LIMIT)}"
@@ -193,7 +201,7 @@ def posterior(
         lines,
         prevalence_axis if as_prevalence else count_axis(labels),
         "",
-        (-0.2 * len(bars) - 0.07, 1.2),
+        (-lane * len(bars) - 0.07, 1.2),
         bars=tuple(bars),
         rule=Mark(estimate * unit, 1.06, f"Estimate {write(estimate)}", palette.INK),
         x_suffix="%" * as_prevalence,

@@ -98,7 +98,7 @@ def paper_table(runs: Sequence[Simulation], comparison: pd.DataFrame | None = No
         if reasons := dict.fromkeys(filter(None, (line["known_difference"] for line in lines))):
             note += f" † A known difference: {'; '.join(reasons)}."
         if any(not line["agrees"] and not line["known_difference"] for line in lines):
-            note += " ‡ Differs by more than Monte Carlo error."
+            note += " ‡ Differs by more than Monte Carlo error. Another seed shows if it is chance."
     return _table(runs, FIGURES, cells, note)
 
 

@@ -19,9 +19,9 @@ PAPER_REPLICATES = 2000
 PAPER_DRAWS = 10_000
 FIGURES = ("mean", "sd", "mean_se", "coverage", "mean_width")
 STUDIES = {
-    3: "1,000 people, four sampling rates",
-    4: "5,000 people, four sampling rates",
-    5: "poorer sensitivity and specificity",
+    3: "1,000 people",
+    4: "5,000 people",
+    5: "less accurate signals",
     6: "higher prevalence",
 }
 # Over 435 comparisons, chance alone passes 4 standard errors in about one run of 40.

@@ -72,7 +72,8 @@ def _target(design: Design) -> float:
 
 
 def _offer(lead: str, design: Design, reviews: int, tail: str = "") -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    # The budget's longer sentence has a narrow column, so its button may go below.
+    with st.container(horizontal=True, vertical_alignment="center", wrap=bool(tail)):
         widgets.text(f"{lead}: {plans.reviews(Plan(design, reviews))}{tail}.")
         st.button(
             f"Use {reviews:,}",

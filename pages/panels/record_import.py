@@ -41,7 +41,7 @@ def _confirm_roles(sheet: Sheet, key: str, several: bool) -> Roles:
     result = sampled = None
     if not listed:
         signals = row.multiselect(
-            "Signals", columns, guess.signals, key=f"signals_{key}", placeholder="None"
+            "Signals", columns, guess.signals, key=f"signals_{key}", placeholder="None", wrap=True
         )
         result = pick(
             "result", "Review result", "Yes for a case, no if not, blank if not reviewed."

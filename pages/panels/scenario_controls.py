@@ -21,7 +21,7 @@ _SHARES = {
     "high_risk_selection": "High-risk people tested by Stream 1",
     "low_risk_selection": "Low-risk people tested by Stream 1",
 }
-_SWEEP_RATES = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 40, 50, 75)
+_SWEEP_RATES = (0.1, 0.2, 0.5, 1, 2, 4, 5, 10, 20, 30, 40, 50, 75)
 
 
 def _set_scenario(scenario: Scenario) -> None:
