@@ -82,6 +82,11 @@ def one_of(value: object, name: str, choices: Collection[str]) -> str:
     return value
 
 
+def instance(value: object, name: str, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is a {type(value).__name__}; it must be a {kind.__name__}.")
+
+
 def seed(value: object) -> int:
     return whole_number(value, "The seed", maximum=MAX_SEED)
 

@@ -48,6 +48,13 @@ def test_records(run, flags):
     assert "People listed" in run(f"estimate --records {flags}")[1]
 
 
+def test_a_mapped_value_may_hold_a_comma_or_a_colon(run, tmp_path):
+    (tmp_path / "x.csv").write_text('s,r\n1,"Yes, confirmed"\n0,2: No\n0,\n')
+    maps = "--map", 'r:"Yes, confirmed"=yes', "--map", 'r:"2: No"=no'
+    output = run("estimate --json --signal s --result r --records", tmp_path / "x.csv", *maps)[1]
+    assert list(json.loads(output)["counts"].values()) == [1, 0, 0, 1, 0, 1]
+
+
 def test_groups(run, tmp_path):
     (tmp_path / "x.csv").write_text("s,r,site\n1,1,A\n0,1,A\n0,0,A\n0,0,B\n0,1,B\n")
     flags = "--signal s --result r --group site --group-size A=11 --group-size B=40"

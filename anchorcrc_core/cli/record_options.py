@@ -1,6 +1,8 @@
 """The flags that describe record files."""
 
 import argparse
+import csv
+import re
 
 from anchorcrc_core.checks import InputError, quoted, typed_count
 from anchorcrc_core.records.reading import read_records
@@ -8,6 +10,9 @@ from anchorcrc_core.records.tabulate import GroupSizesNeededError, Population, R
 from anchorcrc_core.records.values import UnknownValuesError
 
 _MEANINGS = {"yes": True, "no": False, "missing": None}
+_MAP_ENTRY = re.compile(
+    r'(?P<column>.+?):(?P<values>(?:"[^"\r\n]*"|[^":\r\n])*)=(?P<meaning>yes|no|missing)', re.I
+)
 _REPEATED = {
     "--records": ("FILE", "CSV, TSV, Excel, Stata or SAS; repeat to link files by ID"),
     "--signal": ("COL", "a signal column; repeat for several streams"),
@@ -37,15 +42,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _value_maps(entries: list[str]) -> dict[str, dict[object, bool | None]]:
     maps: dict[str, dict[object, bool | None]] = {}
     for entry in entries:
-        subject, _, meaning = entry.rpartition("=")
-        column, _, values = subject.rpartition(":")
-        if not column or meaning.lower() not in _MEANINGS:
+        found = _MAP_ENTRY.fullmatch(entry)
+        if not found:
             raise InputError(
                 f"--map {quoted(entry)} should look like COLUMN:2,3=yes, =no or =missing."
             )
-        maps.setdefault(column, {}).update(
-            dict.fromkeys(values.split(","), _MEANINGS[meaning.lower()])
-        )
+        values = next(csv.reader([found["values"]], skipinitialspace=True), [])
+        meaning = _MEANINGS[found["meaning"].lower()]
+        maps.setdefault(found["column"], {}).update(dict.fromkeys(values or [""], meaning))
     return maps
 
 
@@ -82,6 +86,9 @@ def load(arguments: argparse.Namespace) -> Records | None:
             encoding=arguments.encoding,
         )
     except UnknownValuesError as error:
-        raise InputError(f"{error} Use --map COLUMN:VALUE,VALUE=yes, =no or =missing.") from None
+        raise InputError(
+            f"{error} Use --map COLUMN:VALUE,VALUE=yes, =no or =missing, with double quotes "
+            "around a value that has a comma or a colon."
+        ) from None
     except GroupSizesNeededError as error:
         raise InputError(f"{error} Use --group-size LABEL=N for each group.") from None

@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,8 @@ import pandas as pd
 
 from anchorcrc_core import checks
 from anchorcrc_core.records.limits import MAX_ROWS
+from anchorcrc_core.records.linking import id_keys
+from anchorcrc_core.records.values import NO_ID_VALUE, text_column
 from anchorcrc_core.spreadsheet import new_workbook
 from anchorcrc_core.version import __version__
 
@@ -50,14 +52,23 @@ def _listing(ids: int | Sequence[str], signalled: Sequence[bool] | None) -> pd.D
     if isinstance(ids, int | np.integer):
         size = checks.whole_number(ids, "The number of IDs to draw from", 1, MAX_ROWS)
         text = pd.Series(np.arange(1, size + 1)).astype("str")
+    elif isinstance(ids, Iterable) and not isinstance(ids, str) and getattr(ids, "ndim", 1) == 1:
+        text = text_column(pd.Series(list(ids)))
     else:
-        text = pd.Series(np.asarray(ids, dtype=object)).astype("str").str.strip()
-    if (blank := text.isna() | (text == "")).any():
-        raise checks.InputError(f"ID number {blank.argmax() + 1:,} in the list is empty.")
+        raise checks.InputError(
+            f"ids is a {type(ids).__name__}; give a list or a column of IDs, or a whole number."
+        )
+    if (blank := text.isin(NO_ID_VALUE)).any():
+        raise checks.InputError(
+            f"ID number {blank.argmax() + 1:,} in the list is empty or missing."
+        )
     flags = np.zeros(len(text), dtype=bool) if signalled is None else np.asarray(signalled)
     if flags.shape != text.shape or not np.isin(flags, (0, 1)).all():
         raise checks.InputError("signalled must hold one True or False for each ID.")
-    return pd.DataFrame({"id": text, "signalled": flags.astype(bool), "length": text.str.len()})
+    keys = id_keys(text)
+    return pd.DataFrame(
+        {"length": keys.str.len(), "key": keys, "signalled": flags.astype(bool), "id": text}
+    )
 
 
 def draw_sample(
@@ -78,7 +89,7 @@ def draw_sample(
     if (signalled is None) != (signals_reviewed is None):
         raise checks.InputError("A split by signal needs both signalled and signals_reviewed.")
     listed = _listing(ids, signalled)
-    people = listed.sort_values(["length", "id", "signalled"]).drop_duplicates("id", keep="last")
+    people = listed.sort_values(list(listed.columns)).drop_duplicates("key", keep="last")
     name = f"The number of reviews, from {len(people):,} IDs,"
     sample_size = checks.whole_number(sample_size, name, 1, min(len(people), MAX_SAMPLE))
     flagged = people["signalled"].to_numpy()

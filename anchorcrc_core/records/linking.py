@@ -35,9 +35,17 @@ class RowIndex:
         return " and ".join(parts) + (f", and {more:,} more" if more else "")
 
 
+def id_keys(ids: "pd.Series[str]") -> "pd.Series[str]":
+    """IDs as they are compared: without letter case, or the “.0” of a number."""
+    keys = ids.str.lower()
+    if keys.str.endswith(".0").any():
+        return keys.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+    return keys
+
+
 def link(ids: "pd.Series[str]", rows: RowIndex) -> tuple[Positions, list[Notice]]:
     """Each row's person, numbered from 0 in order of first appearance. IDs are text."""
-    keys = ids.str.lower()
+    keys = id_keys(ids)
     if keys.str.contains("+", regex=False).any():
         rounded = np.flatnonzero(keys.str.fullmatch(_ROUNDED_BY_EXCEL))
         if len(rounded):
@@ -45,8 +53,6 @@ def link(ids: "pd.Series[str]", rows: RowIndex) -> tuple[Positions, list[Notice]
                 f"The IDs in {rows.describe(rounded)} are in scientific notation, so a spreadsheet "
                 "has rounded them. Export the file again with the ID column as text."
             )
-    if keys.str.endswith(".0").any():
-        keys = keys.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
     person, distinct = pd.factorize(keys)
     notices = []
     if not keys.equals(ids) and (merged := ids.nunique() - len(distinct)):

@@ -81,7 +81,7 @@ class People:
         levels = Levels.of(pd.concat(columns, ignore_index=True))
         spellings: dict[str, str] = {}
         for text in sorted(map(plain_text, levels.texts[: 100 * MAX_GROUPS])):
-            if text not in values.NO_VALUE:
+            if text not in values.NO_GROUP_VALUE:
                 spellings.setdefault(values.normalised(text), text)
         if len(spellings) > MAX_GROUPS or len(levels.texts) > 100 * MAX_GROUPS:
             raise InputError(
@@ -148,8 +148,9 @@ def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
     check_rows(sum(len(sheet.frame) for sheet, _ in parts), " + ".join(s.name for s, _ in parts))
     decoded = _decode_all(parts, maps)
     ids = [values.text_column(s.frame[roles.id]) if roles.id else None for s, roles in parts]
-    kept, footnotes = zip(*map(rows_of_people, parts, ids, decoded), strict=True)
-    notices = list(filter(None, footnotes))
+    kept, about_rows = zip(*map(rows_of_people, parts, ids, decoded), strict=True)
+    notices = [notice for sheet, _ in parts for notice in sheet.notices]
+    notices += [notice for each in about_rows for notice in each]
     for (sheet, _), keep in zip(parts, kept, strict=True):
         if not keep.any():
             raise InputError(f"{quoted(sheet.name)} has no records below its header.")

@@ -1,9 +1,7 @@
 """The public entry to record files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-
-import pandas as pd
 
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.notice import Notice
@@ -15,7 +13,10 @@ from anchorcrc_core.records.values import ValueMap
 
 
 def _names(names: str | Sequence[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(map(str, names or ()))
+    if names is None:
+        return []
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    return list(map(str, names)) if several else [str(names)]
 
 
 def read_records(
@@ -57,11 +58,14 @@ def read_records(
     sheet, encoding
         The workbook sheet and the text encoding, if they are not found correctly.
     """
-    signals, ids, maps = _names(signal), _names(id), values or {}
+    signals, ids, maps = _names(signal), _names(id), _checked_maps(values or {})
+    result = str(result)
+    sampled, group = (None if name is None else str(name) for name in (sampled, group))
     expected = [*signals, *ids, *filter(None, (result, sampled, group))]
     sources = source if isinstance(source, list | tuple) else [source]
     tables = [open_source(each, expected, sheet, encoding) for each in sources]  # type: ignore[arg-type]
-    lists = _open_lists(signal_lists, expected, encoding)
+    lists = _open_lists(signal_lists, expected, sheet, encoding)
+    _require_sheet([*tables, *lists], sheet)
     require_columns(tables, [*signals, result, sampled, *maps])
     require_columns([*tables, *lists], [*ids, group])
 
@@ -77,7 +81,10 @@ def read_records(
             find_first(table, [sampled]),
             group_column,
         )
-        if not roles.coded and not roles.group:
+        is_longest = len(table.frame) == max(len(each.frame) for each in [*tables, *lists])
+        has_everyone = population is None or population == len(table.frame)
+        could_be_registry = roles.id and is_longest and has_everyone and len(tables) > 1
+        if not (roles.coded or roles.group or could_be_registry):
             raise InputError(
                 f"{quoted(table.name)} has none of the named columns. If everyone in it is "
                 "signalled, give it as a signal list."
@@ -90,18 +97,39 @@ def read_records(
         Notice(
             "other_sheets",
             f"Only sheet {quoted(table.tabs[0])} of {quoted(table.name)} was read, though "
-            f"{', '.join(map(quoted, table.alike))} has the same columns. Name the sheet you mean.",
+            f"{', '.join(map(quoted, table.alike))} may hold records too. Name the sheet you mean.",
         )
-        for table in tables
-        if table.alike and sheet is None
+        for table in [*tables, *lists]
+        if table.alike and table.tabs[0] != sheet
     ]
     return replace(records, warnings=(*unread, *records.warnings))
 
 
+def _checked_maps(maps: Mapping[str, ValueMap]) -> dict[str, ValueMap]:
+    if not isinstance(maps, Mapping) or not all(isinstance(m, Mapping) for m in maps.values()):
+        raise InputError('values must look like {"column": {"2": True, "1": False}}.')
+    return {str(column): mapping for column, mapping in maps.items()}
+
+
+def _require_sheet(tables: Sequence[Sheet], sheet: str | None) -> None:
+    tabs = [tab for table in tables for tab in table.tabs]
+    if sheet is not None and sheet not in tabs:
+        found = (
+            f"The sheets are {', '.join(map(quoted, tabs))}" if tabs else "No file is a workbook"
+        )
+        raise InputError(f"There is no sheet {quoted(sheet)} with anything in it. {found}.")
+
+
 def _open_lists(
-    lists: Sequence[Source] | Mapping[str, Source], expected: Sequence[str], encoding: str | None
+    lists: Sequence[Source] | Mapping[str, Source],
+    expected: Sequence[str],
+    sheet: str | None,
+    encoding: str | None,
 ) -> list[Sheet]:
     if isinstance(lists, Mapping):
-        return [replace(open_source(v, expected, None, encoding), name=k) for k, v in lists.items()]
-    several = [lists] if isinstance(lists, str | pd.DataFrame) else lists
-    return [open_source(each, expected, None, encoding) for each in several]
+        return [
+            replace(open_source(source, expected, sheet, encoding), name=str(name))
+            for name, source in lists.items()
+        ]
+    several = lists if isinstance(lists, list | tuple) else [lists]
+    return [open_source(each, expected, sheet, encoding) for each in several]  # type: ignore[arg-type]

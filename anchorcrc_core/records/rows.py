@@ -14,6 +14,7 @@ from anchorcrc_core.records.roles import Part
 from anchorcrc_core.records.sheet import ID_SHAPE
 
 _EDGE_ROWS = 500
+_ENOUGH_FOR_A_PATTERN = 10
 
 
 def _notes(cells: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Positions:
@@ -27,9 +28,19 @@ def _notes(cells: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Pos
     return np.concatenate([rows[: person[0]], rows[person[-1] + 1 :]])
 
 
+def _odd_ends(ids: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Positions:
+    """A first or last row such as "V1" or "N=83", where the IDs between all have one pattern."""
+    rows = np.flatnonzero(kept)
+    rows = np.union1d(rows[:_EDGE_ROWS], rows[-_EDGE_ROWS:])
+    patterns = ids.iloc[rows].str.lower().str.replace(r"[\d.]+", "9", regex=True).to_numpy()
+    if len(rows) < _ENOUGH_FOR_A_PATTERN or len(set(patterns[1:-1])) > 1:
+        return rows[:0]
+    return np.asarray(rows[(patterns != patterns[1]) & ~has_data[rows]])
+
+
 def rows_of_people(
     part: Part, ids: "pd.Series[str] | None", decoded: Mapping[str, values.Codes]
-) -> tuple[BoolArray, Notice | None]:
+) -> tuple[BoolArray, list[Notice]]:
     sheet, roles = part
     frame = sheet.frame
     rows = RowIndex([sheet.name], np.zeros(len(frame), np.intp), frame.index.to_numpy())
@@ -47,7 +58,7 @@ def rows_of_people(
     if ids is None:
         kept = has_data | has_anything(~has_data)
     else:
-        kept = ~ids.isin(values.NO_VALUE).to_numpy()
+        kept = ~ids.isin(values.NO_ID_VALUE).to_numpy()
         orphans = has_anything(~kept) if roles.all_signalled else has_data & ~kept
         if orphans.any():
             raise InputError(
@@ -55,11 +66,18 @@ def rows_of_people(
                 "other values. Fill in the ID, or delete the row."
             )
     notes = _notes(frame.iloc[:, 0] if ids is None else ids, kept, has_data)
-    if not len(notes):
-        return kept, None
     kept[notes] = False
-    message = (
-        f"The text in {rows.describe(notes)} looks like a note, not an ID, and was ignored. "
-        "If it is a person, move the row into the body of the list."
-    )
-    return kept, Notice("notes_ignored", message)
+    notices = []
+    if len(notes):
+        message = (
+            f"The text in {rows.describe(notes)} looks like a note, not an ID, and was ignored. "
+            "If it is a person, move the row into the body of the list."
+        )
+        notices.append(Notice("notes_ignored", message))
+    if ids is not None and len(odd := _odd_ends(ids, kept, has_data)):
+        message = (
+            f"The text in {rows.describe(odd)} is unlike the other IDs, but was counted as a "
+            "person. If it is a heading or a total, delete it."
+        )
+        notices.append(Notice("odd_id", message))
+    return kept, notices

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from anchorcrc_core.checks import InputError, quoted
+from anchorcrc_core.notice import Notice
 from anchorcrc_core.records.values import MEANINGS, cell_text, normalised
 
 HEADER_SEARCH_ROWS = 60
@@ -30,6 +31,7 @@ class Sheet:
     tabs: Sequence[str] = ()  # A workbook's sheets, the one that was read first.
     alike: Sequence[str] = ()  # Its other sheets that hold the expected columns too.
     encoding_is_a_guess: bool = False
+    notices: Sequence[Notice] = ()
 
     def find(self, column: str) -> str | None:
         """This sheet's spelling of a column's name, whatever its case and spacing."""

@@ -8,9 +8,10 @@ import numpy as np
 from anchorcrc_core.checks import InputError, quoted, whole_number
 from anchorcrc_core.counts import BoolArray, CellCounts, pooled
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.records import doubts
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.people import People, gather
-from anchorcrc_core.records.roles import Part, likely_id
+from anchorcrc_core.records.roles import Part
 from anchorcrc_core.records.streams import CASE, NOT_A_CASE, NOT_REVIEWED, StreamTally
 from anchorcrc_core.records.values import MISSING, NO, YES, ValueMap, normalised
 
@@ -45,32 +46,37 @@ class Records:
         return pooled(self._tally.tables())
 
 
-def _review(people: People, partial: bool) -> tuple[Positions, dict[str, int], list[Notice]]:
-    """Each person's review status, an account of those set aside, and the warnings about them."""
+def _sample(people: People, reviewed: BoolArray, partial: bool) -> BoolArray:
+    """Who was drawn for review, whether or not they have a result."""
+    if any(roles.sampled for _, roles in people.parts):
+        return people.anyone(people.codes("sampled") == YES)
+    sampled = reviewed
+    members = [people.anyone(people.rows.sheet == i) for i in range(len(people.parts))]
+    largest = max(listed.sum() for listed in members)
+    for (_, roles), listed in zip(people.parts, members, strict=True):
+        # A file of results alone is the sample itself, unless it is the whole registry.
+        mostly_blank = 2 * (listed & reviewed).sum() < listed.sum()
+        is_registry = not partial and (listed.all() or (listed.sum() == largest and mostly_blank))
+        if roles.result and not roles.signals and not is_registry:
+            sampled = sampled | listed
+    return sampled
+
+
+def _review(
+    people: People, partial: bool
+) -> tuple[Positions, BoolArray, dict[str, int], list[Notice]]:
+    """Each person's review status, who was sampled, an account of those set aside, and warnings."""
     results = people.codes("result")
     case, not_case = people.anyone(results == YES), people.anyone(results == NO)
-    sampled, notices, set_aside = case | not_case, [], {}
-    if any(roles.sampled for _, roles in people.parts):
-        in_sample = people.anyone(people.codes("sampled") == YES)
-        if (outside := sampled & ~in_sample).any():
-            set_aside["– with a result but outside the sample, so not reviewed"] = int(
-                outside.sum()
-            )
-            notices.append(
-                Notice(
-                    "results_outside_sample",
-                    f"{outside.sum():,} people outside the sample have a review result "
-                    f"({(outside & case).sum():,} positive). Only the random sample is anchor data, "
-                    "so they count as not reviewed. Check that the sample is marked correctly.",
-                )
-            )
-        sampled = in_sample
-    else:
-        # A file of results alone, that does not list the whole registry, is the sample itself.
-        for i, (_, roles) in enumerate(people.parts):
-            listed = people.anyone(people.rows.sheet == i)
-            if roles.result and not roles.signals and (partial or not listed.all()):
-                sampled = sampled | listed
+    sampled, notices, set_aside = _sample(people, case | not_case, partial), [], {}
+    if n_outside := int((outside := (case | not_case) & ~sampled).sum()):
+        set_aside["– with a result but outside the sample, so not reviewed"] = n_outside
+        message = (
+            f"{n_outside:,} people outside the sample have a review result "
+            f"({(outside & case).sum():,} positive). Only the random sample is anchor data, "
+            "so they count as not reviewed. Check that the sample is marked correctly."
+        )
+        notices.append(Notice("results_outside_sample", message))
     people.refuse_conflicts(case & not_case & sampled, results != MISSING, "review results")
     status = np.select([case & sampled, not_case & sampled], [CASE, NOT_A_CASE], NOT_REVIEWED)
     if no_result := int((sampled & (status == NOT_REVIEWED)).sum()):
@@ -80,7 +86,7 @@ def _review(people: People, partial: bool) -> tuple[Positions, dict[str, int], l
             "non-response is related to being a case, the estimate is biased; try to complete them."
         )
         notices.append(Notice("non_response", message))
-    return status, set_aside, notices
+    return status, sampled, set_aside, notices
 
 
 def _too_many(people: People, members: BoolArray, size: int, where: str) -> InputError:
@@ -117,43 +123,6 @@ def _unlisted(
     if size > people.count and labels != [""]:
         raise GroupSizesNeededError(dict(zip(labels, listed, strict=True)))
     return [size - people.count] * len(labels)
-
-
-def _doubts(people: People, counts: CellCounts, population: Population) -> Iterator[Notice]:
-    if counts.sample_size == counts.population and not any(r.sampled for _, r in people.parts):
-        yield Notice(
-            "everyone_seems_reviewed",
-            "Everyone has a review result. If people outside the sample show “no” or “unchecked”, "
-            "as in REDCap, this result is wrong: name the column that marks the sample.",
-        )
-    elif counts.n6 == 0 and population is None:
-        if any(roles.all_signalled for _, roles in people.parts):
-            raise InputError(
-                "The lists hold only signalled and reviewed people. Give the registry size."
-            )
-        yield Notice(
-            "registry_size_needed",
-            "Everyone listed is signalled or reviewed (n6 is 0). If the registry holds other people "
-            "too, this result is wrong: give the registry size.",
-        )
-    sheet, roles = people.parts[0]
-    if roles.id is None and (column := likely_id(sheet)) and column not in roles.columns:
-        ids = sheet.frame[column][people.kept[0]]
-        if repeats := len(ids) - ids.nunique(dropna=False):
-            yield Notice(
-                "repeated_ids",
-                f"Each row was counted as one person, but column {quoted(column)} repeats in "
-                f"{repeats:,} rows. If it identifies people, this result is wrong: name it as the ID.",
-            )
-    lists = [roles.result is None for _, roles in people.parts]
-    if any(lists) and counts.signals and counts.sample_size:
-        from_list = np.array(lists)[people.rows.sheet]
-        if not (people.anyone(from_list) & people.anyone(~from_list)).any():
-            yield Notice(
-                "no_ids_in_common",
-                "No ID in the review results appears in any other file. Check that the files write "
-                "their IDs in the same way.",
-            )
 
 
 def _account(people: People, set_aside: dict[str, int], unlisted: int) -> Iterator[tuple[str, int]]:
@@ -196,11 +165,17 @@ def tabulate(
         labels, group = [*labels, NO_GROUP], np.where(ungrouped, len(labels), group)
 
     unlisted = _unlisted(people, labels, group, population)
-    status, set_aside, about_review = _review(people, partial=any(unlisted))
+    status, sampled, set_aside, about_review = _review(people, partial=any(unlisted))
     notices += about_review
-    tally = StreamTally.of(people.streams(), group, status, unlisted)
+    streams = people.streams()
+    tally = StreamTally.of(streams, group, status, unlisted)
     tables = tally.tables()
-    notices += _doubts(people, pooled(tables), population)
+    notices += doubts.about_the_size(people, pooled(tables), size_given=population is not None)
+    notices += doubts.about_the_streams(streams, pooled(tables))
+    notices += doubts.about_repeats(people)
+    notices += doubts.about_the_overlap(people, pooled(tables))
+    if population is None and len(parts) > 1:
+        notices += doubts.about_strays(people, ~np.any([sampled, *streams.values()], axis=0))
     return Records(
         dict(zip(labels, tables, strict=True)) if grouped else None,
         tuple(_account(people, set_aside, sum(unlisted))),

@@ -12,6 +12,7 @@ import charset_normalizer
 import pandas as pd
 
 from anchorcrc_core.checks import InputError, quoted
+from anchorcrc_core.notice import Notice
 from anchorcrc_core.records.limits import MAX_ROWS, check_rows
 from anchorcrc_core.records.sheet import (
     HEADER_SEARCH_ROWS,
@@ -145,7 +146,30 @@ def read_text(data: bytes, name: str, expected: Collection[str], encoding: str |
     cut = f"{_SEPARATORS.get(separator, quoted(separator))}, " if len(header) > 1 else ""
     how_read = f"text in {encoding}, {cut}{where}"
     frame = with_header(body, header, name)
-    return Sheet(name, frame, how_read, encoding_is_a_guess=encoding in _CODE_PAGES)
+    notices = []
+    if b'"' in data and _line_count(data) > len(body):
+        notices = _swallowed_rows(body, name, separator)
+    guessed = encoding in _CODE_PAGES
+    return Sheet(name, frame, how_read, encoding_is_a_guess=guessed, notices=notices)
+
+
+def _line_count(data: bytes) -> int:
+    return max(data.count(b"\n"), data.count(b"\r")) + (not data.endswith((b"\n", b"\r")))
+
+
+def _swallowed_rows(body: pd.DataFrame, name: str, separator: str) -> list[Notice]:
+    """Two stray quotes make one cell of all the rows between them, separators and all."""
+    for _, column in body.items():
+        for row, cell in column[column.str.contains(r"[\r\n]", na=False)].items():
+            breaks = len(re.findall(r"[\r\n]+", cell))
+            if cell.count(separator) >= breaks * (body.shape[1] - 1):
+                message = (
+                    f"A quoted cell in row {row:,} of {quoted(name)} runs over {breaks + 1:,} lines "
+                    "that look like rows, and they were not counted. If they are people, this "
+                    'result is wrong: remove the stray quote (") in that row.'
+                )
+                return [Notice("rows_inside_quotes", message)]
+    return []
 
 
 def _parse(data: bytes, name: str, separator: str, width: int, first_row: int) -> pd.DataFrame:

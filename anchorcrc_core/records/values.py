@@ -21,7 +21,15 @@ MEANINGS: dict[str, bool | None] = {
     **dict.fromkeys(("0", "no", "n", "false", "negative", "unchecked"), False),
     **dict.fromkeys(("", "na", "n/a", ".", "nan", "<na>"), None),
 }
-NO_VALUE = ("", "NA", ".")  # For IDs and groups, which are otherwise free text.
+UNCALCULATED = "#uncalculated formula"
+# IDs and groups are otherwise free text. "Unknown" is a fair name for a group, but not for a person.
+NO_GROUP_VALUE = ("", "NA", ".")
+_PLACEHOLDERS = "na n/a <na> NaN null none unknown missing . - ? #n/a #ref! #value! #name?"
+NO_ID_VALUE = frozenset(
+    spelling
+    for word in ("", UNCALCULATED, *_PLACEHOLDERS.split())
+    for spelling in (word, word.lower(), word.upper(), word.title())
+)
 MAX_DISTINCT_VALUES = 60
 
 _CODES = {True: YES, False: NO, None: MISSING}

@@ -1,16 +1,17 @@
 """Excel workbooks: find the sheet with the records, and its header."""
 
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
 from anchorcrc_core.checks import InputError, quoted
-from anchorcrc_core.records.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from anchorcrc_core.records import xlsx_parts
 from anchorcrc_core.records.sheet import (
     HEADER_SEARCH_ROWS,
     HEADERLESS_ID_COLUMN,
@@ -20,59 +21,37 @@ from anchorcrc_core.records.sheet import (
 )
 from anchorcrc_core.records.values import cell_text, normalised
 
-_FILLED_CELL = re.compile(rb'c r="([A-Z]+)(\d+)"[^>/]*>')
+_UNREADABLE = (
+    *(CalamineError, zipfile.BadZipFile, zlib.error, ParseError),
+    *(RuntimeError, EOFError, KeyError),
+)
 
 
-def _check_unpacked_size(data: bytes, name: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if (size := sum(part.file_size for part in archive.infolist())) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{quoted(name)} unpacks to {size / 1024**2:,.0f} MB, and the limit is "
-                f"{MAX_UNPACKED_BYTES // 1024**2:,} MB. Save the records as CSV."
-            )
-        if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{quoted(name)} is not an .xlsx workbook. Save it as one, or as CSV.")
-        for part in archive.namelist():
-            if "worksheets/" in part:
-                _check_extent(archive, part, name)
-
-
-def _check_extent(archive: zipfile.ZipFile, part: str, name: str) -> None:
-    """The reader holds a sheet as a full grid, so one far-off cell could exhaust the memory."""
-    rows = columns = 0
-    with archive.open(part) as stream:
-        while chunk := stream.read(1 << 22):
-            if cells := _FILLED_CELL.findall(chunk):
-                rows = max(rows, int(cells[-1][1]))
-                for letters in {cell[0] for cell in cells}:
-                    number = sum((c - 64) * 26**i for i, c in enumerate(reversed(letters)))
-                    columns = max(columns, number)
-    if rows * columns > MAX_SHEET_CELLS:
-        raise InputError(
-            f"A sheet in {quoted(name)} spans {rows:,} rows by {columns:,} columns, and the limit "
-            f"is {MAX_SHEET_CELLS:,} cells. Delete stray cells and spare columns, or save as CSV."
-        )
+def _write_in(rows: list[list[Any]], cells: Iterable[tuple[int, int, str]]) -> None:
+    for row, column, text in cells:
+        rows += [[] for _ in range(row - len(rows))]
+        rows[row - 1] += [""] * (column - len(rows[row - 1]))
+        rows[row - 1][column - 1] = text
 
 
 def read_workbook(data: bytes, name: str, expected: Collection[str], tab: str | None) -> Sheet:
+    """The sheet ``tab`` if the workbook has it, and otherwise the likeliest."""
+    is_xlsx = data.startswith(b"PK")
     try:
-        if data.startswith(b"PK"):
-            _check_unpacked_size(data, name)
+        if is_xlsx:
+            xlsx_parts.check_unpacked_size(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         scores = _sheet_scores(book, expected)
         tabs = sorted(scores, key=scores.__getitem__, reverse=True)
-        if tab is not None and tab not in tabs:
-            raise InputError(
-                f"{quoted(name)} has no sheet {quoted(tab)} with anything in it. "
-                f"It has {', '.join(map(quoted, tabs))}."
-            )
         if not tabs:
             raise InputError(f"{quoted(name)} is empty.")
         tabs.sort(key=lambda each: each != tab)
         rows = book.get_sheet_by_name(tabs[0]).to_python(skip_empty_area=False)
+        if is_xlsx:
+            _write_in(rows, xlsx_parts.failed_cells(data, tabs[0]))
     except InputError:
         raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
+    except _UNREADABLE:
         raise InputError(
             f"{quoted(name)} cannot be opened as a workbook. It may be damaged, protected by a "
             "password, or another kind of document."
@@ -87,7 +66,7 @@ def read_workbook(data: bytes, name: str, expected: Collection[str], tab: str | 
     else:
         frame = with_header(body.iloc[position + 1 :], head[position], name)
         where = f"header in row {position + 1}"
-    alike = [other for other in tabs[1:] if scores[other][0] == scores[tabs[0]][0] > 1]
+    alike = [other for other in tabs[1:] if scores[other][0] == scores[tabs[0]][0]]
     return Sheet(name, frame, f"sheet {quoted(tabs[0])}, {where}", tabs, alike)
 
 

@@ -40,6 +40,29 @@ def forget(slot: str) -> None:
             del st.session_state[key]
 
 
+def choose_files(label: str, slot: str, *, several: bool) -> list[UploadedFile]:
+    """An uploader whose files outlast a page switch, which empties Streamlit's own."""
+    state_of, widget = st.session_state, f"{slot}_upload"
+    before: list[UploadedFile] = state_of.get(f"{slot}_files", [])
+    if widget not in state_of:
+        state_of[f"{slot}_earlier"] = before
+    chosen = st.file_uploader(label, accept_multiple_files=several, key=widget)
+    fresh = chosen if isinstance(chosen, list) else [chosen] if chosen else []
+    earlier = state_of[f"{slot}_earlier"] = [
+        file
+        for file in state_of[f"{slot}_earlier"]
+        if all(several and file.name != newer.name for newer in fresh)
+    ]
+    if earlier:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            widgets.text(f"Still loaded: {', '.join(file.name for file in earlier)}")
+            st.button("Remove", on_click=state_of.update, kwargs={f"{slot}_earlier": []})
+    files = state_of[f"{slot}_files"] = earlier + fresh
+    if [file.file_id for file in files] != [file.file_id for file in before]:
+        forget(slot)
+    return files
+
+
 def open_upload(file: UploadedFile, slot: str) -> Sheet:
     """The upload as a sheet, with a choice of workbook sheet or code page where one is open."""
     keys = f"tab_{file.file_id}", f"encoding_{file.file_id}"
@@ -56,10 +79,10 @@ def open_upload(file: UploadedFile, slot: str) -> Sheet:
             st.session_state.pop(key, None)
         raise
     if len(sheet.tabs) > 1:
-        st.selectbox("Sheet", sheet.tabs, key=keys[0], width=300)
+        st.selectbox("Sheet", sheet.tabs, width=300, **state.kept(keys[0]))
     if encoding or sheet.encoding_is_a_guess:
         prompt = "If accents look wrong, choose the encoding"
-        st.selectbox(prompt, _ENCODINGS, index=None, key=keys[1], width=300)
+        st.selectbox(prompt, _ENCODINGS, index=None, width=300, **state.kept(keys[1]))
     return sheet
 
 
@@ -71,6 +94,7 @@ def _ask_meanings(parts: Sequence[Part], column: str, slot: str) -> ValueMap:
             for value, rows in Levels.of(sheet.frame[column]).counts().items():
                 counts[value] = counts.get(value, 0) + rows
     st.markdown(widgets.as_markdown(f"What do the values of {quoted(column)} mean?"))
+    files = [sheet.name for sheet, roles in parts if column in roles.coded]
     chosen: dict[object, bool | None] = {}
     with st.container(horizontal=True):
         for value, rows in counts.items():
@@ -82,8 +106,8 @@ def _ask_meanings(parts: Sequence[Part], column: str, slot: str) -> ValueMap:
                 list(_ANSWERS),
                 index=usual,
                 placeholder="Choose",
-                key=f"meaning_{slot}_{column!r}_{value!r}",
                 width=170,
+                **state.kept(f"meaning_{slot}_{files}_{column!r}_{value!r}"),
             )
             if answer is not None:
                 chosen[value] = _ANSWERS[answer]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from anchorcrc_core import InputError, compare_streams
 from anchorcrc_core.analysis.notices import NOBODY_REVIEWED
@@ -11,7 +12,7 @@ from anchorcrc_core.checks import quoted, typed_count
 from anchorcrc_core.presentation import analysis_tables, record_tables
 from anchorcrc_core.records.examples import TEMPLATE, synthetic_records
 from anchorcrc_core.records.files import open_bytes
-from anchorcrc_core.records.roles import Part, Roles, guess_roles
+from anchorcrc_core.records.roles import Part, Roles, guess_roles, guess_together
 from anchorcrc_core.records.sheet import Sheet
 from anchorcrc_core.records.tabulate import GroupSizesNeededError, Population, Records, tabulate
 from anchorcrc_core.records.values import ValueMap
@@ -21,27 +22,28 @@ from pages.panels import count_form
 _SLOT = "import"
 
 
-def _confirm_roles(sheet: Sheet, key: str, several: bool) -> Roles:
-    guess, columns = guess_roles(sheet, one_of_several=several), list(sheet.frame.columns)
-    key = f"{key}_{sheet.how_read}"
+def _confirm_roles(sheet: Sheet, guess: Roles, key: str, several: bool) -> Roles:
+    columns, key = list(sheet.frame.columns), f"{key}_{sheet.how_read}"
+    list_key = f"list_{key}_{guess.all_signalled}"  # Another file can change this guess.
+    state.set_defaults({list_key: guess.all_signalled, f"signals_{key}": list(guess.signals)})
     listed = several and st.checkbox(
-        "Everyone in this file is signalled (it is one stream's list)",
-        guess.all_signalled,
-        key=f"list_{key}",
+        "Everyone in this file is signalled (it is one stream's list)", **state.kept(list_key)
     )
     row = st.container(horizontal=True)
 
     def pick(role: str, label: str, hint: str) -> str | None:
         name = f"{role}_{key}"
         st.session_state.setdefault(name, getattr(guess, role))  # So that it can be cleared.
-        return row.selectbox(label, columns, None, key=name, help=hint, placeholder="None")
+        return row.selectbox(
+            label, columns, None, help=hint, placeholder="None", **state.kept(name)
+        )
 
     person = pick("id", "ID", "Rows with the same ID are one person. Files are linked by it.")
     signals: list[str] = []
     result = sampled = None
     if not listed:
         signals = row.multiselect(
-            "Signals", columns, guess.signals, key=f"signals_{key}", placeholder="None", wrap=True
+            "Signals", columns, placeholder="None", wrap=True, **state.kept(f"signals_{key}")
         )
         result = pick(
             "result", "Review result", "Yes for a case, no if not, blank if not reviewed."
@@ -116,14 +118,15 @@ def _preview(records: Records, origin: str) -> None:
         widgets.table(record_tables.stream_table(streams))
 
 
-def _parts() -> list[Part]:
+def _parts() -> tuple[list[Part], str]:
+    """The sheets with their confirmed columns, and where they came from."""
     upload_side, help_side = st.columns([3, 2], gap="large")
-    files = upload_side.file_uploader(
-        f"One table of people, or a list per stream plus the review results ({uploads.FORMATS})",
-        accept_multiple_files=True,
-        key="record_files",
-        on_change=_files_changed,
-    )
+    with upload_side:
+        files = uploads.choose_files(
+            f"One table of people, or a list per stream plus the review results ({uploads.FORMATS})",
+            _SLOT,
+            several=True,
+        )
     with help_side:
         st.caption(
             "Records stay in this session's memory. Nothing changes until you use the counts."
@@ -143,39 +146,46 @@ def _parts() -> list[Part]:
                 "text/csv",
                 icon=":material/download:",
             )
-    parts = []
-    for i, file in enumerate(files):
-        with st.container(border=True):
+    if files:
+        st.session_state.trying_example = False
+        return _uploaded_parts(files), "records"
+    if not st.session_state.get("trying_example"):
+        return [], ""
+    with st.container(border=True):
+        st.markdown("Confirm the columns of the synthetic records. Try `site` as the group.")
+        sheet = state.remembered(
+            f"{_SLOT}_example", None, lambda: open_bytes(synthetic_records(), "synthetic.csv")
+        )
+        roles = _confirm_roles(sheet, guess_roles(sheet), "synthetic", several=False)
+    return [(sheet, roles)], "synthetic"
+
+
+def _uploaded_parts(files: Sequence[UploadedFile]) -> list[Part]:
+    boxes, sheets, parts = [st.container(border=True) for _ in files], [], []
+    for i, (file, box) in enumerate(zip(files, boxes, strict=True)):
+        with box:
             st.markdown(widgets.as_markdown(f"Confirm the columns of {quoted(file.name)}"))
-            sheet = uploads.open_upload(file, f"{_SLOT}_file_{i}")
-            parts.append((sheet, _confirm_roles(sheet, file.file_id, len(files) > 1)))
-    if not files and st.session_state.get("trying_example"):
-        with st.container(border=True):
-            st.markdown("Confirm the columns of the synthetic records. Try `site` as the group.")
-            sheet = state.remembered(
-                f"{_SLOT}_example", None, lambda: open_bytes(synthetic_records(), "synthetic.csv")
-            )
-            parts.append((sheet, _confirm_roles(sheet, "synthetic", several=False)))
+            sheets.append(uploads.open_upload(file, f"{_SLOT}_file_{i}"))
+    guesses = state.remembered(f"{_SLOT}_guesses", sheets, lambda: guess_together(sheets))
+    for file, box, sheet, guess in zip(files, boxes, sheets, guesses, strict=True):
+        with box:
+            parts.append((sheet, _confirm_roles(sheet, guess, file.file_id, len(files) > 1)))
     return parts
-
-
-def _files_changed() -> None:
-    st.session_state.trying_example = False
-    uploads.forget(_SLOT)
 
 
 def show() -> None:
     try:
-        if not (parts := _parts()):
-            uploads.forget(_SLOT)
+        parts, origin = _parts()
+        if not parts:
+            st.session_state.import_population = ""  # It must not pass to the next file unseen.
             return
         size = st.text_input(
             "Registry size, if not everyone is listed",
-            key="import_population",
             autocomplete="off",
             width=300,
+            **state.kept("import_population"),
         )
         records = uploads.with_meanings(parts, _SLOT, lambda maps: _tabulate(parts, size, maps))
-        _preview(records, "records" if st.session_state.record_files else "synthetic")
+        _preview(records, origin)
     except InputError as error:
         widgets.problem(error)

@@ -17,23 +17,27 @@ _SLOT = "draw"
 
 def _id_list(plan: Plan) -> IdList | None:
     split = plan.allocation != "simple"
-    file = st.file_uploader(
+    files = uploads.choose_files(
         f"The registry's IDs{' and signals' * split} ({uploads.FORMATS})"
         + f". Without a file, they are 1 to {plan.design.population:,}" * (not split),
-        key="id_file",
+        _SLOT,
+        several=False,
     )
-    if file is None:
-        uploads.forget(_SLOT)
+    if not files:
         if split:
             raise state.IncompleteError(
                 "A split by signal needs a file that says who is signalled."
             )
         return None
-    sheet = uploads.open_upload(file, f"{_SLOT}_file")
+    sheet = uploads.open_upload(files[0], f"{_SLOT}_file")
     guess, columns = guess_roles(sheet), list(sheet.frame.columns)
+    id_key, signals_key = (f"{name}_{files[0].file_id}_{sheet.how_read}" for name in ("who", "how"))
+    state.set_defaults({id_key: guess.id, signals_key: list(guess.signals)})
     with st.container(horizontal=True):
-        person = st.selectbox("ID column", columns, columns.index(guess.id) if guess.id else None)
-        signals = st.multiselect("Signal columns", columns, guess.signals) if split else []
+        person = st.selectbox("ID column", columns, None, **state.kept(id_key))
+        signals = (
+            st.multiselect("Signal columns", columns, **state.kept(signals_key)) if split else []
+        )
     if person is None or (split and not signals):
         raise state.IncompleteError("Choose the columns.")
     part = sheet, Roles(person, tuple(signals))

@@ -78,3 +78,10 @@ def test_the_filled_worksheet_loads_without_editing(tmp_path):
     )
     assert records.counts == CellCounts(15, 3, 5, 26, 20, 131)
     assert [notice.code for notice in records.warnings] == ["non_response"]
+
+
+def test_ids_are_one_person_where_the_import_would_merge_them():
+    assert draw_sample(["a1", "A1", "7", "7.0", "8"], 3, seed=1).record["duplicate_rows"] == 2
+    assert draw_sample({"a", "b"}, 2, seed=1).ids == ("a", "b")
+    with pytest.raises(InputError, match="ids is a DataFrame"):
+        draw_sample(pd.DataFrame({"id": ["a"]}), 1, seed=1)

@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from anchorcrc_core import CRISP, CellCounts, InputError, read_records
-from anchorcrc_core.records import limits, workbooks
+from anchorcrc_core import CRISP, CellCounts, InputError, UnknownValuesError, read_records
+from anchorcrc_core.records import limits, xlsx_parts
 from anchorcrc_core.records.files import open_bytes
 from anchorcrc_core.records.roles import Roles, guess_roles
 from anchorcrc_core.records.tabulate import tabulate
-from tests.support import RECORD_FILES
+from tests.support import RECORD_FILES, codes
 
 HEADER = ["N° dossier", "Signalé", "Résultat", "Âge"]
 WORDS = st.sampled_from(
@@ -135,6 +135,40 @@ def test_a_second_sheet_of_records_is_not_passed_over_silently(tmp_path):
     assert not read_records(tmp_path / "x.xlsx", signal="s", result="r", sheet="2020").warnings
 
 
+def test_a_signal_lists_sheet_can_be_named(tmp_path):
+    book = openpyxl.Workbook()
+    for name, ids in (("2020", ["A1", "A2"]), ("2021", ["A1"])):
+        sheet = book.create_sheet(name)
+        for value in ("id", *ids):
+            sheet.append([value])
+    book.save(tmp_path / "x.xlsx")
+    review = pd.DataFrame({"id": ["A1", "A3"], "r": [1, 0]})
+    options = {"id": "id", "result": "r", "signal_lists": tmp_path / "x.xlsx", "population": 9}
+    assert codes(read_records(review, **options)) == {"other_sheets"}
+    assert read_records(review, sheet="2021", **options).counts.signals == 1
+    with pytest.raises(InputError, match="no sheet “2022”"):
+        read_records(review, sheet="2022", **options)
+
+
+@pytest.mark.parametrize(("cell", "shown"), [("#REF!", "#ref!"), ("=1-1", "#uncalculated formula")])
+def test_a_failed_formula_is_not_taken_for_a_blank(tmp_path, cell, shown):
+    cells = {"A1": "r", "B1": "s", "A2": 1, "B2": 1, "A3": 0, "B3": cell, "B4": cell}
+    (tmp_path / "x.xlsx").write_bytes(workbook_bytes(cells))
+    with pytest.raises(UnknownValuesError) as caught:
+        read_records(tmp_path / "x.xlsx", signal="s", result="r")
+    assert caught.value.values == {"s": {shown: 2}}
+
+
+@pytest.mark.parametrize(
+    ("notes", "expected"),
+    [(['"large', "", 'about 2"'], {"rows_inside_quotes"}), (['"two\nlines"', "", ""], set())],
+)
+def test_stray_quotes_do_not_swallow_rows_silently(tmp_path, notes, expected):
+    rows = "".join(f"0\t\t{note}\n" for note in notes)
+    (tmp_path / "x.tsv").write_text(f"s\tr\tnote\n1\t1\t\n{rows}")
+    assert codes(read_records(tmp_path / "x.tsv", signal="s", result="r")) == expected
+
+
 def zipped(name, content):
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -173,6 +207,6 @@ def test_the_size_limits(tmp_path, monkeypatch):
         read_records(tmp_path / "big.csv", signal="s", result="r")
     with pytest.raises(InputError, match="more than 5,000,000 rows"):
         open_bytes(b"s,r\n" + b"0,\n" * 5_000_001, "long.csv")
-    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(xlsx_parts, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to 2 MB"):
         open_bytes(zipped("xl/workbook.xml", b" " * 2**21), "bomb.xlsx")

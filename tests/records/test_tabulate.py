@@ -1,6 +1,9 @@
+import pandas as pd
 import pytest
 
 from anchorcrc_core import CellCounts, InputError, analyze_records, read_records
+from anchorcrc_core.records.files import open_source
+from anchorcrc_core.records.roles import guess_together
 from tests.support import TWO_SITES, codes
 
 
@@ -73,7 +76,11 @@ def test_lists_that_share_no_id_are_questioned(read):
 
 
 @pytest.mark.parametrize(
-    ("row", "cause"), [(",1,1", "no ID in row 3"), ("1.2E+11,0,", "scientific")]
+    ("row", "cause"),
+    [
+        *((f"{blank},1,1", "no ID in row 3") for blank in ("", "NULL", "#N/A")),
+        ("1.2E+11,0,", "scientific"),
+    ],
 )
 def test_an_unusable_id_is_an_error(read, row, cause):
     with pytest.raises(InputError, match=cause):
@@ -87,6 +94,45 @@ def test_a_footnote_is_not_a_person(read):
         ["1,1", "9,0"], "id,result", lists=[["---", "1", "2", "3", "(3 rows)"]], population=9
     )
     assert listed.counts.signals == 3
+
+
+def test_an_odd_first_row_is_questioned(read):
+    ids = [str(i) for i in range(5, 20)]
+    options = {"rows": ["5,1", "30,0"], "header": "id,result", "population": 99}
+    assert codes(read(lists=[["V1", *ids]], **options)) == {"odd_id"}
+    assert codes(read(lists=[ids], **options)) == set()
+
+
+def test_a_code_for_a_missing_id_is_questioned(read):
+    assert codes(read(["1,1,1", "2,0,0", *["99999,0,"] * 12])) == {"id_on_many_rows"}
+
+
+def test_one_list_in_another_spelling_is_questioned(read):
+    records = read(["1,1", "2,0"], "id,result", lists=[["1", "3"], ["H-1", "H-4"]], population=9)
+    assert [n.message[:20] for n in records.warnings] == ["No ID in “list1.csv”"]
+
+
+def test_signals_from_outside_the_registry_are_questioned(read):
+    registry = ["1,1", "2,0", *(f"{i}," for i in range(3, 9))]
+    assert codes(read(registry, "id,result", lists=[["1", "3"]])) == set()
+    (notice,) = read(registry, "id,result", lists=[["1", "3", "77"]]).warnings
+    assert notice.code == "ids_not_in_registry"
+    assert "row 4 of “list0.csv”" in notice.message
+
+
+def test_a_bare_list_of_the_registry_gives_its_size_and_is_no_stream():
+    registry, review = pd.DataFrame({"id": range(9)}), pd.DataFrame({"id": [1, 2], "r": [1, 0]})
+    stream, options = pd.DataFrame({"id": [1, 3]}), {"id": "id", "result": "r"}
+    records = read_records([registry, review], signal_lists=[stream], **options)
+    assert (records.counts, codes(records)) == (CellCounts(1, 0, 0, 1, 1, 6), set())
+    with pytest.raises(InputError, match="give it as a signal list"):
+        read_records([registry, review], signal_lists=[stream], population=50, **options)
+    mistaken = read_records(review, signal_lists=[registry, stream], population=9, **options)
+    assert "everyone_signalled" in codes(mistaken)
+    guesses = guess_together(
+        list(map(open_source, [registry, stream, review.rename(columns={"r": "result"})]))
+    )
+    assert [roles.all_signalled for roles in guesses] == [False, True, False]
 
 
 def test_a_repeated_column_name_is_never_picked_silently(read):
