@@ -20,8 +20,8 @@ class Study:
     pinned: Sequence[Plan] = ()
 
     def __post_init__(self) -> None:
-        if not isinstance(self.result, Result):
-            raise checks.InputError(f"Expected an analysis, not a {type(self.result).__name__}.")
+        checks.instance(self.result, "result", Result)
+        checks.instance(self.labels, "labels", Labels)
         checks.whole_number(len(self.pinned), "The number of pinned designs", 0, MAX_PINNED)
         object.__setattr__(self, "pinned", tuple(self.pinned))
 

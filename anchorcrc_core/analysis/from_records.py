@@ -28,6 +28,7 @@ def analyze_records(records: Records, **options: Any) -> Result:
 
     The options are those of :func:`analyze`.
     """
+    checks.instance(records, "records", Records)
     if records.groups:
         return with_record_warnings(analyze_groups(records.groups, **options), records.warnings)
     return with_record_warnings(analyze(records.counts, **options), records.warnings)
@@ -43,6 +44,7 @@ def _half_width(t: Tables, level: float) -> float | None:
 
 def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.DataFrame:
     """A row per stream: signals, PPV, overlaps, and the finite-population half-width without it."""
+    checks.instance(records, "records", Records)
     level, tally = checks.confidence(confidence_level), records._tally
     masks = {name: 1 << bit for bit, name in enumerate(tally.names)}
     with_all = _half_width(as_tables(tally.tables(EVERY_STREAM)), level)

@@ -27,9 +27,9 @@ from anchorcrc_core.notice import Notice
 
 _ABOUT_GROUPS = {
     "ppv_not_estimable": "No signalled record was reviewed in {}, so half of the signals there are "
-    "assumed true, which is a guess. Review some, or merge with a like group.",
+    "assumed true, which is a guess that can bias the total. Review some, or merge with a like group.",
     "no_missed_cases_found": "Review found no case without a signal in {}, so no missed cases are "
-    "counted there, though there may be some. Lean on the upper limit.",
+    "counted there, though there may be some. Lean on the total's upper limit.",
     "not_simple_random_sample": "The sample does not look like a simple random one in {}. The "
     "total holds if signalled records had their own sampling rate; otherwise check the records.",
 }
@@ -89,7 +89,8 @@ def total_of(t: Tables, level: float) -> tuple[Headline, Distribution] | None:
         return None
     distribution = total_over_groups(t)
     fewest, most = (bound.sum() for bound in t.possible_range)
-    low, high = np.clip(distribution.limits(level), fewest, most).tolist()
+    # The shift leaves fractions, and a limit between two counts would shut the outer one out.
+    low, high = np.clip(np.rint(distribution.limits(level)), fewest, most).tolist()
     estimate = float(estimators.ml_estimate(t).sum())
     return Headline(estimate, low, high, "finite_population"), distribution
 
@@ -150,7 +151,7 @@ def _about_groups(members: Mapping[str, Analysis]) -> Iterator[Notice]:
         if named:
             yield Notice(code, message.format(_listed(named)))
     rates = [each.counts.sample_size / each.counts.population for each in members.values()]
-    if max(rates) > 1.25 * min(rates):
+    if not sparse and max(rates) > 1.25 * min(rates):
         yield Notice(
             "group_rates_differ",
             f"Groups were sampled at rates from {min(rates):.1%} to {max(rates):.1%}. The total "

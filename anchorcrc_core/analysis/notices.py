@@ -65,7 +65,8 @@ def about_the_table(counts: CellCounts) -> Iterator[Notice]:
         yield Notice(
             "no_missed_cases_found",
             "Review found no case without a signal (n2 is 0), so the estimate counts no missed "
-            "cases, though there may be some. Lean on the upper limit, or review more records.",
+            "cases, though there may be some. Lean on the upper limit of the finite-population "
+            "interval, or review more records.",
         )
     if counts.n5 and not counts.signals_reviewed:
         yield Notice(

@@ -63,10 +63,7 @@ def analyze(
 
 
 def analyze_table(counts: CellCounts, settings: Settings, rng: np.random.Generator) -> Analysis:
-    if not isinstance(counts, CellCounts):
-        raise checks.InputError(
-            f"counts is a {type(counts).__name__}; give CellCounts(n1, n2, n3, n4, n5, n6)."
-        )
+    checks.instance(counts, "counts", CellCounts)
     if not counts.sample_size:
         raise checks.InputError(notices.NOBODY_REVIEWED.message)
     t = as_tables([counts])

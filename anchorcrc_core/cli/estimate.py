@@ -86,6 +86,7 @@ def _as_text(study: Study, records: Records | None) -> str:
     ]
     tables = [
         analysis_tables.main_table(result).without("Assumes"),
+        *filter(None, [analysis_tables.group_warnings_table(result)]),
         analysis_tables.figures_table(result, labels),
     ]
     if records:

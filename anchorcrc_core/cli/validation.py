@@ -56,13 +56,15 @@ def _group_table(replicates: int, seed: int) -> Table:
     rng, sizes = generator(seed), (2, 3, 5, 10, 20)
     rows = [
         [
-            " and ".join(map(numbers.rate, rates)),
-            *(numbers.percent(group_coverage(size, rates, replicates, rng)) for size in sizes),
+            f"{cases} cases each, sampled at {' and '.join(map(numbers.rate, rates))}",
+            *(numbers.percent(group_coverage(n, rates, replicates, rng, cases)) for n in sizes),
         ]
-        for rates in ((0.1,), (0.3,), (0.1, 0.5))
+        for cases, rates in ((20, (0.1,)), (20, (0.3,)), (20, (0.1, 0.5)), (6, (0.8,)))
     ]
-    header = ["A total's coverage, sampling", *(f"{size} groups" for size in sizes)]
-    return Table(header, rows, range(1, len(header)))
+    header = ["A total's coverage", *(f"{size} groups" for size in sizes)]
+    many = numbers.percent(group_coverage(100, (0.1,), replicates, rng))
+    note = f"With 100 groups of the first kind, {many}."
+    return Table(header, rows, range(1, len(header)), note=note)
 
 
 def _audit(arguments: argparse.Namespace) -> int:

@@ -1,6 +1,6 @@
 """The finite-population distribution: this project's addition to the paper.
 
-Only unreviewed records are unknown. With a Jeffreys prior in each stratum,
+Review has settled n1 + n2 cases. The rest are predicted by stratum, from Jeffreys posteriors:
 
     N = n1 + n2 + BetaBinomial(n5, n1 + ½, n3 + ½) + BetaBinomial(n6, n2 + ½, n4 + ½).
 """

@@ -1,6 +1,6 @@
 """Imputed true signals (Appendices A and C), in the limit of many imputations.
 
-The limit replaces random imputation, so that a printed SE does not move with the seed.
+Working out that limit, rather than imputing at random, keeps the seed out of every SE.
 """
 
 from typing import NamedTuple

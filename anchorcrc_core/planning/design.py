@@ -60,6 +60,7 @@ class Design:
     @classmethod
     def from_counts(cls, counts: CellCounts) -> "Design":
         """The guesses that an observed table supports."""
+        checks.instance(counts, "counts", CellCounts)
         return cls._like(as_tables([counts]))
 
     @classmethod
@@ -164,7 +165,8 @@ def reviews_needed(
 ) -> FloatArray:
     """The smallest sample for ±``target`` under other guesses; NaN where they cannot hold."""
     makeup = Makeup.of(design.population, design.prevalence, caught, ppv)
-    allowed = (target / z_value(design.confidence_level)) ** 2
+    # The allowance lets a plan's own ± come back as its own size, despite rounding error.
+    allowed = (target / z_value(design.confidence_level)) ** 2 * (1 + 1e-12)
     needed = smallest_sample(
         lambda n: simple_sample_variance(makeup, n, "ml") <= allowed, design.population
     )

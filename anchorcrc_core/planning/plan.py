@@ -29,6 +29,11 @@ def _within_strata(wanted: int, reviews: int, signals: int, others: int) -> int:
     return min(max(wanted, fewest), most)
 
 
+def _only(expected: float) -> str:
+    """Rounded down, so that 9.97 does not read as the 10 that it falls short of."""
+    return f"only {math.floor(10 * expected) / 10:g}" if expected >= 0.1 else "almost no"
+
+
 @dataclass(frozen=True)
 class Plan:
     """``sample_size`` reviews under a design: ``"simple"``, ``"neyman"`` or ``"all_signals"``."""
@@ -38,6 +43,7 @@ class Plan:
     allocation: str = "simple"
 
     def __post_init__(self) -> None:
+        checks.instance(self.design, "design", Design)
         object.__setattr__(self, "sample_size", self.design._reviews(self.sample_size))
         checks.one_of(self.allocation, "The allocation", ALLOCATIONS)
         signals, others = self._strata
@@ -114,7 +120,7 @@ class Plan:
         return tuple(
             Notice(
                 code,
-                f"The sample is expected to hold only {math.floor(10 * expected) / 10:g} {what}. "
+                f"The sample is expected to hold {_only(expected)} {what}. "
                 f"Below {reliable} the formula is unreliable: check by simulation, or review more.",
             )
             for code, what, expected, reliable, sampled in shortfalls

@@ -88,6 +88,8 @@ def group_table(result: GroupedAnalysis) -> Table:
 
     rows = [line(label, each) for label, each in result.groups.items()]
     note = "The total adds up the groups' estimates. Its interval is anchorcrc's addition."
+    if result.headline is None:
+        note = "A total needs an estimate for every group."
     if any(row[-1].endswith("‡") for row in rows):
         note += " ‡ This group's own result has warnings; see them before quoting it."
     header = ["Group", "Size", "Signals", "Reviewed", "Estimate", _interval_header(result)]
@@ -98,6 +100,18 @@ def group_table(result: GroupedAnalysis) -> Table:
         styles=[""] * len(rows) + ["strong"],
         note=note,
     )
+
+
+def group_warnings_table(result: Result) -> Table | None:
+    """The warnings that ‡ points to in the table of groups, if there are any."""
+    groups = result.groups if isinstance(result, GroupedAnalysis) else {}
+    rows = [
+        [label, notice.message]
+        for label, group in groups.items()
+        for notice in group.warnings
+        if not notice.is_information
+    ]
+    return Table(["Group", "‡ Its own warning"], rows) if rows else None
 
 
 def results_frame(result: Result) -> pd.DataFrame:

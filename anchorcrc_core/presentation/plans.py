@@ -19,6 +19,7 @@ from anchorcrc_core.simulation.engine import Simulation
 
 NEGLIGIBLE_GAIN = 0.05
 
+_MOST_REVIEWS_WEIGHED = 20_000  # Typing a larger number extends the slider.
 _ROUND_RATES = [step * 10.0**power for power in range(-9, 0) for step in (1, 2, 5)] + [1.0]
 
 
@@ -48,7 +49,7 @@ def plan_sentence(plan: Plan, labels: Labels) -> str:
                 f" The random sample alone would need {extra:,} more reviews for that precision."
             )
         else:
-            text += " The random sample alone would do as well: these signals add nothing."
+            text += " With this many, the random sample alone would do as well."
     return text
 
 
@@ -144,7 +145,8 @@ def comparison_table(plans: dict[str, Plan]) -> Table:
 def highest_rate(design: Design, sample_size: int) -> float:
     """A round sampling rate that covers this sample, and any that a team would weigh."""
     generous = design.sample_size_for(estimator="random_sample", relative_half_width=0.1)
-    needed = max(sample_size, generous, min(200, design.population)) / design.population
+    weighed = min(max(generous, 200), _MOST_REVIEWS_WEIGHED, design.population)
+    needed = max(sample_size, weighed) / design.population
     return next(rate for rate in _ROUND_RATES if rate >= needed)
 
 

@@ -44,11 +44,12 @@ def _interval(result: Result) -> str:
 
 def methods_paragraph(result: Result, labels: Labels) -> str:
     counts, codes = result.counts, {notice.code for notice in result.warnings}
-    sample = "a simple random sample"
+    size = f"of {counts.sample_size:,}"
+    sample = f"a simple random sample {size}"
     if result.settings.sampling == "by_signal":
-        sample = "a random sample, stratified by signal,"
+        sample = f"a random sample {size} (stratified by signal)"
     elif "not_simple_random_sample" in codes:
-        sample = "a sample, analysed as stratified by signal,"
+        sample = f"a sample {size} (analysed as stratified by signal)"
     within = added = ""
     if isinstance(result, GroupedAnalysis):
         within = f", drawn within {len(result.groups)} groups,"
@@ -58,7 +59,7 @@ def methods_paragraph(result: Result, labels: Labels) -> str:
         f"{labels.population} by the anchor-stream capture-recapture method of {CITATION}.",
         f"There were {counts.signals:,} signals from {labels.signal_stream}, treated as possibly "
         "false and not representative.",
-        f"True status in {sample} of {counts.sample_size:,}{within} was established by "
+        f"True status in {sample}{within} was established by "
         f"{labels.anchor_stream}, which confirmed {counts.n1 + counts.n2:,} {labels.outcome}.",
         "The maximum-likelihood estimator corrects the signals by their positive predictive value "
         f"in the sample, and adds the {labels.outcome} estimated to have no signal.{added}",

@@ -1,5 +1,6 @@
 """Native, editable PowerPoint charts. An interval is a two-point line: there are no error bars."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -164,14 +165,9 @@ def add_curves(slide: Any, box: Box, curves: Curves) -> None:
         )
         scatter.add("Label", [bar.x.mean()], bar.y[:1].tolist(), label=(bar.name, above))
     for mark in curves.marks:
-        label = mark.text, XL_LABEL_POSITION.BELOW, 15, True
+        # The legend names it: a label beside it would run across the curves.
         scatter.add(
-            mark.text,
-            [mark.x],
-            [mark.y],
-            colour=mark.colour,
-            marker=XL_MARKER_STYLE.CIRCLE,
-            label=label,
+            mark.text, [mark.x], [mark.y], colour=mark.colour, marker=XL_MARKER_STYLE.CIRCLE
         )
     if rule := curves.rule:
         scatter.add(
@@ -188,13 +184,16 @@ def add_curves(slide: Any, box: Box, curves: Curves) -> None:
 def add_story(slide: Any, box: Box, steps: Sequence[Step]) -> None:
     top = max(step.top for step in steps) or 1
     data: Any = CategoryChartData()
-    data.categories = [step.name for step in steps]
+    data.categories = ["\n".join(textwrap.wrap(step.name, 14)) for step in steps]
     data.add_series("Base (hidden)", [step.bottom for step in steps])
     data.add_series("Count", [step.top - step.bottom for step in steps])
     data.add_series("Room for the label (hidden)", [0.2 * top] * len(steps))
     description = ", ".join(f"{step.name} {step.text}" for step in steps)
     chart = _add_chart(slide, XL_CHART_TYPE.COLUMN_STACKED, box, data, description)
     chart.plots[0].gap_width = 45
+    # Left to choose, both PowerPoint and LibreOffice slant long names.
+    chart.category_axis._element.get_or_add_txPr()[0].set("rot", "0")
+    size = min(26, 200 // max(len(step.text) for step in steps))
     chart.value_axis.minimum_scale, chart.value_axis.maximum_scale = 0, 1.2 * top
     base, bars, room = chart.plots[0].series
     base.format.fill.background()
@@ -202,4 +201,4 @@ def add_story(slide: Any, box: Box, steps: Sequence[Step]) -> None:
     for i, step in enumerate(steps):
         bars.points[i].format.fill.solid()
         bars.points[i].format.fill.fore_color.rgb = rgb(step.colour)
-        _label(room.points[i], step.text, XL_LABEL_POSITION.INSIDE_BASE, 26, True)
+        _label(room.points[i], step.text, XL_LABEL_POSITION.INSIDE_BASE, size, True)

@@ -94,8 +94,11 @@ class _Deck:
         return slide
 
     def table(self, title: str, table: Table) -> None:
-        columns = zip(table.header, *table.rows, strict=True)
-        lengths = [min(max(map(len, column)), 34) + 5 for column in columns]
+        # A heading may wrap, so it needs only a part of its length.
+        lengths = [
+            min(max(len(heading) // 3, *map(len, [*heading.split(), *cells])), 34) + 5
+            for heading, *cells in zip(table.header, *table.rows, strict=True)
+        ]
         for page in _pages(range(len(table.rows))):
             slide = self.slide(title)
             shape = len(page) + 1, len(table.header)
@@ -111,7 +114,7 @@ class _Deck:
                     cell = grid.cell(r, c)
                     _fill(
                         cell.text_frame,
-                        [shortened(text, 60)],
+                        [shortened(text, 60 if len(page) > 6 else 90)],
                         size,
                         ink,
                         style in ("header", "strong"),
@@ -159,7 +162,11 @@ def slides(study: Study) -> bytes:
         slide = deck.slide("How the methods compare" if one_table else "Estimates by group")
         slide_charts.add_forest(slide, _box(1.3, 5.6), forest, rows)
     deck.table("The estimates in full", analysis_tables.main_table(result).without("Assumes"))
-    if curves := charts.posterior(result, labels):
+    if group_warnings := analysis_tables.group_warnings_table(result):
+        for some in _pages(group_warnings.rows, 6):
+            lines = [f"{shortened(label, 60)}: {message}" for label, message in some]
+            _text(deck.slide("‡ Each group's own warnings"), _box(1.3, 5.6), lines, 16)
+    if curves := charts.posterior(result, labels, lane=0.25):
         slide_charts.add_curves(deck.slide("How likely each count is"), _box(1.3, 5.6), curves)
     if study.plan:
         slide = deck.slide("The chosen design")

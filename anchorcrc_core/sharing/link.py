@@ -66,7 +66,7 @@ def from_query(query: Mapping[str, Sequence[str]]) -> Study:
     """The study in a parsed query. Nothing that is missing or wrong falls back to a default."""
     try:
         if missing := [name for name in ("v", *_SETTINGS) if name not in query]:
-            raise InputError(f"It lacks {quoted(missing[0])}, so it may have been cut short.")
+            raise InputError(f"It seems to have been cut short: {quoted(missing[0])} is missing.")
         if list(query["v"]) != ["1"]:
             raise InputError("It was cut short, or made by a newer anchorcrc.")
         for name, values in query.items():

@@ -17,6 +17,9 @@ from anchorcrc_core.simulation.tally import covers
 
 THRESHOLDS = (0.7, 0.8, 0.85, 0.9, 0.95, 1.0)
 
+# True signals, false signals, missed cases and others, in about the paper's proportions.
+_GROUP_WITH_CASES = {20: (11, 4, 9, 176), 6: (4, 1, 2, 193)}
+
 
 def _settings() -> Iterator[tuple[dict[str, object], Registry]]:
     signal_quality = (0.5, 0.75), (0.9, 0.9), (0.9, 0.4)
@@ -67,15 +70,17 @@ def audit(replicates: int, draws: int, seed: int) -> pd.DataFrame:
 
 
 def group_coverage(
-    groups: int, rates: Sequence[float], replicates: int, rng: np.random.Generator
+    groups: int,
+    rates: Sequence[float],
+    replicates: int,
+    rng: np.random.Generator,
+    cases: int = 20,
 ) -> float:
-    """How often the total's 95% interval covers, over groups of 200 that take the rates in turn.
-
-    Each group has 20 cases, 11 of them signalled, and 4 false signals: the paper's proportions.
-    """
+    """How often the total's 95% interval covers, over groups of 200 that take the rates in turn."""
     registries = [
-        FixedRegistry(11, 4, 9, 176, round(200 * r)) for r in islice(cycle(rates), groups)
+        FixedRegistry(*_GROUP_WITH_CASES[cases], round(200 * rate))
+        for rate in islice(cycle(rates), groups)
     ]
     drawn = np.array([registry.draw_tables(replicates, rng).as_tuple() for registry in registries])
     totals = filter(None, (total_of(Cells(*cells), 0.95) for cells in drawn.T))
-    return float(np.mean([total.low <= 20 * groups <= total.high for total, _ in totals]))
+    return float(np.mean([total.low <= cases * groups <= total.high for total, _ in totals]))

@@ -31,8 +31,9 @@ def estimated_composition(tables: Tables) -> tuple[float, float]:
     """The true signals and the missed cases that observed tables imply, summed over groups."""
     missed = float(estimators.missed_cases(tables).sum())
     if np.isnan(missed):
+        where = " in one of the groups" * (len(tables.n1) > 1)
         raise checks.InputError(
-            "These counts give no estimate, because no record without a signal was reviewed."
+            f"These counts give no estimate, because no record without a signal was reviewed{where}."
         )
     return float(estimators.true_signals(tables).sum()), missed
 
@@ -77,6 +78,7 @@ class Scenario:
     @classmethod
     def from_counts(cls, counts: CellCounts) -> "Scenario":
         """A registry like the observed one: its size, sample, cases, PPV and completeness."""
+        checks.instance(counts, "counts", CellCounts)
         return cls._like(as_tables([counts]))
 
     @classmethod

@@ -64,7 +64,7 @@ class Tally:
 
     @classmethod
     def of(cls, estimate: Estimate, limits: Limits, truth: float) -> "Tally":
-        width = np.maximum(limits.high - limits.low, 0)
+        width = np.where(limits.low <= limits.high, limits.high - limits.low, np.nan)
         parts = estimate.value - truth, estimate.se, covers(estimate, limits, truth), width
         return cls(*map(Moments.of, parts))
 

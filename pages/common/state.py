@@ -19,6 +19,7 @@ from anchorcrc_core.records.tabulate import Records
 from pages.common.units import from_percent, to_percent
 
 TOTALS = {"population": "The registry size", "signals": "The number of signals"}
+LABEL_KEYS = tuple(f"label_{name}" for name in asdict(Labels()))
 
 Value = TypeVar("Value")
 

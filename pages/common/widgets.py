@@ -113,6 +113,8 @@ def csv_button(label: str, frame: Callable[[], pd.DataFrame], name: str) -> None
 
 
 def source_badge() -> None:
+    if st.session_state.link_error:
+        return
     loaded = state.source()
     label, colour = _BADGES[loaded.origin if loaded else "typed"]
     st.badge(label, color=colour)

@@ -5,7 +5,7 @@ from html import escape
 
 import streamlit as st
 
-from anchorcrc_core import CRISP, CellCounts, InputError
+from anchorcrc_core import CRISP, CellCounts, InputError, Labels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS
 from anchorcrc_core.counts import CELL_MEANINGS, cell_name, pooled
@@ -28,12 +28,23 @@ _CHOICES = {
 
 def _carry_over() -> None:
     """Fill in the other way of entering. If that is not possible, what was typed stays."""
-    with suppress(InputError):
-        state.fill_form(state.typed_counts(not st.session_state.by_totals))
+    by_totals = st.session_state.by_totals
+    try:
+        state.fill_form(state.typed_counts(not by_totals))
+    except InputError:
+        cells, totals = ("n5", "n6"), tuple(state.TOTALS)
+        left, entered = (cells, totals) if by_totals else (totals, cells)
+        if any(st.session_state[key] for key in left):
+            # What these hold came from older counts, perhaps the example's.
+            st.session_state.update(dict.fromkeys(entered, ""))
 
 
 def _load_example() -> None:
+    """The example comes in its own words, so that it cannot pass for the user's study."""
     _replace_counts(state.Loaded(CRISP, "example"))
+    if names := {key: text for key in state.LABEL_KEYS if (text := st.session_state[key])}:
+        st.session_state.undo = st.session_state.get("undo", {}) | names
+        state.set_labels(Labels())
 
 
 def _nothing_to_lose() -> bool:
@@ -143,7 +154,7 @@ def show(result: Result | None, error: InputError | None) -> None:
             lines = sentences.assumptions(result, state.labels())
             st.html("<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>")
         if "undo" in st.session_state and _nothing_to_lose():
-            st.button("Bring my counts back", icon=":material/undo:", on_click=_undo)
+            st.button("Bring my entries back", icon=":material/undo:", on_click=_undo)
     if state.is_example():
         st.caption(
             "These counts are breast cancer recurrences in metro Atlanta, from Ge et al. "

@@ -8,7 +8,6 @@ from anchorcrc_core import Analysis, GroupedAnalysis, compare_streams
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.figures.charts import forest_figure
 from anchorcrc_core.presentation import analysis_tables, charts, numbers, record_tables, sentences
-from anchorcrc_core.presentation.tables import Table
 from pages.common import state, widgets
 
 
@@ -56,11 +55,9 @@ def show_details(result: Result) -> None:
     )
     if (forest := charts.forest(result, labels)).rows:
         widgets.chart(forest_figure(forest), "forest-plot", "Forest plot of the table above")
-    if isinstance(result, GroupedAnalysis):
-        with st.expander("Each group's own warnings"):
-            found = [(k, n) for k, group in result.groups.items() for n in group.warnings]
-            rows = [[label, notice.message] for label, notice in found] or [["", "None."]]
-            widgets.table(Table(["Group", "Warning"], rows))
+    if group_warnings := analysis_tables.group_warnings_table(result):
+        with st.expander("‡ Each group's own warnings"):
+            widgets.table(group_warnings)
     if isinstance(result, Analysis):
         left, right = st.columns(2, gap="large")
         with left:

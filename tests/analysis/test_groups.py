@@ -16,12 +16,12 @@ def test_the_total_is_the_sum_and_not_the_pooled_estimate():
     assert "group_rates_differ" in codes(result)
 
 
-def test_the_interval_is_the_shifted_convolution():
+def test_the_interval_is_the_shifted_convolution_in_whole_cases():
     mass = signal.convolve(*map(scipy_finite_population_mass, TWO_SITES.values()))
     shift = 152 - mass @ np.arange(len(mass))
     expected = shift + np.searchsorted(mass.cumsum(), [0.025, 0.975])
     total = analyze_groups(TWO_SITES, draws=100).headline
-    assert (total.low, total.high) == pytest.approx(expected)
+    assert (total.low, total.high) == tuple(expected.round())
 
 
 def test_each_group_is_what_analyze_gives():
@@ -50,3 +50,7 @@ def test_more_than_200_groups_are_refused():
 @pytest.mark.parametrize("rates", [(0.1,), (0.1, 0.5)])
 def test_the_total_covers_93_percent(groups, rates):
     assert group_coverage(groups, rates, 2000, np.random.default_rng(0)) >= 0.93
+
+
+def test_the_total_covers_when_one_case_is_much_of_the_interval():
+    assert group_coverage(2, (0.8,), 2000, np.random.default_rng(0), cases=6) >= 0.93

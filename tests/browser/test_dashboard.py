@@ -46,6 +46,19 @@ def test_an_upload_gives_the_estimate(visit):
     user.sees("We estimate 156 cases among 1,029")
 
 
+def test_an_upload_outlasts_a_page_switch(visit):
+    user = visit()
+    user.click("Load records", "tab")
+    user.upload(RECORD_FILES / "known-records-only.csv")
+    user.fill("Registry size, if", 1029)
+    for page in ("Posterior", "Estimate"):
+        user.click(page, "link")
+    user.click("Load records", "tab")
+    user.sees("763 (n6)")
+    user.click("Remove")
+    expect(user.page.get_by_text("763 (n6)")).to_have_count(0)
+
+
 @pytest.mark.parametrize("size", [(1280, 720), (1920, 1080)])
 def test_present_fits_the_window_with_warnings_and_a_long_title(visit, size):
     user = visit("?" + RELEASED_LINK.replace("5,6,0,39,46,404", "0,0,0,40,5,300"), size=size)
@@ -72,15 +85,20 @@ def test_a_chart_saves_under_a_sensible_name(visit, tmp_path, kind):
 
 
 def test_ten_sessions_each_get_their_own_answer_beside_a_long_simulation(visit):
-    users = {n2: visit() for n2 in range(1, 10)}
+    links = {
+        n2: RELEASED_LINK.replace("5,6,0,39,46,404", f"8,{n2},2,{90 - n2},90,1")
+        for n2 in range(1, 10)
+    }
+    users = {n2: visit(f"?{link}") for n2, link in links.items()}
     simulating = visit("simulate")
     simulating.page.get_by_text("Size of the run").click()
     simulating.fill("Simulated studies", "300,000")
     simulating.click("Run the simulation")
+    for user in users.values():
+        user.page.get_by_label("n6 (").fill("810")  # A 10% sample: 80 + 10 × n2.
+        user.page.keyboard.press("Enter")
     for n2, user in users.items():
-        user.type_counts((8, n2, 2, 90 - n2, 90, 810))  # A 10% sample: 80 + 10 × n2.
-    for n2, user in users.items():
-        user.sees(f"We estimate {80 + 10 * n2} cases among 1,000")
+        user.sees(f"We estimate {80 + 10 * n2} strokes among 1,000")
     simulating.sees("s left")
     simulating.click("Cancel")
     expect(simulating.page.get_by_role("progressbar")).to_have_count(0)

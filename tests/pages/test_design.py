@@ -25,7 +25,7 @@ def test_the_slider_and_the_number_of_reviews_stay_in_step(page, monkeypatch):
 
 def test_a_rare_outcome_in_a_large_registry_gets_a_finer_slider(page):
     page.set("text_input", "Registry size", "5,000,000").set("number_input", "Prevalence", 0.1)
-    assert page.widget("slider", "Sampling rate").max == 10
+    assert page.widget("slider", "Sampling rate").max == 0.5  # 25,000 reviews.
     assert "missed cases" in page.text
 
 

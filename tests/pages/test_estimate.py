@@ -59,7 +59,19 @@ def test_clearing_and_the_example_can_be_undone(app):
     app.type_counts(*WORKED_EXAMPLE).click("Clear")
     assert "110.9" not in app.text
     assert "156.2" in app.click("Load example").text
-    assert "110.9" in app.click("Bring my counts back").text
+    assert "110.9" in app.click("Bring my entries back").text
+
+
+def test_the_example_does_not_take_the_users_names(app):
+    app.type_counts(*WORKED_EXAMPLE).set("text_input", "What is counted", "strokes")
+    assert "156 cases" in app.click("Load example").text
+    assert "111 strokes" in app.click("Bring my entries back").text
+
+
+def test_the_totals_switch_never_brings_back_the_examples_totals(app):
+    app.type_counts(5, 6, 0, "3q", 46, 404).set("toggle", "registry size", True)
+    assert "Still empty: the registry size" in app.type_counts(5, 6, 0, 39).text
+    assert "110.9" in app.set("toggle", "registry size", False).text
 
 
 def test_the_notice_offers_the_other_headline(app):
@@ -136,6 +148,7 @@ def test_a_saved_analysis_opens_whole_and_a_damaged_one_changes_nothing(app, tmp
     app.upload("It replaces", SAVED_VERSION_1).upload("It replaces", tmp_path / "cut.json")
     for expected in ("Nothing was changed", "156 recurrences", "2 sampled people"):
         assert expected in app.text
+    assert "does not carry the warnings" in app.click("Copy link").text
     assert "250 reviews" in app.open("design").text
 
 

@@ -154,3 +154,9 @@ def test_the_heat_map_agrees_with_single_designs_and_blanks_the_impossible():
     needed = reviews_needed(PAPER, 30, np.array([0.05, 0.6]), np.array([0.9, 0.9]))
     assert np.isnan(needed[0])
     assert needed[1] == Design(1000, 0.1, 0.9, 0.6).sample_size_for(30)
+
+
+def test_an_interval_that_cannot_be_formed_has_no_width():
+    plan = Plan(Design(5000, 0.05, 0.6, 0.5), 800, "all_signals")
+    frame = simulate(plan.registry, replicates=50, draws=100).to_frame().set_index("interval")
+    assert frame.mean_width.isna()["adjusted"]

@@ -161,3 +161,9 @@ def test_report_paths(tmp_path, crisp):
     with pytest.raises(InputError, match="Cannot write"):
         write_report(crisp, tmp_path / "missing" / "report.html")
     assert (file_stem("../Récidives: 2020?"), file_stem("***")) == ("récidives-2020", "anchorcrc")
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_groups_own_warning_is_in_every_report(suffix):
+    result = analyze_groups({"A": CRISP, "B": CellCounts(324, 36, 486, 354, 540, 260)}, draws=1000)
+    assert "may under-cover" in text_of(build_report(Study(result), suffix), suffix)
