@@ -1,1 +1,1 @@
-"""One script per page: widgets in, core call, output."""
+"""The dashboard's pages. The statistics are all in anchorcrc_core."""

@@ -38,7 +38,8 @@ def explore() -> None:
         return
     with st.container(gap="xsmall"):
         widgets.text(plans.plan_sentence(plan, state.labels()), "lead plan")
-        widgets.notices(plan.warnings)
+        if plan.warnings:  # In one box, so that the chart stays in sight.
+            st.warning(plans.caution(plan), icon=":material/warning:")
         design_views.show_check(plan)
     tabs = st.tabs(list(VIEWS), key="design_tab", on_change="rerun")
     for tab, view in zip(tabs, VIEWS.values(), strict=True):

@@ -22,7 +22,8 @@ NOBODY_REVIEWED = Notice(
     "Review a random sample of the registry first.",
 )
 SAMPLED_BY_SIGNAL = Notice(
-    "sampled_by_signal", f"Signalled records were sampled at a rate of their own. {_UNFIT_ROWS}"
+    "sampled_by_signal",
+    f"You declared a separate sampling rate for signalled records. {_UNFIT_ROWS}",
 )
 ADJUSTED_UNAVAILABLE = Notice(
     "adjusted_unavailable",

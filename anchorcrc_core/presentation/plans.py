@@ -12,7 +12,7 @@ from anchorcrc_core.planning.plan import ALLOCATIONS, Plan
 from anchorcrc_core.planning.variance import ESTIMATORS, SMALLEST_SAMPLE
 from anchorcrc_core.presentation import numbers, palette
 from anchorcrc_core.presentation.charts import Curves, Line, Mark
-from anchorcrc_core.presentation.sentences import shortened
+from anchorcrc_core.presentation.sentences import gist, shortened
 from anchorcrc_core.presentation.simulations import by_method, sparse_sentence
 from anchorcrc_core.presentation.tables import Table
 from anchorcrc_core.simulation.engine import Simulation
@@ -51,6 +51,11 @@ def plan_sentence(plan: Plan, labels: Labels) -> str:
         else:
             text += " With this many, the random sample alone would do as well."
     return text
+
+
+def caution(plan: Plan) -> str:
+    shortfalls = " ".join(map(gist, plan.warnings))
+    return f"{shortfalls} That is too few for the formula: check by simulation, or review more."
 
 
 def check_sentence(plan: Plan, run: Simulation) -> str:
