@@ -124,6 +124,10 @@ class CellCounts(Cells[int]):
             n1, n2, n3, n4, signals - reviewed.signals, population - signals - reviewed.unsignalled
         )
 
+    @property
+    def is_census(self) -> bool:
+        return self.sample_size == self.population
+
     def to_dict(self) -> dict[str, int]:
         return dict(zip(CELL_MEANINGS, self.as_tuple(), strict=True))
 

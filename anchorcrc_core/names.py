@@ -39,6 +39,10 @@ def estimator_name(estimator: str) -> str:
     return f"{ESTIMATORS[estimator]} ({TECHNICAL_NAMES[estimator]})"
 
 
+def distribution_name(interval: str) -> str:
+    return INTERVALS[interval].removesuffix(" credible").capitalize()
+
+
 def interval_name(interval: str) -> str:
     """The name for running text, where this project's own interval is always labelled as such."""
     addition = " (anchorcrc's addition)" if interval == "finite_population" else ""

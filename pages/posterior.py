@@ -9,7 +9,7 @@ from anchorcrc_core.analysis import posterior_view
 from anchorcrc_core.analysis.groups import analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.figures.charts import curves_figure
-from anchorcrc_core.names import INTERVALS
+from anchorcrc_core.names import distribution_name
 from anchorcrc_core.presentation import analysis_tables, charts, numbers, sentences
 from anchorcrc_core.presentation.tables import Table
 from pages.common import state, widgets
@@ -42,8 +42,7 @@ def show_chance(result: Result, estimate: float) -> None:
     headline = result.headline and result.headline.interval
     rows = [
         [
-            "★ " * (name == headline)
-            + sentences.capitalised(INTERVALS[name].removesuffix(" credible")),
+            "★ " * (name == headline) + distribution_name(name),
             numbers.chance(chance, certain=not fewest <= count < most),
         ]
         for name, chance in chances.items()

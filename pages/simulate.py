@@ -36,8 +36,8 @@ def show_progress() -> None:
 
 def describe(request: Request) -> str:
     def implied(name: str) -> str:
-        values = sorted(value for s in request.scenarios if (value := getattr(s, name)) is not None)
-        return " to ".join(dict.fromkeys(map(numbers.percent, values[:1] + values[-1:]))) or "none"
+        values = [value for s in request.scenarios if (value := getattr(s, name)) is not None]
+        return numbers.percent_range(values) if values else "none"
 
     return (
         f"In this scenario {implied('ppv')} of signals are true (PPV), and the signals catch "

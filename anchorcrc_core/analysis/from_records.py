@@ -23,6 +23,10 @@ def with_record_warnings(result: Result, warnings: Iterable[Notice]) -> Result:
     return replace(result, warnings=about_records + result.warnings)
 
 
+def record_warnings(result: Result) -> tuple[Notice, ...]:
+    return tuple(notice for notice in result.warnings if isinstance(notice, RecordNotice))
+
+
 def analyze_records(records: Records, **options: Any) -> Result:
     """Analyse loaded records, by group if they have groups, and keep their warnings.
 

@@ -107,7 +107,7 @@ def _analyze_groups(
         se = known(np.sqrt(np.sum(estimators.design_based_se(t) ** 2)))
         row = replace(row, estimate=headline.estimate, se=se, limits=(headline.low, headline.high))
     warnings = list(_about_groups(members))
-    if together.sample_size == together.population:
+    if together.is_census:
         warnings += notices.about_the_table(together)
     else:
         warnings += notices.about_the_rows([row])

@@ -34,7 +34,7 @@ ADJUSTED_UNAVAILABLE = Notice(
 
 def design_doubt(counts: CellCounts) -> Notice | None:
     """A two-sided hypergeometric test of the signalled records' share of the sample."""
-    if not counts.signals or not counts.unsignalled or counts.sample_size == counts.population:
+    if not counts.signals or not counts.unsignalled or counts.is_census:
         return None
     seen, shape = counts.signals_reviewed, (counts.population, counts.signals, counts.sample_size)
     expected = counts.signals * counts.sample_size / counts.population
@@ -50,7 +50,7 @@ def design_doubt(counts: CellCounts) -> Notice | None:
 
 
 def about_the_table(counts: CellCounts) -> Iterator[Notice]:
-    if counts.sample_size == counts.population:
+    if counts.is_census:
         yield Notice(
             "census",
             f"Everyone was reviewed, so the count is known exactly: {counts.n1 + counts.n2:,}. "

@@ -79,7 +79,7 @@ def analyze_table(counts: CellCounts, settings: Settings, rng: np.random.Generat
     design_notice = notices.SAMPLED_BY_SIGNAL if by_signal else notices.design_doubt(counts)
     rows = _rows(t, fit, simple_sample=design_notice is None)
     warnings = [*notices.about_the_table(counts), *filter(None, [design_notice])]
-    if counts.sample_size < counts.population:
+    if not counts.is_census:
         warnings += notices.about_the_rows(list(rows.values()))
 
     headline = paper_interval = distribution = None

@@ -10,6 +10,7 @@ from typing import Any
 from anchorcrc_core.analysis.from_records import (
     analyze_records,
     compare_streams,
+    record_warnings,
     with_record_warnings,
 )
 from anchorcrc_core.analysis.groups import analyze_counts, counts_of
@@ -19,7 +20,6 @@ from anchorcrc_core.cli import record_options
 from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, cell_name
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.methods.imputation import IMPUTATIONS
-from anchorcrc_core.notice import RecordNotice
 from anchorcrc_core.presentation import analysis_tables, record_tables, sentences
 from anchorcrc_core.presentation.tables import rows_of
 from anchorcrc_core.records.tabulate import Records
@@ -69,8 +69,7 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
         if not changes:
             return study
         result = analyze_counts(counts_of(study.result), replace(study.result.settings, **changes))
-        kept = [notice for notice in study.result.warnings if isinstance(notice, RecordNotice)]
-        return replace(study, result=with_record_warnings(result, kept))
+        return replace(study, result=with_record_warnings(result, record_warnings(study.result)))
     if len(arguments.counts) != len(CELL_MEANINGS):
         raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")
     counts = CellCounts(*map(typed_count, arguments.counts, map(cell_name, CELL_MEANINGS)))

@@ -7,9 +7,8 @@ import re
 from anchorcrc_core.checks import InputError, quoted, typed_count
 from anchorcrc_core.records.reading import read_records
 from anchorcrc_core.records.tabulate import GroupSizesNeededError, Population, Records
-from anchorcrc_core.records.values import UnknownValuesError
+from anchorcrc_core.records.values import ANSWERS, UnknownValuesError
 
-_MEANINGS = {"yes": True, "no": False, "missing": None}
 _MAP_ENTRY = re.compile(
     r'(?P<column>.+?):(?P<values>(?:"[^"\r\n]*"|[^":\r\n])*)=(?P<meaning>yes|no|missing)', re.I
 )
@@ -48,7 +47,7 @@ def _value_maps(entries: list[str]) -> dict[str, dict[object, bool | None]]:
                 f"--map {quoted(entry)} should look like COLUMN:2,3=yes, =no or =missing."
             )
         values = next(csv.reader([found["values"]], skipinitialspace=True), [])
-        meaning = _MEANINGS[found["meaning"].lower()]
+        meaning = ANSWERS[found["meaning"].lower()]
         maps.setdefault(found["column"], {}).update(dict.fromkeys(values or [""], meaning))
     return maps
 

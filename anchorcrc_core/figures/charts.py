@@ -7,10 +7,11 @@ from anchorcrc_core.figures.style import TEXT_SIZE, Figure, Spec, axis, figure, 
 from anchorcrc_core.presentation import palette
 from anchorcrc_core.presentation.charts import Curves, Forest, Line, Step
 
+_ROW_HEIGHT = 44
 _HALO = "rgba(255,255,255,0.85)"
 
 
-def forest_figure(forest: Forest, text_size: int = TEXT_SIZE, row_height: int = 44) -> Figure:
+def forest_figure(forest: Forest, text_size: int = TEXT_SIZE) -> Figure:
     right = forest.axis_range[1]
     traces: list[Spec] = []
     names, values = [], []
@@ -45,7 +46,7 @@ def forest_figure(forest: Forest, text_size: int = TEXT_SIZE, row_height: int = 
     rows = axis(range=[len(names) - 0.5, -0.5], tickvals=list(range(len(names))), showgrid=False)
     return figure(
         [*traces, {"x": [], "y": [], "yaxis": "y2"}],  # An axis is drawn only if a trace uses it.
-        row_height * len(names) + 6 * text_size,
+        _ROW_HEIGHT * len(names) + 6 * text_size,
         text_size,
         xaxis=axis(forest.axis_title, range=forest.axis_range),
         yaxis=rows | {"ticktext": names, "ticklabelstandoff": 8},

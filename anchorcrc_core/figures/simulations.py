@@ -45,11 +45,11 @@ def _setting_ticks(runs: Sequence[Simulation]) -> list[str] | list[list[str]]:
 
 def _across_settings(runs: Sequence[Simulation], column: str, scale: float) -> list[Spec]:
     """Chapman is left to the table: it aims at another number, and would squash the rest."""
-    rows = list(map(simulations.by_method, runs))
+    rows, ticks = list(map(simulations.by_method, runs)), _setting_ticks(runs)
     one_curve = len({(run.scenario.cases, run.scenario.ppv) for run in runs}) == 1
     return [
         {
-            "x": _setting_ticks(runs),
+            "x": ticks,
             "y": [None if (v := row[method][column]) is None else scale * v for row in rows],
             "name": simulations.method_name(*method),
             "mode": "lines+markers" if one_curve else "markers",

@@ -10,10 +10,10 @@ from anchorcrc_core.analysis.posterior_view import densities, ppv_density
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
 from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.names import ESTIMATORS, INTERVALS, NAIVE, TECHNICAL_NAMES
+from anchorcrc_core.names import ESTIMATORS, INTERVALS, NAIVE, TECHNICAL_NAMES, distribution_name
 from anchorcrc_core.presentation import numbers, palette
 from anchorcrc_core.presentation.analysis_tables import display_order, is_muted
-from anchorcrc_core.presentation.sentences import capitalised, shortened
+from anchorcrc_core.presentation.sentences import shortened
 
 _LABEL_LIMIT = 30
 
@@ -168,7 +168,7 @@ def posterior(
 
     ``lane`` is the room for each interval and its label, as a share of the curves' height.
     """
-    if result.headline is None or result.counts.sample_size == result.counts.population:
+    if result.headline is None or result.counts.is_census:
         return None
     size = result.counts.population
     unit = 100 / size if as_prevalence else 1
@@ -185,7 +185,7 @@ def posterior(
     for interval, (centres, heights) in found.items():
         row = result.row("ml", interval)
         look = palette.colour("ml", interval), palette.dash("ml", interval)
-        name = capitalised(INTERVALS[interval].removesuffix(" credible"))
+        name = distribution_name(interval)
         name += " (scaled draws)" * (interval == "adjusted")
         is_headline = result.is_headline(row)
         lines.append(Line(name, centres * unit, heights / peak, *look, filled=is_headline))

@@ -1,6 +1,7 @@
 """How numbers are written."""
 
 import math
+from collections.abc import Sequence
 
 from anchorcrc_core.analysis.result import Quantity
 
@@ -55,6 +56,11 @@ def count_span(quantity: Quantity, places: int = 1) -> str:
 
 def percent_span(quantity: Quantity) -> str:
     return f"{percent(quantity.low)} to {percent(quantity.high)}"
+
+
+def percent_range(shares: Sequence[float]) -> str:
+    """From the least to the most, written once if they read the same."""
+    return " to ".join(dict.fromkeys(map(percent, (min(shares), max(shares)))))
 
 
 def plus_minus(half_width: float | None) -> str:

@@ -37,10 +37,6 @@ def gist(notice: Notice) -> str:
     return shortened(notice.message.rsplit(". ", 1)[0], 240).rstrip(".") + "."
 
 
-def _is_census(result: Result) -> bool:
-    return result.counts.sample_size == result.counts.population
-
-
 def answer(result: Result, labels: Labels) -> str:
     """The sentence to read aloud."""
     cases, prevalence = result.headline, result.prevalence
@@ -49,7 +45,7 @@ def answer(result: Result, labels: Labels) -> str:
     count = f"{numbers.count(cases.estimate)} {labels.outcome}"
     among = f"among {result.counts.population:,} {labels.population}"
     among += f" ({numbers.percent(prevalence.estimate)})"
-    if _is_census(result):
+    if result.counts.is_census:
         return f"Everyone was reviewed: there are exactly {count} {among}."
     return (
         f"We estimate {count} {among}, and are {numbers.level(result.settings.confidence_level)} "
@@ -62,7 +58,7 @@ def interval_note(result: Result) -> str:
     """Which interval the headline is."""
     if result.headline is None:
         return ""
-    if _is_census(result):
+    if result.counts.is_census:
         return "Everyone reviewed: known exactly"
     level = numbers.level(result.settings.confidence_level)
     return f"{level} {interval_name(result.headline.interval)}"

@@ -155,9 +155,6 @@ def conclusion(runs: Sequence[Simulation]) -> str:
     def coverages(interval: str) -> list[float]:
         return [c for row in rows if (c := row["ml", interval]["coverage"]) is not None]
 
-    def spread(shares: list[float]) -> str:
-        return " to ".join(dict.fromkeys(map(numbers.percent, (min(shares), max(shares)))))
-
     paper, finite = coverages("recommended"), coverages("finite_population")
     if not paper:
         return "No simulated study gave an estimate: none reviewed a record without a signal."
@@ -170,6 +167,7 @@ def conclusion(runs: Sequence[Simulation]) -> str:
         (False, False): "neither is reliable throughout, so review more records",
     }[min(paper) >= least, min(finite) >= least]
     return (
-        f"The paper's {numbers.level(level)} interval held the true count in {spread(paper)} of "
-        f"simulated studies, and the finite-population interval in {spread(finite)}: {verdict}."
+        f"The paper's {numbers.level(level)} interval held the true count in "
+        f"{numbers.percent_range(paper)} of simulated studies, and the finite-population interval "
+        f"in {numbers.percent_range(finite)}: {verdict}."
     )

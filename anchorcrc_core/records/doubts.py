@@ -17,7 +17,7 @@ _MANY_ROWS = 10
 
 
 def about_the_size(people: People, counts: CellCounts, size_given: bool) -> Iterator[Notice]:
-    if counts.sample_size == counts.population and not any(r.sampled for _, r in people.parts):
+    if counts.is_census and not any(r.sampled for _, r in people.parts):
         yield Notice(
             "everyone_seems_reviewed",
             "Everyone has a review result. If people outside the sample show “no” or “unchecked”, "

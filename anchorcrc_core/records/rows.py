@@ -17,10 +17,14 @@ _EDGE_ROWS = 500
 _ENOUGH_FOR_A_PATTERN = 10
 
 
+def _edges(kept: BoolArray) -> Positions:
+    rows = np.flatnonzero(kept)
+    return np.union1d(rows[:_EDGE_ROWS], rows[-_EDGE_ROWS:])
+
+
 def _notes(cells: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Positions:
     """Rows such as "-----" or "Source: …" at either end of a column that otherwise holds IDs."""
-    rows = np.flatnonzero(kept)
-    rows = np.union1d(rows[:_EDGE_ROWS], rows[-_EDGE_ROWS:])
+    rows = _edges(kept)
     is_id = values.text_column(cells.iloc[rows]).str.fullmatch(ID_SHAPE).to_numpy()
     person = np.flatnonzero(is_id | has_data[rows])
     if 2 * len(person) <= len(rows) or not is_id[person[0] : person[-1] + 1].all():
@@ -30,8 +34,7 @@ def _notes(cells: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Pos
 
 def _odd_ends(ids: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Positions:
     """A first or last row such as "V1" or "N=83", where the IDs between all have one pattern."""
-    rows = np.flatnonzero(kept)
-    rows = np.union1d(rows[:_EDGE_ROWS], rows[-_EDGE_ROWS:])
+    rows = _edges(kept)
     patterns = ids.iloc[rows].str.lower().str.replace(r"[\d.]+", "9", regex=True).to_numpy()
     if len(rows) < _ENOUGH_FOR_A_PATTERN or len(set(patterns[1:-1])) > 1:
         return rows[:0]

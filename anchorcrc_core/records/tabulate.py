@@ -170,10 +170,11 @@ def tabulate(
     streams = people.streams()
     tally = StreamTally.of(streams, group, status, unlisted)
     tables = tally.tables()
-    notices += doubts.about_the_size(people, pooled(tables), size_given=population is not None)
-    notices += doubts.about_the_streams(streams, pooled(tables))
+    counts = pooled(tables)
+    notices += doubts.about_the_size(people, counts, size_given=population is not None)
+    notices += doubts.about_the_streams(streams, counts)
     notices += doubts.about_repeats(people)
-    notices += doubts.about_the_overlap(people, pooled(tables))
+    notices += doubts.about_the_overlap(people, counts)
     if population is None and len(parts) > 1:
         notices += doubts.about_strays(people, ~np.any([sampled, *streams.values()], axis=0))
     return Records(

@@ -21,6 +21,7 @@ MEANINGS: dict[str, bool | None] = {
     **dict.fromkeys(("0", "no", "n", "false", "negative", "unchecked"), False),
     **dict.fromkeys(("", "na", "n/a", ".", "nan", "<na>"), None),
 }
+ANSWERS = {"yes": True, "no": False, "missing": None}  # What a user may map a value to.
 UNCALCULATED = "#uncalculated formula"
 # IDs and groups are otherwise free text. "Unknown" is a fair name for a group, but not for a person.
 NO_GROUP_VALUE = ("", "NA", ".")

@@ -20,7 +20,7 @@ def _interval(result: Result) -> str:
     settings, level = result.settings, numbers.level(result.settings.confidence_level)
     if result.headline is None:
         return "The sample was too sparse to give an estimate."
-    if result.counts.sample_size == result.counts.population:
+    if result.counts.is_census:
         return "Every record was reviewed, so the count has no sampling error."
     if result.headline.interval == "finite_population":
         text = (

@@ -191,7 +191,7 @@ def add_story(slide: Any, box: Box, steps: Sequence[Step]) -> None:
     description = ", ".join(f"{step.name} {step.text}" for step in steps)
     chart = _add_chart(slide, XL_CHART_TYPE.COLUMN_STACKED, box, data, description)
     chart.plots[0].gap_width = 45
-    # Left to choose, both PowerPoint and LibreOffice slant long names.
+    # Left to choose, LibreOffice slants long names.
     chart.category_axis._element.get_or_add_txPr()[0].set("rot", "0")
     size = min(26, 200 // max(len(step.text) for step in steps))
     chart.value_axis.minimum_scale, chart.value_axis.maximum_scale = 0, 1.2 * top

@@ -105,7 +105,7 @@ class _Deck:
             grid = slide.shapes.add_table(*shape, *_box(1.3, min(0.8 * shape[0], 4.9))).table
             for column, length in zip(grid.columns, lengths, strict=True):
                 column.width = Inches(_FULL * length / sum(lengths))
-            size = min(22, 1650 // sum(lengths), 16 if len(page) > 6 else 22)
+            size = min(1650 // sum(lengths), 16 if len(page) > 6 else 22)
             lines = [(table.header, "header"), *((table.rows[i], table.style(i)) for i in page)]
             for r, (line, style) in enumerate(lines):
                 ink = {"header": "#FFFFFF", "muted": palette.MUTED}.get(style, palette.INK)

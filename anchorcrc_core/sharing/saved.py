@@ -7,14 +7,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from anchorcrc_core.analysis.from_records import with_record_warnings
+from anchorcrc_core.analysis.from_records import record_warnings, with_record_warnings
 from anchorcrc_core.analysis.groups import analyze_counts, counts_of
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.checks import InputError, quoted, whole_number
 from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, Counts
 from anchorcrc_core.labels import Labels, plain_text
-from anchorcrc_core.notice import Notice, RecordNotice
+from anchorcrc_core.notice import Notice
 from anchorcrc_core.planning.design import Design
 from anchorcrc_core.planning.plan import Plan
 from anchorcrc_core.study import Study, as_study, write_file
@@ -35,20 +35,18 @@ def to_json(study: Study) -> str:
     result, counts = study.result, counts_of(study.result)
     if result.settings.seed is None:
         raise InputError("This analysis cannot be repeated: run it with a whole number as rng.")
-    one_table = isinstance(counts, CellCounts)
+    groups = None if isinstance(counts, CellCounts) else {k: v.to_dict() for k, v in counts.items()}
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "saved_by": __version__,
-        "counts": result.counts.to_dict() if one_table else None,
-        "groups": None
-        if isinstance(counts, CellCounts)
-        else {k: v.to_dict() for k, v in counts.items()},
+        "counts": result.counts.to_dict() if groups is None else None,
+        "groups": groups,
         "settings": asdict(result.settings),
         "labels": asdict(study.labels),
         "plan": study.plan and asdict(study.plan),
         "pinned": [asdict(plan) for plan in study.pinned],
-        "record_warnings": [asdict(n) for n in result.warnings if isinstance(n, RecordNotice)],
+        "record_warnings": [asdict(notice) for notice in record_warnings(result)],
     }
     return json.dumps(content, indent=2) + "\n"
 

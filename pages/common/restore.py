@@ -3,8 +3,8 @@
 import streamlit as st
 
 from anchorcrc_core import CRISP, InputError, Study
+from anchorcrc_core.analysis.from_records import record_warnings
 from anchorcrc_core.analysis.groups import counts_of
-from anchorcrc_core.notice import RecordNotice
 from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
 from anchorcrc_core.sharing.link import from_query
 from pages.common import design_state, state
@@ -14,8 +14,7 @@ def show_study(study: Study, origin: str) -> None:
     result, counts = study.result, counts_of(study.result)
     if counts == CRISP and study.labels.study == EXAMPLE_TITLE:
         origin = "example"
-    warnings = tuple(notice for notice in result.warnings if isinstance(notice, RecordNotice))
-    state.load(state.Loaded(counts, origin, warnings))
+    state.load(state.Loaded(counts, origin, record_warnings(result)))
     state.set_settings(result.settings)
     state.set_labels(study.labels)
     design_state.set_plan(study.plan)

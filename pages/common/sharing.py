@@ -6,9 +6,9 @@ from functools import partial
 import streamlit as st
 
 from anchorcrc_core import InputError, Labels, Study
+from anchorcrc_core.analysis.from_records import record_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import MAX_LABEL_LENGTH
-from anchorcrc_core.notice import RecordNotice
 from anchorcrc_core.reports import build_report, file_stem
 from anchorcrc_core.sharing.link import to_query
 from anchorcrc_core.sharing.saved import to_json
@@ -66,7 +66,7 @@ def save_and_link(study: Study) -> None:
         except InputError as error:
             widgets.problem(error)
             return
-        if any(isinstance(n, RecordNotice) and not n.is_information for n in study.result.warnings):
+        if any(not notice.is_information for notice in record_warnings(study.result)):
             st.warning(
                 "A link does not carry the warnings about your records. Pass them on, or send the "
                 "saved analysis, which does.",

@@ -12,12 +12,11 @@ from anchorcrc_core.records.files import open_bytes
 from anchorcrc_core.records.people import columns_to_map
 from anchorcrc_core.records.roles import Part
 from anchorcrc_core.records.sheet import Sheet
-from anchorcrc_core.records.values import MEANINGS, Levels, ValueMap
+from anchorcrc_core.records.values import ANSWERS, MEANINGS, Levels, ValueMap
 from pages.common import state, widgets
 
 FORMATS = "CSV, TSV, Excel, Stata or SAS"
 
-_ANSWERS = {"yes": True, "no": False, "missing": None}
 _ENCODINGS = (
     "utf-8",
     "cp1252",
@@ -100,17 +99,17 @@ def _ask_meanings(parts: Sequence[Part], column: str, slot: str) -> ValueMap:
         for value, rows in counts.items():
             if value == "":
                 continue
-            usual = list(_ANSWERS.values()).index(MEANINGS[value]) if value in MEANINGS else None
+            usual = list(ANSWERS.values()).index(MEANINGS[value]) if value in MEANINGS else None
             answer = st.selectbox(
                 widgets.as_markdown(f"{quoted(value)} ({rows:,} row{'s' * (rows > 1)})"),
-                list(_ANSWERS),
+                list(ANSWERS),
                 index=usual,
                 placeholder="Choose",
                 width=170,
                 **state.kept(f"meaning_{slot}_{files}_{column!r}_{value!r}"),
             )
             if answer is not None:
-                chosen[value] = _ANSWERS[answer]
+                chosen[value] = ANSWERS[answer]
     return chosen
 
 
