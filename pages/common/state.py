@@ -49,10 +49,19 @@ def set_defaults(values: Mapping[str, object]) -> None:
 
 
 def remembered(slot: str, key: object, compute: Callable[[], Value]) -> Value:
-    """``compute()``, kept until ``key`` changes. Streamlit's own caches are shared by visitors."""
-    held: tuple[object, Value] | None = st.session_state.get(f"remembered_{slot}")
+    """``compute()``, or its refusal of the input, kept until ``key`` changes.
+
+    Streamlit's own caches are shared by visitors.
+    """
+    held: tuple[object, Value | InputError] | None = st.session_state.get(f"remembered_{slot}")
     if held is None or held[0] != key:
-        held = st.session_state[f"remembered_{slot}"] = key, compute()
+        try:
+            held = key, compute()
+        except InputError as error:
+            held = key, error
+        st.session_state[f"remembered_{slot}"] = held
+    if isinstance(held[1], InputError):
+        raise held[1].with_traceback(None)  # Or it would grow with every rerun.
     return held[1]
 
 

@@ -71,18 +71,18 @@ def _ask_group_sizes(listed: dict[str, int]) -> dict[str, int]:
 
 
 def _tabulate(parts: Sequence[Part], typed_size: str, maps: dict[str, ValueMap]) -> Records:
-    def count(population: Population) -> Records:
+    def count(slot: str, population: Population) -> Records:
         key = list(parts), population, maps
-        return state.remembered(f"{_SLOT}_records", key, lambda: tabulate(parts, population, maps))
+        return state.remembered(f"{_SLOT}_{slot}", key, lambda: tabulate(parts, population, maps))
 
     size = typed_count(typed_size, "The registry size") if typed_size.strip() else None
     try:
-        return count(size)
+        return count("records", size)
     except GroupSizesNeededError as error:
         sizes = _ask_group_sizes(error.listed)
     if sum(sizes.values()) != size:
         raise InputError(f"The group sizes add up to {sum(sizes.values()):,}, not to {size:,}.")
-    return count(sizes)
+    return count("sized_groups", sizes)
 
 
 def _apply(records: Records, origin: str) -> None:

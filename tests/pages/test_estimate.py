@@ -3,6 +3,7 @@ from urllib.parse import parse_qs
 import pytest
 
 from pages.common.widgets import as_markdown
+from pages.panels import record_import
 from tests.support import HOSTILE, RECORD_FILES, RELEASED_LINK, SAVED_VERSION_1
 
 PAGES = ["posterior", "simulate", "design", "present", "estimate"]
@@ -158,3 +159,12 @@ def test_a_link_opens_and_a_bad_one_never_shows_the_example(start):
     for page in ("estimate", "posterior", "present"):
         assert "link cannot be opened" in app.open(page).text
         assert "156" not in app.text
+
+
+def test_records_that_await_an_answer_are_not_counted_again_on_each_rerun(
+    app, tmp_path, monkeypatch
+):
+    (tmp_path / "x.csv").write_text("id,signal,result,group\n1,1,1,A\n2,0,0,B\n")
+    app.upload("One table", tmp_path / "x.csv").set("text_input", "Registry size, if", "50")
+    monkeypatch.delattr(record_import, "tabulate")
+    assert "type each group's size" in app.type_counts(*WORKED_EXAMPLE).text
