@@ -26,7 +26,8 @@ def test_ci_runs_the_readmes_test_command():
 def test_every_warning_code_is_documented():
     source = "".join(map(read, (ROOT / "anchorcrc_core").rglob("*.py")))
     raised = re.findall(r'(?:Notice\(\s*"|\("(?=few_))(\w+)"', source)
-    assert set(raised) == set(re.findall(r"^\| `(\w+)`", read("docs/warnings.md"), re.M))
+    tables = "".join(map(read, (ROOT / "docs").glob("*warnings.md")))
+    assert set(raised) == set(re.findall(r"^\| `(\w+)`", tables, re.M))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
