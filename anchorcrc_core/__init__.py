@@ -16,6 +16,7 @@ from anchorcrc_core.reports import write_report
 from anchorcrc_core.sharing.saved import open_study, save_study
 from anchorcrc_core.simulation.engine import simulate
 from anchorcrc_core.simulation.scenario import Scenario
+from anchorcrc_core.strata import Tier
 from anchorcrc_core.study import Study
 from anchorcrc_core.version import __version__
 
@@ -30,6 +31,7 @@ __all__ = [
     "Plan",
     "Scenario",
     "Study",
+    "Tier",
     "UnknownValuesError",
     "__version__",
     "analyze",

@@ -46,7 +46,12 @@ def lacks_unsignalled_reviews(t: Tables) -> BoolArray:
     return np.asarray((t.unsignalled_reviewed == 0) & (t.n6 > 0))
 
 
-def _total_variance(size: FloatArray, reviewed: FloatArray, cases: FloatArray) -> FloatArray:
+def stratum_total(size: FloatArray, reviewed: FloatArray, cases: FloatArray) -> FloatArray:
+    """Nh xh/nh. Without a review, the share of cases is the prior's mean."""
+    return ratio(cases * size, reviewed, PRIOR_MEAN_PPV * size)
+
+
+def total_variance(size: FloatArray, reviewed: FloatArray, cases: FloatArray) -> FloatArray:
     """N(N − n)p(1 − p)/(n − 1): the variance of a total from a sample without replacement."""
     share = ratio(cases, reviewed, 0)
     unknown = np.where(size == reviewed, 0, np.nan)
@@ -58,7 +63,7 @@ def random_sample(t: Tables) -> Estimate:
     cases = t.n1 + t.n2
     return Estimate(
         t.population * cases / t.sample_size,
-        np.sqrt(_total_variance(t.population, t.sample_size, cases)),
+        np.sqrt(total_variance(t.population, t.sample_size, cases)),
     )
 
 
@@ -102,7 +107,7 @@ def psi_star(t: Tables) -> FloatArray:
 
 
 def true_signals(t: Tables) -> FloatArray:
-    return ratio(t.n1 * t.signals, t.signals_reviewed, PRIOR_MEAN_PPV * t.signals)
+    return stratum_total(t.signals, t.signals_reviewed, t.n1)
 
 
 def missed_cases(t: Tables) -> FloatArray:
@@ -123,6 +128,6 @@ def ml(t: Tables, between_variance: FloatArray) -> Estimate:
 def design_based_se(t: Tables) -> FloatArray:
     """The SE of the ML estimate as a total over two strata: signalled and not signalled."""
     return np.sqrt(
-        _total_variance(t.signals, t.signals_reviewed, t.n1)
-        + _total_variance(t.unsignalled, t.unsignalled_reviewed, t.n2)
+        total_variance(t.signals, t.signals_reviewed, t.n1)
+        + total_variance(t.unsignalled, t.unsignalled_reviewed, t.n2)
     )

@@ -15,6 +15,7 @@ from scipy.special import gammaln
 from anchorcrc_core.counts import FloatArray, Tables
 from anchorcrc_core.methods.distribution import Distribution, add
 from anchorcrc_core.methods.estimators import Limits, lacks_unsignalled_reviews, ml_estimate
+from anchorcrc_core.strata import Tier
 
 EXACT_UP_TO = 100_000
 
@@ -27,6 +28,19 @@ class Stratum(NamedTuple):
     cases: float
     non_cases: float
     unreviewed: float
+
+    @classmethod
+    def of(cls, tier: Tier) -> "Stratum":
+        """Charts that were not found count as unreviewed."""
+        return cls(tier.cases, tier.non_cases, tier.unreviewed)
+
+    @property
+    def reviewed(self) -> float:
+        return self.cases + self.non_cases
+
+    @property
+    def size(self) -> float:
+        return self.reviewed + self.unreviewed
 
     @property
     def expected_unreviewed_cases(self) -> float:
