@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from anchorcrc_core import checks
-from anchorcrc_core.analysis.groups import total_of
 from anchorcrc_core.counts import Cells, FloatArray, Tables
+from anchorcrc_core.methods import estimators, stratified
+from anchorcrc_core.methods.finite_population import signalled_strata, unsignalled_strata
 from anchorcrc_core.methods.fit import Fit
 from anchorcrc_core.simulation.engine import check_work, fitted_batches
 from anchorcrc_core.simulation.published import STUDIES, study_scenarios
@@ -82,5 +83,10 @@ def group_coverage(
         for rate in islice(cycle(rates), groups)
     ]
     drawn = np.array([registry.draw_tables(replicates, rng).as_tuple() for registry in registries])
-    totals = filter(None, (total_of(Cells(*cells), 0.95) for cells in drawn.T))
-    return float(np.mean([total.low <= cases * groups <= total.high for total, _ in totals]))
+    hits = []
+    for t in (Cells(*cells) for cells in drawn.T):
+        if not estimators.lacks_unsignalled_reviews(t).any():
+            strata = signalled_strata(t) + unsignalled_strata(t)
+            low, high = stratified.whole_limits(stratified.total_distribution(strata), strata, 0.95)
+            hits.append(low <= cases * groups <= high)
+    return float(np.mean(hits))
