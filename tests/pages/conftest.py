@@ -12,10 +12,13 @@ class App:
 
     def __init__(self, page=None, query=None):
         self.test = AppTest.from_file(ROOT / "app.py", default_timeout=60)
+        self.open_tabs = {}
         self.test.query_params.update(query or {})
         self.open(page) if page else self.run()
 
     def run(self):
+        for key, tab in self.open_tabs.items():  # AppTest forgets them at each run.
+            self.test.session_state[key] = tab
         self.test.run()
         assert not self.test.exception
         for spec in self.charts:
@@ -48,7 +51,7 @@ class App:
         return self.set("file_uploader", label, files if several else files[0])
 
     def show_tab(self, key, tab):
-        self.test.session_state[key] = tab
+        self.open_tabs[key] = tab
         return self.run()
 
     @property
