@@ -1,5 +1,7 @@
 """The design being weighed, which the Design page edits and the Present page shows."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from anchorcrc_core import Design, InputError, Plan
@@ -65,3 +67,14 @@ def chosen_plan() -> Plan | None:
         return plan() if st.session_state.get("design_chosen") else None
     except InputError:
         return None
+
+
+def pinned() -> tuple[Plan, ...]:
+    """The pinned designs that belong to the study on screen."""
+    return tuple(st.session_state.get("pinned", ()))
+
+
+def set_plans(plan: Plan | None, pinned: Sequence[Plan]) -> None:
+    """Give the study now on screen these designs, in place of any others."""
+    set_plan(plan)
+    st.session_state.pinned = tuple(pinned)
