@@ -62,6 +62,11 @@ def _population(arguments: argparse.Namespace) -> Population:
     return {label: typed_count(n, f"The size of group {quoted(label)}") for label, _, n in pairs}
 
 
+def input_files(arguments: argparse.Namespace) -> list[str]:
+    """Every file that ``load`` reads, so that no output overwrites one."""
+    return [*arguments.records, *arguments.signal_list]
+
+
 def load(arguments: argparse.Namespace) -> Records | None:
     if not arguments.records:
         for flag in (*_REPEATED, *_SINGLE):

@@ -11,6 +11,15 @@ from anchorcrc_core.notice import Notice
 from anchorcrc_core.records.people import People
 from anchorcrc_core.records.roles import likely_id
 
+# After any of these the counts may be wrong, so they are put before the estimate.
+READING_DOUBTS = frozenset(
+    {
+        *("everyone_seems_reviewed", "registry_size_needed", "everyone_signalled"),
+        *("repeated_ids", "id_on_many_rows", "no_ids_in_common", "ids_not_in_registry"),
+        *("odd_id", "rows_inside_quotes", "other_sheets"),
+    }
+)
+
 # With this many expected in the sample, chance finds none once in a thousand times.
 _SURELY_SAMPLED = 7
 _MANY_ROWS = 10

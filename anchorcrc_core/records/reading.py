@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.records.counts_files import refuse_counts_file
 from anchorcrc_core.records.files import Source, open_source
 from anchorcrc_core.records.roles import Roles, find_first, require_columns
 from anchorcrc_core.records.sheet import Sheet
@@ -65,6 +66,8 @@ def read_records(
     sources = source if isinstance(source, list | tuple) else [source]
     tables = [open_source(each, expected, sheet, encoding) for each in sources]  # type: ignore[arg-type]
     lists = _open_lists(signal_lists, expected, sheet, encoding)
+    for table in tables:
+        refuse_counts_file(table)
     _require_sheet([*tables, *lists], sheet)
     require_columns(tables, [*signals, result, sampled, *maps])
     require_columns([*tables, *lists], [*ids, group])

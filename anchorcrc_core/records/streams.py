@@ -8,8 +8,9 @@ import pandas as pd
 
 from anchorcrc_core.counts import BoolArray, CellCounts
 from anchorcrc_core.records.linking import Positions
+from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, Tier, TierTable
 
-CASE, NOT_A_CASE, NOT_REVIEWED = 0, 1, 2
+CASE, NOT_A_CASE, NOT_REVIEWED, NOT_FOUND = range(4)
 
 EVERY_STREAM = -1
 
@@ -33,17 +34,23 @@ class StreamTally:
         unlisted: Sequence[int],
     ) -> "StreamTally":
         bits = len(streams)
-        key = (3 * group + status) << bits
+        key = (4 * group + status) << bits
         for bit, signalled in enumerate(streams.values()):
             key |= signalled.astype(np.intp) << bit
         tally = pd.Series(key).value_counts()
-        rest = (3 * np.arange(len(unlisted)) + NOT_REVIEWED) << bits
+        rest = (4 * np.arange(len(unlisted)) + NOT_REVIEWED) << bits
         key, people = np.concatenate([tally.index, rest]), np.concatenate([tally, unlisted])
-        return cls(list(streams), *np.divmod(key >> bits, 3), key & ((1 << bits) - 1), people)
+        return cls(list(streams), *np.divmod(key >> bits, 4), key & ((1 << bits) - 1), people)
+
+    def tier_tables(self, streams: int = EVERY_STREAM) -> list[TierTable]:
+        """Each group's counts, where a signal from any of these streams (a bit mask) counts."""
+        cells = np.zeros((self.group.max() + 1, 2, 4), dtype=np.intp)
+        side = (self.pattern & streams == 0).astype(np.intp)
+        np.add.at(cells, (self.group, side, self.status), self.people)
+        return [
+            TierTable((Tier(SIGNALLED, *yes, True), Tier(NOT_SIGNALLED, *no, False)))
+            for yes, no in cells.tolist()
+        ]
 
     def tables(self, streams: int = EVERY_STREAM) -> list[CellCounts]:
-        """Each group's counts, where a signal from any of these streams (a bit mask) counts."""
-        cells = np.zeros((self.group.max() + 1, 6), dtype=np.intp)
-        cell = 2 * self.status + (self.pattern & streams == 0)
-        np.add.at(cells, (self.group, cell), self.people)
-        return [CellCounts(*row) for row in cells.tolist()]
+        return [cells for table in self.tier_tables(streams) if (cells := table.cells)]

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from anchorcrc_core.checks import InputError, quoted, whole_number
-from anchorcrc_core.counts import BoolArray, CellCounts, pooled
+from anchorcrc_core.counts import BoolArray, CellCounts
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records import doubts
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.people import People, gather
 from anchorcrc_core.records.roles import Part
-from anchorcrc_core.records.streams import CASE, NOT_A_CASE, NOT_REVIEWED, StreamTally
+from anchorcrc_core.records.streams import CASE, NOT_A_CASE, NOT_FOUND, NOT_REVIEWED, StreamTally
 from anchorcrc_core.records.values import MISSING, NO, YES, ValueMap, normalised
+from anchorcrc_core.strata import StudyCounts
 
 Population = int | Mapping[str, int] | None
 
@@ -35,15 +36,20 @@ class GroupSizesNeededError(InputError):
 class Records:
     """The result of :func:`anchorcrc_core.read_records`. It holds counts only, never an ID."""
 
-    groups: dict[str, CellCounts] | None
+    data: StudyCounts
     account: tuple[tuple[str, int], ...]  # What became of the rows, and how many.
     warnings: tuple[Notice, ...]
     _tally: StreamTally = field(repr=False)
+    sampling: str | None = None
 
     @property
     def counts(self) -> CellCounts:
         """The six counts. With groups they are pooled, which is for display only."""
-        return pooled(self._tally.tables())
+        return self.data.cells
+
+    @property
+    def groups(self) -> dict[str, CellCounts] | None:
+        return {label: t.cells for label, t in self.data.items()} if self.data.by else None
 
 
 def _sample(people: People, reviewed: BoolArray, partial: bool) -> BoolArray:
@@ -79,7 +85,8 @@ def _review(
         notices.append(Notice("results_outside_sample", message))
     people.refuse_conflicts(case & not_case & sampled, results != MISSING, "review results")
     status = np.select([case & sampled, not_case & sampled], [CASE, NOT_A_CASE], NOT_REVIEWED)
-    if no_result := int((sampled & (status == NOT_REVIEWED)).sum()):
+    status[sampled & (status == NOT_REVIEWED)] = NOT_FOUND
+    if no_result := int((status == NOT_FOUND).sum()):
         set_aside["– sampled but without a result, so not reviewed"] = no_result
         message = (
             f"{no_result:,} sampled people have no review result, and count as not reviewed. If "
@@ -169,8 +176,8 @@ def tabulate(
     notices += about_review
     streams = people.streams()
     tally = StreamTally.of(streams, group, status, unlisted)
-    tables = tally.tables()
-    counts = pooled(tables)
+    data = StudyCounts("group" * grouped, tuple(labels), tuple(tally.tier_tables()))
+    counts = data.cells
     notices += doubts.about_the_size(people, counts, size_given=population is not None)
     notices += doubts.about_the_streams(streams, counts)
     notices += doubts.about_repeats(people)
@@ -178,7 +185,7 @@ def tabulate(
     if population is None and len(parts) > 1:
         notices += doubts.about_strays(people, ~np.any([sampled, *streams.values()], axis=0))
     return Records(
-        dict(zip(labels, tables, strict=True)) if grouped else None,
+        data,
         tuple(_account(people, set_aside, sum(unlisted))),
         tuple(notices),
         tally,

@@ -1,0 +1,78 @@
+"""What each signal stream adds."""
+
+import pandas as pd
+
+from anchorcrc_core import checks
+from anchorcrc_core.analysis.breakdown import ppv_of
+from anchorcrc_core.analysis.groups import total_of
+from anchorcrc_core.analysis.result import known
+from anchorcrc_core.counts import Tables, as_tables
+from anchorcrc_core.methods.finite_population import finite_population_limits
+from anchorcrc_core.records.streams import EVERY_STREAM
+from anchorcrc_core.records.tabulate import Records
+
+
+def _half_width(t: Tables, level: float) -> float | None:
+    if len(t.n1) > 1:
+        total = total_of(t, level)
+        return (total[0].high - total[0].low) / 2 if total else None
+    low, high = finite_population_limits(t, level)
+    return known((high[0] - low[0]) / 2)
+
+
+def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.DataFrame:
+    """Compare the signal streams of loaded records.
+
+    Parameters
+    ----------
+    records : Records
+        What :func:`read_records` returned.
+    confidence_level : float, optional
+        The level of the intervals.
+
+    Returns
+    -------
+    DataFrame
+        A row per stream: its signals, PPV and overlaps, and the half-width of the
+        finite-population interval without it. With tiers, which need no common sampling rate, and
+        with periods, which have no total, the PPVs and half-widths are missing.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from anchorcrc_core import compare_streams, read_records
+    >>> table = pd.DataFrame({"lab": [1, 1, 0, 0], "ward": [1, 0, 0, 0], "chart": [1, 0, 0, None]})
+    >>> records = read_records(table, signal=["lab", "ward"], result="chart")
+    >>> compare_streams(records)["ppv"].tolist()
+    [0.5, 1.0]
+    """
+    checks.instance(records, "records", Records)
+    level, tally = checks.confidence(confidence_level), records._tally
+    masks = {name: 1 << bit for bit, name in enumerate(tally.names)}
+    can_pool = not records.data.has_tiers and records.data.by != "period"
+
+    def half_width(mask: int) -> float | None:
+        return _half_width(as_tables(tally.tables(mask)), level) if can_pool else None
+
+    with_all = half_width(EVERY_STREAM)
+    rows = []
+    for name, mask in masks.items():
+        t = as_tables(tally.tables(mask))
+        ppv = ppv_of(t, level) if can_pool else None
+        row = {
+            "stream": name,
+            "signals": int(t.signals.sum()),
+            "only_this_stream": int(tally.people[tally.pattern == mask].sum()),
+            "reviewed": int(t.signals_reviewed.sum()),
+            "ppv": ppv and ppv.estimate,
+            "ppv_low": ppv and ppv.low,
+            "ppv_high": ppv and ppv.high,
+            "half_width_with_all": with_all,
+            "half_width_without": half_width(~mask),
+        }
+        for other, other_mask in masks.items():
+            both = mask | other_mask
+            row[f"shared_with_{other}"] = int(tally.people[tally.pattern & both == both].sum())
+        rows.append(row)
+    frame = pd.DataFrame(rows)
+    return frame.astype(dict.fromkeys(frame.columns[4:9], "Float64"))
