@@ -1,11 +1,8 @@
 """Run a simulation in batches, on threads."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +13,7 @@ from anchorcrc_core.counts import BoolArray, FloatArray, Tables
 from anchorcrc_core.methods import estimators
 from anchorcrc_core.methods.estimators import PRIOR_MEAN_PPV, Limits
 from anchorcrc_core.methods.fit import Fit, fit_tables
+from anchorcrc_core.simulation.batches import Outcome, in_batches
 from anchorcrc_core.simulation.scenario import FixedRegistry, Registry, Scenario
 from anchorcrc_core.simulation.tally import Tally
 
@@ -32,13 +30,10 @@ SPARSE_RULES = {
     "outside_possible_range": "had an ML limit outside the possible range",
 }
 
-_BATCH = 125
-_MAX_THREADS = 4
 _KEPT_ESTIMATES = 20_000
 _KEPT_INTERVALS = 100
 
 Key = tuple[str, str]
-Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +84,7 @@ def fitted_batches(
     rng: np.random.Generator,
     threads: int | None = None,
 ) -> Iterator[Outcome]:
-    """``summarise`` of each batch, in order. A batch's own generator makes threads irrelevant."""
+    """``summarise`` of each batch's tables and their fit, in order."""
 
     def run(size: int, child: np.random.Generator) -> Outcome:
         tables = registry.draw_tables(size, child)
@@ -98,12 +93,7 @@ def fitted_batches(
             tables, fit_tables(tables, level=level, known_ppv=ppv, draws=draws, rng=child)
         )
 
-    sizes = [min(_BATCH, replicates - done) for done in range(0, replicates, _BATCH)]
-    pool = ThreadPoolExecutor(min(threads or os.cpu_count() or 1, _MAX_THREADS))
-    try:
-        yield from pool.map(run, sizes, rng.spawn(len(sizes)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return in_batches(run, replicates, rng, threads)
 
 
 def _sparse_rules(t: Tables, fit: Fit) -> dict[str, BoolArray]:

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -6,7 +8,9 @@ from scipy import stats
 
 from anchorcrc_core import CRISP, CellCounts, InputError, Scenario, analyze, simulate
 from anchorcrc_core.simulation import engine
+from anchorcrc_core.simulation.batches import in_batches
 from anchorcrc_core.simulation.tally import Moments
+from tests.support import ROOT
 
 
 def record_by_record(rng):
@@ -127,3 +131,31 @@ def test_too_much_work_is_refused():
 def test_an_impossible_scenario_is_refused_by_name(fields, name):
     with pytest.raises(InputError, match=name):
         Scenario(**fields)
+
+
+def test_python_exits_without_waiting_for_a_run_on_another_thread():
+    script = """
+import threading
+import numpy as np
+from anchorcrc_core.simulation.batches import in_batches
+started = threading.Event()
+def endless(size, rng):
+    started.set()
+    threading.Event().wait()
+batches = in_batches(endless, 1000, np.random.default_rng(0))
+threading.Thread(target=list, args=[batches], daemon=True).start()
+started.wait()
+"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, timeout=120).returncode == 0
+
+
+def test_batches_are_started_only_as_they_are_needed():
+    sizes = []
+    batches = in_batches(lambda size, _: sizes.append(size), 10**6, np.random.default_rng(0), 2)
+    next(batches)
+    assert len(sizes) <= 2
+
+
+def test_a_batchs_error_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        list(in_batches(lambda size, _: size / 0, 10, np.random.default_rng(0)))
