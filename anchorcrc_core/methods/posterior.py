@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorcrc_core.counts import BoolArray, FloatArray, Tables
+from anchorcrc_core.counts import BoolArray, Cells, FloatArray, Tables
 from anchorcrc_core.methods.binomial import binomial
 from anchorcrc_core.methods.estimators import (
     Estimate,
@@ -21,7 +21,6 @@ ADJUST_FROM_PREVALENCE = 0.2
 _POOL_BYTES = 16_000_000
 # Draws handled at once: enough that threads seldom wait for the GIL, few enough for the cache.
 _BLOCK = 60_000
-_PILOT = 256
 
 
 class Draws(NamedTuple):
@@ -60,63 +59,41 @@ class _VariatePool:
         return np.array([self._gamma(cell, count) for count in counts.ravel().tolist()])
 
 
+def _appendix_d(t: Tables, pool: _VariatePool, rng: np.random.Generator) -> Draws:
+    """Draws of N for tables whose cells are columns. Each draw has its own PPV10."""
+    m11, m10, m01 = t.n1, t.m10, t.n2
+
+    # 1. Impute the true signals, with (p1, p3, p5) from a Dirichlet. Its scale cancels in PPV10.
+    p1, p3, p5 = pool.gammas("n1", t.n1), pool.gammas("n3", t.n3), pool.gammas("n5", t.n5)
+    ppv10 = p1 * p5 / ((p1 + p3) * (p3 + p5))
+    true_signals = m11 + m10 * ppv10
+
+    # 2. Draw p01 ~ Beta(m01 + ½, true signals + 1), which gives the chance of capture.
+    review_only = pool.gammas("n2", m01)
+    p01 = review_only / (review_only + rng.standard_gamma(true_signals + 1))
+    pc = 1 / (1 + p01 * np.nan_to_num(1 / psi_star(t) - 1))
+
+    # 3. Redraw the number captured, and scale it up. Read literally, with the unconditional cell
+    # shares, this step does not give the paper's own interval; with those given capture, it does.
+    captured = binomial(np.rint((true_signals + m01) / pc), pc, pool.normals, rng)
+    return Draws(captured / pc, pc)
+
+
 def posterior_draws(t: Tables, size: int, rng: np.random.Generator) -> Iterator[Draws]:
-    """The draws of N, a row per table and a few tables at a time. Each draw has its own PPV10.
-
-    The last step multiplies the redrawn total by the cell shares conditional on capture: read
-    literally, with the unconditional ones, Appendix D does not give the paper's own interval.
-    """
-    pool = _VariatePool(size, rng)
-    rates = psi_star(t)
-    columns = np.array([t.n1, t.n2, t.n3, t.n5, np.nan_to_num(1 / rates - 1)])[:, :, None]
-    settled = np.flatnonzero(is_census(t) | np.isnan(rates))
-    rows = max(1, _BLOCK // size)
-    for first in range(0, len(rates), rows):
-        n1, n2, n3, n5, unsampled_odds = columns[:, first : first + rows]
-        g1, g3, g5 = pool.gammas("n1", n1), pool.gammas("n3", n3), pool.gammas("n5", n5)
-        # In place from here on: fresh arrays of this size cost more than the arithmetic.
-        # PPV10 = g1 g5 / ((g1 + g3)(g3 + g5)), and the true signals are n1 + m10 × PPV10.
-        true_signals = g1 * g5
-        g1 += g3
-        g1 *= np.add(g3, g5, out=g3)
-        true_signals /= g1
-        true_signals *= n3 + n5
-        true_signals += n1
-        # With p01 ~ Beta(n2 + ½, true signals + 1), 1/pc = 1 + p01 (1/ψ* − 1).
-        inflation = pool.gammas("n2", n2)
-        rest = rng.standard_gamma(np.add(true_signals, 1, out=g1), out=g3)
-        inflation /= np.add(inflation, rest, out=rest)
-        inflation *= unsampled_odds
-        inflation += 1
-        chance = np.reciprocal(inflation, out=g5)
-        total = np.add(true_signals, n2, out=true_signals)
-        total *= inflation
-        values = binomial(np.rint(total, out=total), chance, pool.normals, rng)
-        values *= inflation
-        for table in settled[(first <= settled) & (settled < first + rows)]:
-            values[table - first] = ml_estimate(t)[table]  # The known count, or NaN.
-        yield Draws(values, chance)
-
-
-def _lower_percentile(values: FloatArray, share: float) -> FloatArray:
-    position = share * (values.shape[1] - 1)
-    above = int(position) + 1
-    # A pilot sample bounds each row's tail, so that only the tail needs sorting.
-    pilot = np.sort(values[:, :_PILOT])
-    bound = pilot[:, min(int(1.5 * share * pilot.shape[1]) + 6, pilot.shape[1] - 1), None]
-    tails = (row[inside] for row, inside in zip(values, values <= bound, strict=True))
-    pairs = [
-        np.sort(tail if len(tail) > above else row)[above - 1 : above + 1]
-        for row, tail in zip(values, tails, strict=True)
-    ]
-    below, over = np.array(pairs).T
-    return np.asarray(over - (above - position) * (over - below))
+    """The draws of N, a row per table and a few tables at a time."""
+    pool, rows = _VariatePool(size, rng), max(1, _BLOCK // size)
+    columns, estimate = np.array(t.as_tuple())[:, :, None], ml_estimate(t)
+    settled = is_census(t) | np.isnan(estimate)  # The count is known, or there is none.
+    for first in range(0, len(estimate), rows):
+        block = slice(first, first + rows)
+        draws = _appendix_d(Cells(*columns[:, block]), pool, rng)
+        draws.values[settled[block]] = estimate[block][settled[block], None]
+        yield draws
 
 
 def percentile_limits(values: FloatArray, level: float) -> Limits:
-    """Each row's limits, as ``numpy.quantile`` gives them but in a fraction of its time."""
-    share = (1 - level) / 2
-    return Limits(_lower_percentile(values, share), 0.0 - _lower_percentile(-values, share))
+    """Each row's limits."""
+    return Limits(*np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=1))
 
 
 def adjust(

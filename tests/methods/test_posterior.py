@@ -6,7 +6,6 @@ from scipy import special, stats
 
 from anchorcrc_core import CRISP, CellCounts, analyze
 from anchorcrc_core.methods.binomial import SMALLEST_VARIANCE, binomial
-from anchorcrc_core.methods.posterior import percentile_limits
 
 TABLES = [CRISP, CellCounts(2, 1, 0, 30, 9, 200), CellCounts(90, 40, 60, 210, 230, 370)]
 
@@ -63,14 +62,6 @@ def test_binomial_variates_are_scipys_exact_quantiles():
     k, rank = binomial(n, chance, z, rng), special.ndtr(z)
     assert np.all(stats.binom.cdf(k, n, chance) >= rank)
     assert np.all(stats.binom.cdf(k - 1, n, chance) < rank)
-
-
-@pytest.mark.parametrize("level", [0.01, 0.5, 0.95, 0.9999])
-@pytest.mark.parametrize("size", [100, 101, 10_000])
-def test_percentile_limits_are_numpys(level, size):
-    values = np.random.default_rng(0).poisson(30, (3, size)) * 1.7
-    expected = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=1)
-    np.testing.assert_allclose(percentile_limits(values, level), expected)
 
 
 def test_a_seed_repeats_and_only_moves_the_credible_limits(crisp):
