@@ -4,7 +4,13 @@ from dataclasses import dataclass
 
 # These state a fact about the data. Every other code questions the result.
 _FOR_INFORMATION = frozenset(
-    {"census", "sampled_by_signal", "group_rates_differ", "leading_zeros_matched"}
+    {
+        "census",
+        "sampled_by_signal",
+        "group_rates_differ",
+        "leading_zeros_matched",
+        "headline_switched",
+    }
 )
 
 

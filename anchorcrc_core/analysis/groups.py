@@ -110,7 +110,7 @@ def _analyze_groups(
     if together.is_census:
         warnings += notices.about_the_table(together)
     else:
-        warnings += notices.about_the_rows([row])
+        warnings += notices.about_the_rows([row], headline)
     if headline:
         warnings += notices.about_the_headline(headline, row, row, narrow=False)
     return GroupedAnalysis(

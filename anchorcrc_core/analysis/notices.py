@@ -32,6 +32,21 @@ ADJUSTED_UNAVAILABLE = Notice(
 )
 
 
+SWITCH_REASONS = {
+    "no_width": "the paper's has no width here",
+    "no_missed_cases": "the paper's allows for no missed cases when review finds none",
+    "no_signal_reviews": "the paper's is unreliable when no signal was reviewed",
+    "narrow": "the paper's is narrower here, and would miss the true count too often",
+}
+
+
+def switched(reason: str) -> Notice:
+    return Notice(
+        "headline_switched",
+        f"This is the finite-population interval, because {SWITCH_REASONS[reason]}.",
+    )
+
+
 def design_doubt(counts: CellCounts) -> Notice | None:
     """A two-sided hypergeometric test of the signalled records' share of the sample."""
     if not counts.signals or not counts.unsignalled or counts.is_census:
@@ -49,7 +64,8 @@ def design_doubt(counts: CellCounts) -> Notice | None:
     )
 
 
-def about_the_table(counts: CellCounts) -> Iterator[Notice]:
+def about_the_table(counts: CellCounts, paper_leads: bool = False) -> Iterator[Notice]:
+    interval = "finite-population interval" if paper_leads else "interval"
     if counts.is_census:
         yield Notice(
             "census",
@@ -66,8 +82,8 @@ def about_the_table(counts: CellCounts) -> Iterator[Notice]:
         yield Notice(
             "no_missed_cases_found",
             "Review found no case without a signal (n2 is 0), so the estimate counts no missed "
-            "cases, though there may be some. Lean on the upper limit of the finite-population "
-            "interval, or review more records.",
+            f"cases, though there may be some. Lean on the upper limit of the {interval}, or review "
+            "more records.",
         )
     if counts.n5 and not counts.signals_reviewed:
         yield Notice(
@@ -78,18 +94,24 @@ def about_the_table(counts: CellCounts) -> Iterator[Notice]:
         )
 
 
-def about_the_rows(rows: Sequence[Row]) -> Iterator[Notice]:
+def about_the_rows(rows: Sequence[Row], headline: Headline | None) -> Iterator[Notice]:
     certain = [r for r in rows if r.se == 0 or (r.limits and r.limits[0] == r.limits[1])]
-    if certain:
-        names = "; ".join(dict.fromkeys(ESTIMATORS[row.estimator].lower() for row in certain))
-        finite = next(row.limits for row in rows if row.interval == "finite_population")
-        helps = finite is not None and finite[0] < finite[1]
-        advice = "Use the finite-population interval." if helps else "Review more records."
-        yield Notice(
-            "zero_uncertainty",
-            f"A standard error or an interval's width is zero ({names}). That comes from sparse "
-            f"counts, not from certainty. {advice}",
-        )
+    if not certain:
+        return
+    names = "; ".join(dict.fromkeys(ESTIMATORS[row.estimator].lower() for row in certain))
+    if headline is None or headline.low == headline.high:
+        advice = "Review more records."
+    elif headline.interval != "finite_population" and any(
+        row.estimator == "ml" and row.interval == "wald" for row in certain
+    ):
+        advice = "Use the finite-population interval."
+    else:
+        advice = "The headline's interval does not rest on it."
+    yield Notice(
+        "zero_uncertainty",
+        f"In the table, a standard error or an interval's width is zero ({names}). That comes "
+        f"from sparse counts, not from certainty. {advice}",
+    )
 
 
 def about_the_headline(headline: Headline, row: Row, finite: Row, narrow: bool) -> Iterator[Notice]:

@@ -8,7 +8,7 @@ from anchorcrc_core.methods.imputation import IMPUTATIONS
 DEFAULT_DRAWS = 200_000
 MIN_DRAWS = 100
 MAX_DRAWS = 2_000_000
-HEADLINES = ("paper", "finite_population")
+HEADLINES = ("auto", "paper", "finite_population")
 SAMPLINGS = ("simple", "by_signal")
 
 

@@ -78,9 +78,7 @@ def analyze_table(counts: CellCounts, settings: Settings, rng: np.random.Generat
     by_signal = settings.sampling == "by_signal"
     design_notice = notices.SAMPLED_BY_SIGNAL if by_signal else notices.design_doubt(counts)
     rows = _rows(t, fit, simple_sample=design_notice is None)
-    warnings = [*notices.about_the_table(counts), *filter(None, [design_notice])]
-    if not counts.is_census:
-        warnings += notices.about_the_rows(list(rows.values()))
+    warnings = list(filter(None, [design_notice]))
 
     headline = paper_interval = distribution = None
     finite = rows["ml", "finite_population"]
@@ -88,15 +86,23 @@ def analyze_table(counts: CellCounts, settings: Settings, rng: np.random.Generat
         distribution = cases_in(signalled_strata(t) + unsignalled_strata(t))
         paper_interval = "adjusted" if fit.picks_adjusted[0] else "unadjusted"
         chosen = rows["ml", paper_interval]
+        reason = next((k for k, holds in fit.reasons_to_switch(t).items() if holds[0]), None)
         if design_notice or settings.headline == "finite_population":
             chosen = finite
-        elif chosen.limits is None:
+        elif reason == "unavailable":
             chosen = finite
             warnings.append(notices.ADJUSTED_UNAVAILABLE)
+        elif reason == "no_width" or (reason and settings.headline == "auto"):
+            chosen = finite
+            warnings.append(notices.switched(reason))
         assert chosen.limits is not None
         low, high = np.clip(chosen.limits, *counts.possible_range).tolist()
         headline = Headline(finite.estimate, low, high, chosen.interval)
         warnings += notices.about_the_headline(headline, chosen, finite, fit.paper_is_narrow(t)[0])
+    paper_leads = headline is not None and headline.interval == paper_interval
+    warnings[:0] = notices.about_the_table(counts, paper_leads)
+    if not counts.is_census:
+        warnings += notices.about_the_rows(list(rows.values()), headline)
 
     return Analysis(
         counts=counts,

@@ -12,6 +12,8 @@ from anchorcrc_core.methods.finite_population import finite_population_limits
 
 # The under-coverage notice fires below this ratio of widths. docs/validation.md has the evidence.
 NARROW_RATIO = 0.85
+# The automatic headline leaves the paper's interval below this ratio.
+SWITCH_RATIO = 0.95
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,27 @@ class Fit:
         low, high = np.clip(self.recommended, *t.possible_range)
         finite = self.intervals["ml", "finite_population"]
         return np.asarray(high - low < threshold * (finite.high - finite.low))
+
+    def reasons_to_switch(self, t: Tables) -> dict[str, BoolArray]:
+        """Where the paper's interval should not lead, by reason, the gravest first."""
+        low, high = self.recommended
+        cut_low, cut_high = np.clip(self.recommended, *t.possible_range)
+        reasons = {
+            "unavailable": ~((low <= high) & (high < np.inf)),
+            "no_width": cut_low == cut_high,
+            "no_missed_cases": t.n2 == 0,
+            "no_signal_reviews": t.signals_reviewed == 0,
+            "narrow": self.paper_is_narrow(t, SWITCH_RATIO),
+        }
+        return {reason: holds & ~estimators.is_census(t) for reason, holds in reasons.items()}
+
+    def auto_switches(self, t: Tables) -> BoolArray:
+        return np.asarray(np.any(list(self.reasons_to_switch(t).values()), axis=0))
+
+    def auto(self, t: Tables) -> Limits:
+        """The limits that ``headline="auto"`` leads with."""
+        finite = self.intervals["ml", "finite_population"]
+        return Limits(*np.where(self.auto_switches(t), finite, self.recommended))
 
 
 def fit_tables(

@@ -22,7 +22,7 @@ def display_order(result: Result) -> list[Row]:
 
 def row_tag(result: Result, row: Row) -> str:
     tags = {
-        "★\u00a0recommended": result.is_headline(row),
+        "★\u00a0headline": result.is_headline(row),
         "naive": row.estimator in NAIVE,
         "invalid for this sample": not row.fits_design,
     }

@@ -69,7 +69,7 @@ def initialise() -> None:
     if "loaded" not in st.session_state:
         set_defaults({"by_totals": False, "chart_format": "png", "pinned": ()})
         load(Loaded(CRISP, "example"))
-        set_settings(Settings())
+        set_settings(Settings(headline="auto"))
         set_labels(Labels())
 
 

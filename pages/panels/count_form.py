@@ -17,7 +17,8 @@ TAB = "Counts and result"
 
 _FIELDS = (*CELL_MEANINGS, *state.TOTALS)
 _CHOICES = {
-    "paper": "The paper's (its 20% rule)",
+    "auto": "The paper's, unless it would be too narrow",
+    "paper": "Always the paper's (its 20% rule)",
     "finite_population": "Finite-population (anchorcrc's addition)",
     "simple": "A simple random sample",
     "by_signal": "Signalled records at a rate of their own",

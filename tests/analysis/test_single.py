@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy import stats
 
 from anchorcrc_core import CRISP, CellCounts, InputError, Labels, analyze
 from anchorcrc_core.presentation import analysis_tables, charts, sentences
-from tests.support import SPARSE, codes, scipy_finite_population_limits, stratum_mass
+from tests.support import codes, scipy_finite_population_limits, stratum_mass
 
 COUNT = st.one_of(st.integers(0, 3), st.integers(0, 300), st.integers(0, 80_000_000))
 TABLES = st.builds(CellCounts, *[COUNT] * 6).filter(lambda counts: counts.sample_size)
@@ -80,9 +81,39 @@ def test_a_census_is_exact(cells):
     assert {(r.se, r.limits) for r in result.rows if r.estimator == "ml"} == {(0, (cases, cases))}
 
 
-def test_a_zero_se_points_to_the_finite_population_interval():
-    notice = next(n for n in analyze(SPARSE).warnings if n.code == "zero_uncertainty")
-    assert "Use the finite-population interval" in notice.message
+@pytest.mark.parametrize("headline", ["paper", "auto", "finite_population"])
+def test_an_interval_without_width_never_leads(headline):
+    counts = CellCounts(0, 0, 0, 200, 0, 800)
+    result = analyze(counts, headline=headline, draws=1000)
+    assert (result.headline.low, result.headline.high) == scipy_finite_population_limits(counts)
+    assert not any("Use the" in notice.message for notice in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cells", "why"),
+    [
+        ((324, 36, 486, 354, 540, 260), "narrower here"),
+        ((4, 0, 0, 223, 1, 61), "no missed cases"),
+        ((0, 4, 0, 36, 10, 360), "no signal was reviewed"),
+    ],
+)
+def test_the_automatic_headline_switches_and_says_why(cells, why):
+    result = quick(*cells, headline="auto")
+    limits = scipy_finite_population_limits(CellCounts(*cells))
+    assert (result.headline.low, result.headline.high) == limits
+    assert [why in n.message for n in result.warnings if n.code == "headline_switched"] == [True]
+    assert "may_under_cover" not in codes(result)
+    assert quick(*cells).headline.interval == result.paper_interval
+
+
+def test_the_automatic_headline_keeps_table_9s_interval(crisp):
+    assert analyze(CRISP, headline="auto").headline == crisp.headline
+
+
+@given(TABLES)
+def test_no_warning_advises_against_the_automatic_headline(counts):
+    for notice in analyze(counts, headline="auto", draws=500).warnings:
+        assert not re.search("Prefer the|Use the|upper limit of the finite", notice.message)
 
 
 def test_the_table_keeps_a_limit_outside_the_range_and_the_headline_is_cut():

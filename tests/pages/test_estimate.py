@@ -76,7 +76,8 @@ def test_the_totals_switch_never_brings_back_the_examples_totals(app):
 
 
 def test_the_notice_offers_the_other_headline(app):
-    app.type_counts(324, 36, 486, 354, 540, 260)
+    assert "because the paper's is narrower" in app.type_counts(324, 36, 486, 354, 540, 260).text
+    app.set("radio", "Headline interval", "paper")
     assert "may under-cover" in app.text
     assert "95% finite-population interval" in app.click("Use the finite-population").text
 
