@@ -49,3 +49,9 @@ def test_the_merge_is_blind_to_results(cases):
         "a",
         "bc",
     ]
+
+
+def test_only_tiers_with_records_left_count_towards_too_many_for_rounds():
+    five = [Stratum(2, 8, 90)] * 5
+    assert not stratified.rounds_may_bias([*five, Stratum(40, 2, 0)])
+    assert stratified.rounds_may_bias([*five, Stratum(40, 2, 1)])
