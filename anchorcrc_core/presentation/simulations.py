@@ -9,6 +9,7 @@ import pandas as pd
 from anchorcrc_core.names import INTERVALS, TECHNICAL_NAMES
 from anchorcrc_core.presentation import numbers
 from anchorcrc_core.presentation.tables import Table, rows_of
+from anchorcrc_core.simulation.designs import DesignComparison
 from anchorcrc_core.simulation.engine import SPARSE_RULES, Simulation
 from anchorcrc_core.simulation.published import FIGURES
 from anchorcrc_core.simulation.scenario import Scenario
@@ -144,9 +145,14 @@ def sparse_sentence(run: Simulation) -> str:
     )
 
 
-def coverage_margin(run: Simulation) -> float:
+def coverage_margin(run: Simulation | DesignComparison) -> float:
     """How far from the nominal level chance alone puts the coverage, 95% of the time."""
     return 1.96 * math.sqrt(run.confidence_level * (1 - run.confidence_level) / run.replicates)
+
+
+def least_coverage(run: Simulation | DesignComparison) -> float:
+    """With a point of slack beyond chance: no interval for a count can hit its level exactly."""
+    return run.confidence_level - coverage_margin(run) - 0.01
 
 
 def conclusion(runs: Sequence[Simulation]) -> str:
@@ -158,8 +164,7 @@ def conclusion(runs: Sequence[Simulation]) -> str:
     paper, finite = coverages("recommended"), coverages("finite_population")
     if not paper:
         return "No simulated study gave an estimate: none reviewed a record without a signal."
-    # A point of slack beyond chance: no interval for a count can hit its level exactly.
-    least = level - coverage_margin(runs[0]) - 0.01
+    least = least_coverage(runs[0])
     verdict = {
         (True, True): "both can be trusted here",
         (False, True): "use the finite-population interval here",

@@ -20,23 +20,24 @@ def in_batches(
     replicates: int,
     rng: np.random.Generator,
     threads: int | None = None,
+    size: int = _BATCH,
 ) -> Iterator[Outcome]:
-    """``work(size, generator)`` of each batch, in order. Its own generator makes threads irrelevant."""
+    """``work(count, generator)`` of each batch, in order. Its own generator makes threads irrelevant."""
 
-    def run(future: Future[Outcome], size: int, child: np.random.Generator) -> None:
+    def run(future: Future[Outcome], count: int, child: np.random.Generator) -> None:
         try:
-            future.set_result(work(size, child))
+            future.set_result(work(count, child))
         except Exception as error:
             future.set_exception(error)
 
     at_once = min(threads or os.cpu_count() or 1, _MAX_THREADS)
     running: deque[Future[Outcome]] = deque()
-    for done in range(0, replicates, _BATCH):
+    for done in range(0, replicates, size):
         if len(running) == at_once:
             yield running.popleft().result()
         running.append(Future())
         # Not a ThreadPoolExecutor: Python waits for its threads at exit, so Ctrl+C would too.
-        batch = running[-1], min(_BATCH, replicates - done), rng.spawn(1)[0]
+        batch = running[-1], min(size, replicates - done), rng.spawn(1)[0]
         Thread(target=run, args=batch, daemon=True).start()
     while running:
         yield running.popleft().result()

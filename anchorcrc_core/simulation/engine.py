@@ -15,7 +15,7 @@ from anchorcrc_core.methods.estimators import PRIOR_MEAN_PPV, Limits
 from anchorcrc_core.methods.fit import Fit, fit_tables
 from anchorcrc_core.simulation.batches import Outcome, in_batches
 from anchorcrc_core.simulation.scenario import FixedRegistry, Registry, Scenario
-from anchorcrc_core.simulation.tally import Tally
+from anchorcrc_core.simulation.tally import Tally, summary_frame
 
 MAX_REPLICATES = 1_000_000
 MAX_DRAWS = 100_000
@@ -31,7 +31,7 @@ SPARSE_RULES = {
 }
 
 _KEPT_ESTIMATES = 20_000
-_KEPT_INTERVALS = 100
+KEPT_INTERVALS = 100
 
 Key = tuple[str, str]
 
@@ -51,20 +51,23 @@ class Simulation:
 
     def to_frame(self) -> pd.DataFrame:
         """A row per estimator and interval. ``*_mcse`` columns are Monte Carlo standard errors."""
-        frame = pd.DataFrame(
+        return summary_frame(
             {"estimator": estimator, "interval": interval, **tally.summary(self.scenario.cases)}
             for (estimator, interval), tally in self._tallies.items()
         )
-        return frame.astype(dict.fromkeys(frame.columns[frame.isna().any()], "Float64"))
 
     def __repr__(self) -> str:
         table = self.to_frame().iloc[:, :7].to_string(index=False, float_format="{:.3f}".format)
         return f"{self.replicates:,} replicates of {self.scenario}\n{table}"
 
 
+def check_replicates(replicates: object) -> int:
+    return checks.whole_number(replicates, "The number of replicates", 2, MAX_REPLICATES)
+
+
 def check_work(replicates: object, draws: object, runs: int = 1) -> tuple[int, int]:
     """The two sizes as ints, if this many ``runs`` of them stay within the limit on one run."""
-    replicates = checks.whole_number(replicates, "The number of replicates", 2, MAX_REPLICATES)
+    replicates = check_replicates(replicates)
     draws = checks.whole_number(draws, "The number of draws", MIN_DRAWS, MAX_DRAWS)
     if (total := runs * replicates * draws) > MAX_TOTAL_DRAWS:
         raise checks.InputError(
@@ -182,5 +185,5 @@ def simulate(
         {rule: count / replicates for rule, count in sparse.items()},
         tallies,
         {name: np.concatenate([b.estimates[name] for b in kept]) for name in kept[0].estimates},
-        {k: Limits(*np.array(v)[:, :_KEPT_INTERVALS]) for k, v in kept[0].intervals.items()},
+        {k: Limits(*np.array(v)[:, :KEPT_INTERVALS]) for k, v in kept[0].intervals.items()},
     )

@@ -1,9 +1,12 @@
 """Running sums over replicates, so that memory does not grow with their number."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.methods.estimators import Estimate, Limits
@@ -76,7 +79,7 @@ class Tally:
             self.width + other.width,
         )
 
-    def summary(self, truth: float) -> dict[str, float]:
+    def summary(self, truth: float) -> dict[str, Any]:
         bias, bias_error = self.error.mean()
         figures = {
             "mean": (truth + bias, bias_error),
@@ -92,3 +95,9 @@ class Tally:
             | {f"{name}_mcse": error for name, (_, error) in figures.items()}
             | {"estimable": self.error.count}
         )
+
+
+def summary_frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    """A figure that does not exist is missing, not NaN."""
+    frame = pd.DataFrame(rows)
+    return frame.astype(dict.fromkeys(frame.columns[frame.isna().any()], "Float64"))

@@ -1,0 +1,199 @@
+"""Compare ways to spend the same number of reviews, on a registry whose true count is known."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from anchorcrc_core import checks
+from anchorcrc_core.methods.estimators import Estimate, Limits
+from anchorcrc_core.simulation.batches import in_batches
+from anchorcrc_core.simulation.engine import KEPT_INTERVALS, check_replicates
+from anchorcrc_core.simulation.real import REAL_REGISTRIES
+from anchorcrc_core.simulation.sampling import DESIGNS, Sampler, analyse, by_signal
+from anchorcrc_core.simulation.tally import Tally, summary_frame
+from anchorcrc_core.strata import StudyCounts, TableLike
+
+USUAL_DESIGNS = ("paper", "tiers", "two_rounds")
+
+Census = str | TableLike | Mapping[str, TableLike] | StudyCounts
+
+
+@dataclass(frozen=True, eq=False)
+class DesignComparison:
+    """The result of :func:`anchorcrc_core.compare_designs`.
+
+    Attributes
+    ----------
+    census : StudyCounts
+        The registry that was sampled.
+    cases : int
+        Its true count.
+    reviews, replicates : int
+        The charts in each study, and the studies under each design.
+    confidence_level : float
+        The level of the intervals.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import compare_designs
+    >>> run = compare_designs("wilms", replicates=20)
+    >>> run.cases, list(run.to_frame().design)
+    (459, ['paper', 'tiers', 'two_rounds'])
+    """
+
+    census: StudyCounts
+    reviews: int
+    replicates: int
+    confidence_level: float
+    _tallies: dict[str, Tally]
+    _first: dict[str, tuple[Estimate, Limits]]
+
+    @property
+    def cases(self) -> int:
+        return self.census.confirmed
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per design, with the figures of :meth:`Simulation.to_frame`.
+
+        If the paper's design was run, ``relative_width`` is each mean width over its.
+        """
+        rows = [{"design": k} | tally.summary(self.cases) for k, tally in self._tallies.items()]
+        if paper := next((row["mean_width"] for row in rows if row["design"] == "paper"), 0):
+            rows = [row | {"relative_width": row["mean_width"] / paper} for row in rows]
+        return summary_frame(rows)
+
+    def __repr__(self) -> str:
+        table = self.to_frame().iloc[:, :6].to_string(index=False, float_format="{:.3f}".format)
+        return (
+            f"{self.replicates:,} studies of {self.reviews:,} reviews; "
+            f"{self.cases:,} true cases\n{table}"
+        )
+
+
+def _census(registry: Census) -> StudyCounts:
+    if isinstance(registry, str):
+        return REAL_REGISTRIES[checks.one_of(registry, "registry", REAL_REGISTRIES)].census
+    if isinstance(registry, Mapping):
+        registry = StudyCounts.several(registry)
+    census = registry if isinstance(registry, StudyCounts) else StudyCounts.one(registry)
+    if census.by == "period":
+        raise checks.InputError("Periods have no total to simulate. Give one period's tiers.")
+    if not census.is_census:
+        raise checks.InputError(
+            f"registry has {census.population - census.reviewed:,} records of unknown status. "
+            "Give every record as a case or a non-case, with not_sampled=0."
+        )
+    return census
+
+
+def check_reviews(census: StudyCounts, reviews: int | Sequence[int]) -> tuple[int, ...]:
+    """One total, or a number for each tier."""
+    if not isinstance(reviews, Sequence | np.ndarray) or isinstance(reviews, str):
+        return (checks.whole_number(reviews, "The number of reviews", 2, census.population),)
+    if len(reviews) != len(census.tiers):
+        raise checks.InputError(
+            f"reviews has {len(reviews)} numbers; it needs one for each of the "
+            f"{len(census.tiers)} tiers."
+        )
+    return tuple(
+        checks.whole_number(each, f"The reviews of tier {checks.quoted(tier.name)}", 0, tier.size)
+        for each, tier in zip(reviews, census.tiers, strict=True)
+    )
+
+
+def _sampler(census: StudyCounts, reviews: tuple[int, ...], design: str) -> Sampler:
+    checks.one_of(design, "A design", DESIGNS)
+    if design == "own" and len(reviews) != len(census.tiers):
+        raise checks.InputError('The design "own" needs reviews as a number for each tier.')
+    sampled = by_signal(census) if design == "paper" else census
+    if sampled is None:
+        raise checks.InputError(
+            "The paper's design needs a signal: give every tier signalled=True or False."
+        )
+    return Sampler(sampled, reviews)
+
+
+def _studies(
+    sampler: Sampler, design: str, level: float, count: int, rng: np.random.Generator
+) -> tuple[Estimate, Limits]:
+    return analyse(sampler.census, sampler.draw(design, count, rng), level)
+
+
+def compare_designs(
+    registry: Census,
+    reviews: int | Sequence[int] = 200,
+    *,
+    designs: Sequence[str] = USUAL_DESIGNS,
+    replicates: int = 2000,
+    rng: checks.Seed = 0,
+    confidence_level: float = 0.95,
+    progress: Callable[[int], object] | None = None,
+) -> DesignComparison:
+    """Sample a registry whose true count is known, again and again, under each design.
+
+    Every design is analysed with the finite-population interval, and thin tiers are merged as
+    :func:`analyze` merges them. All but the paper's design are anchorcrc's additions.
+
+    Parameters
+    ----------
+    registry : str, list of Tier, or dict of them
+        ``"wilms"``, ``"obesity"`` or ``"coronary"``, which are real. Or tiers in which every record
+        is a case or a non-case, or such tiers for each group.
+    reviews : int or sequence of int
+        The charts reviewed in one study, or their number in each tier.
+    designs : sequence of str
+        ``"paper"`` is a simple random sample, analysed by signal, and ``"tiers"`` the same analysed
+        by tier. ``"best_split"`` shares the reviews out from the tiers' true shares of cases.
+        ``"two_rounds"`` spends 40% in proportion, and the rest where those results point.
+        ``"own"`` reviews the numbers given for each tier.
+    replicates : int
+        The studies under each design.
+    rng : int or numpy.random.Generator
+        The source of the samples.
+    confidence_level : float
+        The level of the intervals.
+    progress : callable, optional
+        Called with the studies done so far, over all designs. An exception from it stops the run.
+
+    Returns
+    -------
+    DesignComparison
+
+    Examples
+    --------
+    >>> from anchorcrc_core import compare_designs
+    >>> frame = compare_designs("coronary", 200, replicates=100).to_frame().set_index("design")
+    >>> bool(frame.relative_width["two_rounds"] < 0.8)
+    True
+    """
+    census = _census(registry)
+    split, level = check_reviews(census, reviews), checks.confidence(confidence_level)
+    replicates, generator = check_replicates(replicates), checks.generator(rng)
+    if isinstance(designs, str) or not designs:
+        raise checks.InputError(f"designs must be a list of one or more of: {', '.join(DESIGNS)}.")
+    samplers = {design: _sampler(census, split, design) for design in designs}
+    # A batch of many tiers is slow, and the run can stop only between batches.
+    batch = min(KEPT_INTERVALS, max(1, 4000 // len(census.tiers)))
+    done, tallies, first = 0, dict[str, Tally](), {}
+    for design, sampler in samplers.items():
+        work, kept = partial(_studies, sampler, design, level), []
+        # This work holds the GIL, so a second thread would only slow it.
+        for estimate, limits in in_batches(work, replicates, generator, threads=1, size=batch):
+            tally = Tally.of(estimate, limits, census.confirmed)
+            tallies[design] = tallies[design] + tally if design in tallies else tally
+            if len(kept) * batch < KEPT_INTERVALS:
+                kept.append(np.array([*estimate, *limits]))
+            done += len(estimate.value)
+            if progress:
+                progress(done)
+        value, se, low, high = np.concatenate(kept, axis=1)[:, :KEPT_INTERVALS]
+        first[design] = Estimate(value, se), Limits(low, high)
+    return DesignComparison(census, sum(split), replicates, level, tallies, first)
+
+
+def reviews_for_width(population: int, reviews: int, relative_width: float) -> float:
+    """The reviews that would make ``relative_width`` 1, if its square goes as 1/n − 1/N."""
+    return 1 / ((1 / reviews - 1 / population) / relative_width**2 + 1 / population)
