@@ -1,36 +1,69 @@
 """``anchorcrc reproduce`` and ``anchorcrc audit``."""
 
 import argparse
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from anchorcrc_core.checks import generator
-from anchorcrc_core.methods.fit import NARROW_RATIO
-from anchorcrc_core.presentation import numbers
+from anchorcrc_core.presentation import audits
 from anchorcrc_core.presentation.simulations import paper_table
 from anchorcrc_core.presentation.tables import Table, to_csv
 from anchorcrc_core.simulation import published
-from anchorcrc_core.simulation.audit import THRESHOLDS, audit, group_coverage
+from anchorcrc_core.simulation.audit import audit, group_audit
+from anchorcrc_core.simulation.engine import check_replicates
+from anchorcrc_core.simulation.tier_audit import real_audit, tier_audit
 from anchorcrc_core.study import write_file
 
 
-def _run_size(parser: argparse.ArgumentParser) -> None:
-    defaults = {"--replicates": published.PAPER_REPLICATES, "--draws": published.PAPER_DRAWS}
-    for flag, default in (defaults | {"--seed": 0}).items():
+class _Part(NamedTuple):
+    title: str
+    replicates: int
+    measure: Callable[..., pd.DataFrame]
+    tables: Callable[[pd.DataFrame], Iterable[Table]]
+    uses_draws: bool = False
+
+
+_PARTS = {
+    "coverage": _Part("The headline intervals", 2000, audit, audits.coverage_tables, True),
+    "groups": _Part("Totals over groups", 2000, group_audit, audits.group_tables),
+    "real": _Part("Designs on the real registries", 4000, real_audit, audits.real_tables),
+    "tiers": _Part("Synthetic registries in tiers", 4000, tier_audit, audits.tier_tables),
+}
+
+
+def _draws_and_seed(parser: argparse.ArgumentParser) -> None:
+    for flag, default in {"--draws": published.PAPER_DRAWS, "--seed": 0}.items():
         parser.add_argument(
             flag, type=int, default=default, metavar="N", help=f"default: {default}"
         )
-    parser.add_argument("--csv", type=Path, metavar="OUT", help="also write every figure")
 
 
 def configure_reproduce(parser: argparse.ArgumentParser) -> None:
-    _run_size(parser)
+    runs = published.PAPER_REPLICATES
+    parser.add_argument(
+        "--replicates", type=int, default=runs, metavar="N", help=f"default: {runs}"
+    )
+    _draws_and_seed(parser)
+    parser.add_argument("--csv", type=Path, metavar="OUT", help="also write every figure")
     parser.set_defaults(run=_reproduce)
 
 
 def configure_audit(parser: argparse.ArgumentParser) -> None:
-    _run_size(parser)
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=_PARTS,
+        default=list(_PARTS),
+        metavar="PART",
+        help=f"run only these of: {', '.join(_PARTS)}",
+    )
+    parser.add_argument("--replicates", type=int, metavar="N", help="default: each part's own")
+    _draws_and_seed(parser)
+    parser.add_argument(
+        "--csv", type=Path, metavar="OUT", help="also write every figure of the first part"
+    )
     parser.set_defaults(run=_audit)
 
 
@@ -52,54 +85,17 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     return int(unexplained > 0)
 
 
-def _group_table(replicates: int, seed: int) -> Table:
-    rng, sizes = generator(seed), (2, 3, 5, 10, 20)
-    rows = [
-        [
-            f"{cases} cases each, sampled at {' and '.join(map(numbers.rate, rates))}",
-            *(numbers.percent(group_coverage(n, rates, replicates, rng, cases)) for n in sizes),
-        ]
-        for cases, rates in ((20, (0.1,)), (20, (0.3,)), (20, (0.1, 0.5)), (6, (0.8,)))
-    ]
-    header = ["A total's coverage", *(f"{size} groups" for size in sizes)]
-    many = numbers.percent(group_coverage(100, (0.1,), replicates, rng))
-    note = f"With 100 groups of the first kind, {many}."
-    return Table(header, rows, range(1, len(header)), note=note)
-
-
 def _audit(arguments: argparse.Namespace) -> int:
-    settings = audit(arguments.replicates, arguments.draws, arguments.seed)
-    grid, papers = (settings[settings["source"] == source] for source in ("grid", "paper"))
-    coverage = [
-        [
-            name,
-            interval,
-            *(numbers.percent(share) for share in (part[interval].min(), part[interval].max())),
-            *(f"{(part[interval] < bound).sum()} of {len(part)}" for bound in (0.93, 0.91)),
-        ]
-        for name, part in (("The paper's scenarios", papers), ("The grid", grid))
-        for interval in ("paper", "finite_population")
-    ]
-    header = ["Settings", "Interval", "Worst", "Best", "Under 93%", "Under 91%"]
-    most = numbers.percent(settings["no_estimate"].max())
-    note = f"Among runs with an estimate. In the worst setting {most} had none."
-    print(Table(header, coverage, range(2, 6), note=note).to_text(), end="\n\n")
-
-    kinds = {
-        "Paper's interval covers under 90%": grid[grid["paper"] < 0.9],
-        "Paper's interval covers 93% or more": grid[grid["paper"] >= 0.93],
-        "The paper's scenarios": papers,
-    }
-    firing = [
-        [
-            f"{name} ({len(part)})",
-            *(numbers.percent(part[f"notice_{t}"].mean()) for t in THRESHOLDS),
-        ]
-        for name, part in kinds.items()
-    ]
-    header = ["The notice fires, at a width ratio of", *map(str, THRESHOLDS)]
-    print(Table(header, firing, range(1, len(header)), note=f"In use: {NARROW_RATIO}.").to_text())
-    print(f"\n{_group_table(arguments.replicates, arguments.seed).to_text()}")
-    if arguments.csv:
-        write_file(arguments.csv, to_csv(settings))
+    given = arguments.replicates
+    for place, name in enumerate(dict.fromkeys(arguments.only)):
+        part = _PARTS[name]
+        replicates = part.replicates if given is None else check_replicates(given)
+        print(f"{part.title} ({name}; {replicates:,} runs a setting)", end="\n\n", flush=True)
+        # Each part starts from the seed, so that it gives the same figures when run alone.
+        draws = {"draws": arguments.draws} if part.uses_draws else {}
+        figures = part.measure(replicates=replicates, seed=arguments.seed, **draws)
+        for table in part.tables(figures):
+            print(table.to_text(), end="\n\n", flush=True)
+        if arguments.csv and place == 0:
+            write_file(arguments.csv, to_csv(figures))
     return 0

@@ -1,0 +1,94 @@
+"""The audit of tiers: on the real registries, on a grid of synthetic ones, and over groups."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from anchorcrc_core import checks
+from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS
+from anchorcrc_core.simulation.designs import compare_designs, reviews_for_width
+from anchorcrc_core.simulation.real import REAL_REGISTRIES
+from anchorcrc_core.strata import StudyCounts, Tier
+
+TIERED_DESIGNS = ("tiers", "best_split", "two_rounds")
+REAL_REVIEWS = 200
+TIER_NUMBERS = (3, 5, 8, 15, 30)
+
+# From the lowest tier to the highest: how fast sizes fall, and the first and last share of cases.
+SHAPES = {
+    "score": (4.0, 0.01, 0.92),
+    "even": (0.0, 0.02, 0.98),
+    "alike": (0.0, 0.08, 0.12),
+    "rare": (5.0, 0.0025, 0.5),
+}
+
+
+def synthetic_tiers(shape: str, count: int, population: int) -> list[Tier]:
+    """Bands of a score on which the log odds of a case are linear. The top 40% are signalled."""
+    fall, *ends = SHAPES[shape]
+    score = (np.arange(count) + 0.5) / count
+    weights = np.exp(-fall * score)
+    sizes = np.maximum(np.rint(population * weights / weights.sum()), 1)
+    shares = expit(np.interp(score, [0, 1], [np.log(p / (1 - p)) for p in ends]))
+    cases = np.diff(np.rint(np.cumsum(sizes * shares)), prepend=0)
+    return [
+        Tier(f"Band {i + 1}", cases[i], sizes[i] - cases[i], 0, signalled=score[i] > 0.6)
+        for i in range(count)
+    ]
+
+
+def _figures(census: StudyCounts, reviews: int, **options: Any) -> Iterator[dict[Any, Any]]:
+    for row in compare_designs(census, reviews, **options).to_frame().to_dict("records"):
+        yield (
+            {"reviews": reviews, "cases": census.confirmed}
+            | row
+            | {"bias_in_sds": row["bias"] / row["sd"] if row["sd"] else 0.0}
+        )
+
+
+def real_audit(replicates: int, seed: int) -> pd.DataFrame:
+    """A row per real registry and design, with the reviews that match the paper's width."""
+    options = {"replicates": replicates, "rng": checks.generator(seed)}
+    rows = []
+    for key, registry in REAL_REGISTRIES.items():
+        census = registry.census
+        paper, *others = _figures(
+            census, REAL_REVIEWS, designs=("paper", *TIERED_DESIGNS), **options
+        )
+        rows.append({"registry": key} | paper | {"reviews_for_same_width": REAL_REVIEWS})
+        for row in others:
+            # The formula's guess is simulated, and only the small step from there is trusted to it.
+            guess = round(reviews_for_width(census.population, REAL_REVIEWS, row["relative_width"]))
+            (again,) = _figures(census, guess, designs=[row["design"]], **options)
+            left = again["mean_width"] / paper["mean_width"]
+            needed = round(reviews_for_width(census.population, guess, left))
+            rows.append({"registry": key} | row | {"reviews_for_same_width": needed})
+    return pd.DataFrame(rows)
+
+
+def _grid() -> Iterator[tuple[str, StudyCounts, int]]:
+    for shape, tiers, reviews in product(SHAPES, TIER_NUMBERS, (100, 400)):
+        yield shape, StudyCounts.one(synthetic_tiers(shape, tiers, 2000)), reviews
+    for shape, groups, tiers in product(("score", "rare"), (2, 5, 20), (3, 8)):
+        tables = {str(group): synthetic_tiers(shape, tiers, 400) for group in range(groups)}
+        yield shape, StudyCounts.several(tables), 80 * groups
+
+
+def tier_audit(replicates: int, seed: int) -> pd.DataFrame:
+    """A row per synthetic registry and design. ``warned`` marks those where the product warns."""
+    rng = checks.generator(seed)
+    return pd.DataFrame(
+        {
+            "shape": shape,
+            "groups": len(census.tables),
+            "tiers": len(census.tables[0].tiers),
+            "warned": row["design"] == "two_rounds" and len(census.tiers) > MOST_TIERS_FOR_ROUNDS,
+        }
+        | row
+        for shape, census, reviews in _grid()
+        for row in _figures(census, reviews, designs=TIERED_DESIGNS, replicates=replicates, rng=rng)
+    )
