@@ -1,9 +1,9 @@
 """Estimate how many true cases a registry holds. The names exported here are the public API."""
 
-from anchorcrc_core.analysis.from_records import analyze_records, compare_streams
-from anchorcrc_core.analysis.groups import analyze_groups
+from anchorcrc_core.analysis.entry import analyze, analyze_groups
+from anchorcrc_core.analysis.from_records import analyze_records
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis
-from anchorcrc_core.analysis.single import analyze
+from anchorcrc_core.analysis.streams import compare_streams
 from anchorcrc_core.checks import InputError
 from anchorcrc_core.counts import CRISP, CellCounts
 from anchorcrc_core.labels import Labels

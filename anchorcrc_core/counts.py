@@ -1,6 +1,6 @@
 """The six cell counts, for one table or for many at once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -130,9 +130,6 @@ class CellCounts(Cells[int]):
 
     def to_dict(self) -> dict[str, int]:
         return dict(zip(CELL_MEANINGS, self.as_tuple(), strict=True))
-
-
-Counts = CellCounts | Mapping[str, CellCounts]  # One table, or one for each group.
 
 
 def as_tables(counts: Iterable[CellCounts]) -> Tables:

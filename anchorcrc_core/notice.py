@@ -25,6 +25,9 @@ class Notice:
     def is_information(self) -> bool:
         return self.code in _FOR_INFORMATION
 
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "message": self.message}
+
 
 class RecordNotice(Notice):
     """A warning about the records behind an analysis, which its counts alone would not give again."""

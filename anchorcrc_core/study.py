@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.result import Result
@@ -28,12 +27,3 @@ class Study:
 
 def as_study(subject: Study | Result) -> Study:
     return subject if isinstance(subject, Study) else Study(subject)
-
-
-def write_file(path: Path, data: bytes) -> None:
-    try:
-        path.write_bytes(data)
-    except OSError as error:
-        raise checks.InputError(
-            f"Cannot write {checks.quoted(path, 200)}: {error.strerror}."
-        ) from None

@@ -6,7 +6,7 @@ import streamlit as st
 
 from anchorcrc_core import Analysis, GroupedAnalysis
 from anchorcrc_core.analysis import posterior_view
-from anchorcrc_core.analysis.groups import analyze_counts
+from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.figures.charts import curves_figure
 from anchorcrc_core.names import distribution_name
@@ -24,7 +24,7 @@ def choose_group(result: GroupedAnalysis) -> Result:
     label = st.selectbox("Show one group", estimable, None, placeholder="The total", width=300)
     if label is None:
         return result
-    inputs = result.groups[label].counts, result.settings
+    inputs = result.groups[label].data, result.settings
     return state.remembered("group", inputs, lambda: analyze_counts(*inputs))
 
 

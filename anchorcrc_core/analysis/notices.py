@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from scipy.stats import hypergeom
 
-from anchorcrc_core.analysis.result import Headline, Row
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.values import Headline, Row
 from anchorcrc_core.counts import CellCounts
 from anchorcrc_core.names import ESTIMATORS
 from anchorcrc_core.notice import Notice
@@ -64,14 +65,8 @@ def design_doubt(counts: CellCounts) -> Notice | None:
     )
 
 
-def about_the_table(counts: CellCounts, paper_leads: bool = False) -> Iterator[Notice]:
+def about_the_cells(counts: CellCounts, paper_leads: bool) -> Iterator[Notice]:
     interval = "finite-population interval" if paper_leads else "interval"
-    if counts.is_census:
-        yield Notice(
-            "census",
-            f"Everyone was reviewed, so the count is known exactly: {counts.n1 + counts.n2:,}. "
-            "Report it without an interval.",
-        )
     if counts.n6 and not counts.unsignalled_reviewed:
         yield Notice(
             "no_unsignalled_reviewed",
@@ -94,7 +89,7 @@ def about_the_table(counts: CellCounts, paper_leads: bool = False) -> Iterator[N
         )
 
 
-def about_the_rows(rows: Sequence[Row], headline: Headline | None) -> Iterator[Notice]:
+def _about_the_rows(rows: Sequence[Row], headline: Headline | None) -> Iterator[Notice]:
     certain = [r for r in rows if r.se == 0 or (r.limits and r.limits[0] == r.limits[1])]
     if not certain:
         return
@@ -114,21 +109,35 @@ def about_the_rows(rows: Sequence[Row], headline: Headline | None) -> Iterator[N
     )
 
 
-def about_the_headline(headline: Headline, row: Row, finite: Row, narrow: bool) -> Iterator[Notice]:
-    if narrow and finite.limits and headline.interval != "finite_population":
+def about_the_papers_interval(
+    formula: tuple[float, float], cut: tuple[float, float], finite: Headline, narrow: bool
+) -> Iterator[Notice]:
+    if narrow:
         yield Notice(
             "may_under_cover",
             "The paper's interval is much narrower than the finite-population interval "
-            f"({finite.limits[0]:,.0f} to {finite.limits[1]:,.0f}), and may under-cover here: it "
+            f"({finite.low:,.0f} to {finite.high:,.0f}), and may under-cover here: it "
             "can miss the true count more often than it claims. Prefer the wider one.",
         )
-    if row.limits and row.limits != (headline.low, headline.high):
+    if formula != cut:
         yield Notice(
             "headline_cut",
-            f"The formula gives {row.limits[0]:,.1f} to {row.limits[1]:,.1f}, beyond what the "
+            f"The formula gives {formula[0]:,.1f} to {formula[1]:,.1f}, beyond what the "
             "reviewed records allow. The headline is cut to the possible range; report that one.",
         )
-    if not headline.low - 1e-9 <= headline.estimate <= headline.high + 1e-9:
+
+
+def about_the_result(result: Result) -> Iterator[Notice]:
+    """What any result is checked for, once its headline is chosen."""
+    if result.data.is_census:
+        yield Notice(
+            "census",
+            f"Everyone was reviewed, so the count is known exactly: {result.data.confirmed:,}. "
+            "Report it without an interval.",
+        )
+        return
+    yield from _about_the_rows(result.rows, cases := result.headline)
+    if cases and not cases.low - 1e-9 <= cases.estimate <= cases.high + 1e-9:
         yield Notice(
             "estimate_outside_interval",
             "The estimate lies outside its own interval, a sign of too few reviews. "

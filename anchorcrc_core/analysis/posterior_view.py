@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from anchorcrc_core.analysis.result import Analysis, Result
+from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.counts import CellCounts, FloatArray
 
 _BINS = 55
@@ -35,7 +35,7 @@ def densities(result: Result) -> dict[str, Density]:
     """The distribution behind each interval that has one, by the interval's name."""
     found = {}
     tail = min(0.001, (1 - result.settings.confidence_level) / 4)
-    if isinstance(result, Analysis) and result._posterior is not None:
+    if result._posterior is not None:
         values, chance = result._posterior
         # A draw is a whole number over its capture chance. Spreading it across that gap keeps
         # the lattice from beating against the bins.
@@ -59,7 +59,7 @@ def ppv_density(counts: CellCounts) -> Density:
     return _density(edges, np.diff(betainc(a, b, edges)))
 
 
-def draws_frame(result: Analysis) -> pd.DataFrame:
+def draws_frame(result: Result) -> pd.DataFrame:
     frame = pd.DataFrame({"unadjusted": result.draws})
     if parts := result.adjustment:
         frame["scaled"] = parts.a * frame["unadjusted"] + parts.b
@@ -69,13 +69,13 @@ def draws_frame(result: Analysis) -> pd.DataFrame:
 def chances_above(result: Result, count: float) -> dict[str, float]:
     """The probability that N exceeds ``count``, under each distribution."""
     chances = {}
-    if isinstance(result, Analysis) and result.draws is not None:
+    if result.draws is not None:
         chances["unadjusted"] = float(np.mean(result.draws > count))
         if (parts := result.adjustment) and parts.a > 0:
             chances["adjusted"] = float(np.mean(parts.a * result.draws + parts.b > count))
     if finite := result.finite_population:
         chances["finite_population"] = max(0.0, 1 - float(finite.cdf(np.array([count]))[0]))
-    fewest, most = result.counts.possible_range
+    fewest, most = result.data.possible_range
     if not fewest <= count < most:  # The reviewed records settle it.
         return dict.fromkeys(chances, float(count < fewest))
     return chances

@@ -1,6 +1,5 @@
 """The result classes, as a table, as JSON and as text."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -8,75 +7,23 @@ from typing import Any
 import pandas as pd
 
 from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.analysis.values import (
+    Adjustment,
+    Breakdown,
+    Headline,
+    Parameters,
+    Quantity,
+    Row,
+    TierEstimate,
+)
 from anchorcrc_core.counts import CellCounts
 from anchorcrc_core.methods.distribution import Distribution
 from anchorcrc_core.methods.posterior import Draws
 from anchorcrc_core.names import ASSUMPTIONS, NAIVE
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.strata import StudyCounts
 from anchorcrc_core.version import __version__
-
-
-def known(value: float) -> float | None:
-    """A plain float, or None in place of NaN."""
-    return float(value) if math.isfinite(value) else None
-
-
-@dataclass(frozen=True)
-class Quantity:
-    estimate: float
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Headline(Quantity):
-    """The answer to report. Its limits are cut to the possible range."""
-
-    interval: str
-
-
-@dataclass(frozen=True)
-class Row:
-    """One estimator with one interval, as the formula gives it."""
-
-    estimator: str
-    interval: str
-    estimate: float | None
-    se: float | None
-    limits: tuple[float, float] | None
-    fits_design: bool = True
-
-
-@dataclass(frozen=True)
-class Breakdown:
-    """How the signals did. Signals − false signals + missed cases = the estimate."""
-
-    ppv: Quantity | None = None
-    false_signals: Quantity | None = None
-    missed_cases: Quantity | None = None
-    completeness: Quantity | None = None
-
-
-@dataclass(frozen=True)
-class Parameters:
-    """The fitted parameters of the paper's Table 2 and Appendix C."""
-
-    psi: float
-    psi_star: float | None
-    theta: float
-    pi: float | None
-    ppv1: float | None
-    ppv10: float | None
-
-
-@dataclass(frozen=True)
-class Adjustment:
-    """The ingredients of the adjusted interval. A scaled draw is ``a`` × draw + ``b``."""
-
-    a: float
-    b: float
-    scaled_limits: tuple[float, float]
-    random_sample_limits: tuple[float, float]
 
 
 def _plain(value: Any) -> Any:
@@ -87,22 +34,38 @@ def _plain(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What one table and a total over groups have in common."""
+    """What every analysis gives. A part that the study cannot have is empty, or None."""
 
-    counts: CellCounts
+    data: StudyCounts
     settings: Settings
-    headline: Headline | None
-    rows: tuple[Row, ...]
-    breakdown: Breakdown
-    warnings: tuple[Notice, ...]
-    finite_population: Distribution | None
+    stratification: Stratification
+    headline: Headline | None = None
+    rows: tuple[Row, ...] = ()
+    breakdown: Breakdown = field(default_factory=Breakdown)
+    warnings: tuple[Notice, ...] = ()
+    finite_population: Distribution | None = None
+    # Of one table.
+    tiers: tuple[TierEstimate, ...] = ()
+    # Of the paper's table.
+    parameters: Parameters | None = None
+    adjustment: Adjustment | None = None
+    paper_interval: str | None = None  # The one that the 20% rule picks.
+    _posterior: Draws | None = None
+    # Of several tables.
+    members: Mapping[str, "Result"] = field(default_factory=dict)
+
+    @property
+    def counts(self) -> CellCounts | None:
+        return self.data.cells
 
     @property
     def prevalence(self) -> Quantity | None:
-        if self.headline is None:
-            return None
-        size, cases = self.counts.population, self.headline
-        return Quantity(cases.estimate / size, cases.low / size, cases.high / size)
+        return self.headline and self.headline.per(self.data.population)
+
+    @property
+    def draws(self) -> Any:
+        """The unadjusted posterior draws of N as a NumPy array, or None without an estimate."""
+        return None if self._posterior is None else self._posterior.values
 
     def row(self, estimator: str, interval: str) -> Row:
         return {(row.estimator, row.interval): row for row in self.rows}[estimator, interval]
@@ -112,7 +75,7 @@ class Result:
         return (row.estimator, row.interval) == ("ml", chosen)
 
     def leaves_range(self, row: Row) -> bool:
-        fewest, most = self.counts.possible_range
+        fewest, most = self.data.possible_range
         return row.limits is not None and not (
             fewest - 1e-9 <= row.limits[0] and row.limits[1] <= most + 1e-9
         )
@@ -151,13 +114,13 @@ class Result:
             if row.interval == "finite_population":
                 entry["design_se"] = row.se
         return {
-            "counts": self.counts.to_dict(),
+            "counts": self.counts and self.counts.to_dict(),
             "headline": _plain(self.headline),
             "estimates": estimates,
-            "warnings": [asdict(notice) for notice in self.warnings],
+            "warnings": [notice.to_dict() for notice in self.warnings],
             "prevalence": _plain(self.prevalence),
             **asdict(self.breakdown),
-            "possible_range": list(self.counts.possible_range),
+            "possible_range": list(self.data.possible_range),
             "settings": asdict(self.settings),
             "version": __version__,
         }
@@ -178,16 +141,6 @@ class Result:
 class Analysis(Result):
     """The result of :func:`anchorcrc_core.analyze`."""
 
-    parameters: Parameters | None = None
-    adjustment: Adjustment | None = None
-    paper_interval: str | None = None  # The one that the 20% rule picks.
-    _posterior: Draws | None = None
-
-    @property
-    def draws(self) -> Any:
-        """The unadjusted posterior draws of N as a NumPy array, or None without an estimate."""
-        return None if self._posterior is None else self._posterior.values
-
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
             "parameters": _plain(self.parameters),
@@ -200,7 +153,9 @@ class Analysis(Result):
 class GroupedAnalysis(Result):
     """The result of :func:`anchorcrc_core.analyze_groups`. The headline is the total."""
 
-    groups: Mapping[str, Analysis] = field(default_factory=dict)
+    @property
+    def groups(self) -> Mapping[str, Result]:
+        return self.members
 
     def to_dict(self) -> dict[str, Any]:
         groups = {label: group.to_dict() for label, group in self.groups.items()}

@@ -1,6 +1,12 @@
-"""The choices that, with the counts, determine an analysis."""
+"""The choices that, with the counts, determine an analysis.
 
-from dataclasses import dataclass
+Saved files, links and the command line take each setting from its definition here.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import Any, NamedTuple
 
 from anchorcrc_core import checks
 from anchorcrc_core.methods.imputation import IMPUTATIONS
@@ -12,28 +18,72 @@ HEADLINES = ("auto", "paper", "finite_population")
 SAMPLINGS = ("simple", "by_signal")
 
 
+class Definition(NamedTuple):
+    check: Callable[[Any], Any]
+    flag: str
+    parse: Callable[[str], Any]  # From the flag's text.
+    metavar: str
+    help: str
+    optional: bool = False  # Whether it may be None.
+    since: int = 1  # The first saved format that holds it.
+
+
+def _setting(default: Any, *definition: Any, **options: Any) -> Any:
+    return field(default=default, metadata={"definition": Definition(*definition, **options)})
+
+
+def _choice(default: str, name: str, choices: tuple[str, ...], flag: str, help: str) -> Any:
+    check = partial(checks.one_of, name=name, choices=choices)
+    return _setting(default, check, flag, str, "|".join(choices), help)
+
+
 @dataclass(frozen=True)
 class Settings:
     """See :func:`anchorcrc_core.analyze`. ``seed`` is None unless ``rng`` was a whole number."""
 
-    confidence_level: float = 0.95
-    known_ppv: float | None = None
-    draws: int = DEFAULT_DRAWS
-    seed: int | None = 0
-    headline: str = "paper"
-    sampling: str = "simple"
-    imputation: str = "unconfirmed"
+    confidence_level: float = _setting(
+        0.95, checks.confidence, "--level", float, "P", "the level of every interval"
+    )
+    known_ppv: float | None = _setting(
+        None,
+        partial(checks.fraction, name="The known PPV"),
+        "--known-ppv",
+        float,
+        "P",
+        "add the plug-in estimator",
+        optional=True,
+    )
+    draws: int = _setting(
+        DEFAULT_DRAWS,
+        lambda value: checks.whole_number(value, "The number of draws", MIN_DRAWS, MAX_DRAWS),
+        "--draws",
+        int,
+        "N",
+        "posterior draws",
+    )
+    seed: int | None = _setting(0, checks.seed, "--seed", int, "N", "of the draws", optional=True)
+    headline: str = _choice(
+        "paper", "The headline interval", HEADLINES, "--headline", "the interval to report"
+    )
+    sampling: str = _choice(
+        "simple",
+        "The sampling design",
+        SAMPLINGS,
+        "--sampling",
+        "by_signal: signals had their own sampling rate",
+    )
+    imputation: str = _choice(
+        "unconfirmed",
+        "The imputation",
+        IMPUTATIONS,
+        "--imputation",
+        "all_signals: Appendix A as worded",
+    )
 
     def __post_init__(self) -> None:
-        ppv, seed = self.known_ppv, self.seed
-        checked = {
-            "confidence_level": checks.confidence(self.confidence_level),
-            "known_ppv": None if ppv is None else checks.fraction(ppv, "The known PPV"),
-            "draws": checks.whole_number(self.draws, "The number of draws", MIN_DRAWS, MAX_DRAWS),
-            "seed": None if seed is None else checks.seed(seed),
-            "headline": checks.one_of(self.headline, "The headline interval", HEADLINES),
-            "sampling": checks.one_of(self.sampling, "The sampling design", SAMPLINGS),
-            "imputation": checks.one_of(self.imputation, "The imputation", IMPUTATIONS),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        for name, definition in DEFINITIONS.items():
+            if (value := getattr(self, name)) is not None or not definition.optional:
+                object.__setattr__(self, name, definition.check(value))
+
+
+DEFINITIONS: dict[str, Definition] = {f.name: f.metadata["definition"] for f in fields(Settings)}

@@ -4,20 +4,11 @@ import pandas as pd
 
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.breakdown import ppv_of
-from anchorcrc_core.analysis.groups import total_of
-from anchorcrc_core.analysis.result import known
-from anchorcrc_core.counts import Tables, as_tables
-from anchorcrc_core.methods.finite_population import finite_population_limits
+from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.counts import as_tables
 from anchorcrc_core.records.streams import EVERY_STREAM
 from anchorcrc_core.records.tabulate import Records
-
-
-def _half_width(t: Tables, level: float) -> float | None:
-    if len(t.n1) > 1:
-        total = total_of(t, level)
-        return (total[0].high - total[0].low) / 2 if total else None
-    low, high = finite_population_limits(t, level)
-    return known((high[0] - low[0]) / 2)
+from anchorcrc_core.strata import StudyCounts
 
 
 def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.DataFrame:
@@ -51,14 +42,22 @@ def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.D
     masks = {name: 1 << bit for bit, name in enumerate(tally.names)}
     can_pool = not records.data.has_tiers and records.data.by != "period"
 
+    def with_only(mask: int) -> Stratification:
+        tables = {str(place): cells for place, cells in enumerate(tally.tables(mask))}
+        several = len(tables) > 1
+        return Stratification.of(
+            StudyCounts.several(tables) if several else StudyCounts.one(tables["0"])
+        )
+
     def half_width(mask: int) -> float | None:
-        return _half_width(as_tables(tally.tables(mask)), level) if can_pool else None
+        cases = with_only(mask).count(level)[0] if can_pool else None
+        return (cases.high - cases.low) / 2 if cases else None
 
     with_all = half_width(EVERY_STREAM)
     rows = []
     for name, mask in masks.items():
         t = as_tables(tally.tables(mask))
-        ppv = ppv_of(t, level) if can_pool else None
+        ppv = ppv_of(with_only(mask), level) if can_pool else None
         row = {
             "stream": name,
             "signals": int(t.signals.sum()),

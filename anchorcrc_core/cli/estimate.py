@@ -7,24 +7,25 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.from_records import (
     analyze_records,
-    compare_streams,
     record_warnings,
     with_record_warnings,
 )
-from anchorcrc_core.analysis.groups import analyze_counts, counts_of
-from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS, Settings
+from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
+from anchorcrc_core.analysis.streams import compare_streams
 from anchorcrc_core.checks import InputError, typed_count
 from anchorcrc_core.cli import record_options
 from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, cell_name
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.methods.imputation import IMPUTATIONS
+from anchorcrc_core.outputs import refuse_overwriting
 from anchorcrc_core.presentation import analysis_tables, record_tables, sentences
 from anchorcrc_core.presentation.tables import rows_of
 from anchorcrc_core.records.tabulate import Records
 from anchorcrc_core.reports import report_suffix, write_report
 from anchorcrc_core.sharing.saved import open_study, save_study
+from anchorcrc_core.strata import StudyCounts
 from anchorcrc_core.study import Study
 
 
@@ -35,13 +36,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     record_options.configure(parser)
 
     add = parser.add_argument_group("settings").add_argument
-    add("--level", dest="confidence_level", type=float, metavar="P", help="default: 0.95")
-    add("--known-ppv", type=float, metavar="P", help="add the plug-in estimator")
-    add("--draws", type=int, metavar="N", help=f"default: {Settings.draws}")
-    add("--seed", type=int, metavar="N", help="default: 0")
-    add("--headline", choices=HEADLINES, help="the interval to report; default: paper")
-    add("--sampling", choices=SAMPLINGS, help="by_signal: signals had their own sampling rate")
-    add("--imputation", choices=IMPUTATIONS, help="all_signals: Appendix A as worded")
+    for name, setting in DEFINITIONS.items():
+        default = getattr(Settings, name)
+        text = setting.help + f"; default: {default}" * (default is not None)
+        add(setting.flag, dest=name, type=setting.parse, metavar=setting.metavar, help=text)
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON")
@@ -68,12 +66,12 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
         study = open_study(arguments.open)
         if not changes:
             return study
-        result = analyze_counts(counts_of(study.result), replace(study.result.settings, **changes))
+        result = analyze_counts(study.result.data, replace(study.result.settings, **changes))
         return replace(study, result=with_record_warnings(result, record_warnings(study.result)))
     if len(arguments.counts) != len(CELL_MEANINGS):
         raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")
     counts = CellCounts(*map(typed_count, arguments.counts, map(cell_name, CELL_MEANINGS)))
-    return Study(analyze_counts(counts, Settings(**changes)))
+    return Study(analyze_counts(StudyCounts.one(counts), Settings(**changes)))
 
 
 def _as_text(study: Study, records: Records | None) -> str:
@@ -108,10 +106,10 @@ def _as_json(study: Study, records: Records | None) -> str:
 def run(arguments: argparse.Namespace) -> int:
     if sum(map(bool, (arguments.counts, arguments.records, arguments.open))) != 1:
         raise InputError("Give one source: six counts, --records FILE, or --open FILE.")
-    inputs = {Path(name).resolve() for name in [*arguments.records, *arguments.signal_list]}
-    for output in filter(None, [*arguments.report, arguments.save]):
-        if Path(output).resolve() in inputs:
-            raise InputError(f"Writing {output} would overwrite the records. Choose another name.")
+    inputs = map(Path, record_options.input_files(arguments))
+    refuse_overwriting(inputs, map(Path, filter(None, [*arguments.report, arguments.save])))
+    if arguments.open:  # Saving over it is an update, but a report must not replace it.
+        refuse_overwriting([Path(arguments.open)], map(Path, arguments.report))
     for report in arguments.report:
         report_suffix(Path(report))
     records = record_options.load(arguments)

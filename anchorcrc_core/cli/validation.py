@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from anchorcrc_core.outputs import write_file
 from anchorcrc_core.presentation import audits
 from anchorcrc_core.presentation.simulations import paper_table
 from anchorcrc_core.presentation.tables import Table, to_csv
@@ -14,7 +15,6 @@ from anchorcrc_core.simulation import published
 from anchorcrc_core.simulation.audit import audit, group_audit
 from anchorcrc_core.simulation.engine import check_replicates
 from anchorcrc_core.simulation.tier_audit import real_audit, tier_audit
-from anchorcrc_core.study import write_file
 
 
 class _Part(NamedTuple):

@@ -31,6 +31,10 @@ class Distribution:
     def mean(self) -> float:
         return float(np.sum(self.values * self.mass))
 
+    @property
+    def variance(self) -> float:
+        return float(np.sum((self.values - self.mean) ** 2 * self.mass))
+
     @cached_property
     def _cumulative(self) -> FloatArray:
         return np.concatenate(([0.0], np.cumsum(self.mass)))

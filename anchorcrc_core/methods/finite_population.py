@@ -14,7 +14,7 @@ from scipy.special import gammaln
 
 from anchorcrc_core.counts import FloatArray, Tables
 from anchorcrc_core.methods.distribution import Distribution, add
-from anchorcrc_core.methods.estimators import Limits, lacks_unsignalled_reviews, ml_estimate
+from anchorcrc_core.methods.estimators import Limits, lacks_unsignalled_reviews
 from anchorcrc_core.strata import Tier
 
 EXACT_UP_TO = 100_000
@@ -112,9 +112,3 @@ def finite_population_limits(t: Tables, level: float) -> Limits:
     found = {pair: cases_in(pair).limits(level) for pair in set(pairs)}
     limits = np.clip(np.array([found[pair] for pair in pairs]).T, *t.possible_range)
     return Limits(*np.where(lacks_unsignalled_reviews(t), np.nan, limits))
-
-
-def total_over_groups(groups: Tables) -> Distribution:
-    """The sum over groups, centred on the summed estimate so that the priors do not pile up."""
-    together = cases_in(signalled_strata(groups) + unsignalled_strata(groups))
-    return together.with_mean(float(ml_estimate(groups).sum()))

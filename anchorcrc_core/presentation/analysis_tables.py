@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result, Row
+from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
+from anchorcrc_core.analysis.values import Row
 from anchorcrc_core.counts import CellCounts
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.names import ASSUMPTIONS, INTERVALS, NAIVE, estimator_name

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from anchorcrc_core.analysis.result import Quantity
+from anchorcrc_core.analysis.values import Quantity
 
 MISSING = "–"
 

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Quantity, Result
+from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
+from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.names import interval_name
 from anchorcrc_core.notice import Notice

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.checks import InputError, quoted
-from anchorcrc_core.study import Study, as_study, write_file
+from anchorcrc_core.outputs import write_file
+from anchorcrc_core.study import Study, as_study
 
 SUFFIXES = (".html", ".pptx", ".xlsx")
 

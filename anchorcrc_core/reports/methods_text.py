@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 
-from anchorcrc_core.analysis.groups import counts_of
 from anchorcrc_core.analysis.result import GroupedAnalysis, Result
 from anchorcrc_core.counts import CellCounts
 from anchorcrc_core.labels import Labels
@@ -73,7 +72,7 @@ def methods_paragraph(result: Result, labels: Labels) -> str:
 
 
 def reproducing_code(result: Result) -> str:
-    counts = counts_of(result)
+    counts = {k: v.cells for k, v in result.data.items()} if result.data.by else result.counts
     if isinstance(counts, CellCounts):
         function, data = "analyze", f"CellCounts{counts.as_tuple()}"
     else:

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from urllib.parse import urlencode
 
-from anchorcrc_core.analysis.groups import analyze_counts, counts_of
+from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.checks import MAX_SEED, InputError, quoted, typed_count
-from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, Counts, cell_name
+from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, cell_name
 from anchorcrc_core.labels import Labels
+from anchorcrc_core.strata import StudyCounts
 from anchorcrc_core.study import Study
 
 MAX_LENGTH = 8000
@@ -22,11 +23,11 @@ def to_query(study: Study) -> str:
     def listed(counts: CellCounts) -> str:
         return ",".join(map(str, counts.as_tuple()))
 
-    counts = counts_of(study.result)
-    if isinstance(counts, CellCounts):
-        pairs = [("counts", listed(counts))]
+    counts = study.result.data
+    if not counts.by:
+        pairs = [("counts", listed(counts.cells))]
     else:
-        pairs = [("group", f"{listed(each)},{label}") for label, each in counts.items()]
+        pairs = [("group", f"{listed(each.cells)},{label}") for label, each in counts.items()]
     values = (_NO_PPV if v is None else str(v) for v in asdict(study.result.settings).values())
     pairs += zip(_SETTINGS, values, strict=True)
     pairs += [(k, v) for k, v in asdict(study.labels).items() if v != getattr(Labels, k)]
@@ -43,16 +44,16 @@ def _table(cells: Sequence[str]) -> CellCounts:
     return CellCounts(*map(typed_count, cells, map(cell_name, CELL_MEANINGS)))
 
 
-def _counts(query: Mapping[str, Sequence[str]]) -> Counts:
+def _counts(query: Mapping[str, Sequence[str]]) -> StudyCounts:
     if ("counts" in query) == ("group" in query):
         raise InputError("It should hold either six counts or groups.")
     if "counts" in query:
-        return _table(query["counts"][0].split(","))
+        return StudyCounts.one(_table(query["counts"][0].split(",")))
     entries = [entry.split(",", 6) for entry in query["group"]]
     groups = {entry[-1]: _table(entry[:-1]) for entry in entries}
     if len(groups) < len(entries):
         raise InputError("It names a group twice.")
-    return groups
+    return StudyCounts.several(groups)
 
 
 def _number(text: str, name: str) -> float:

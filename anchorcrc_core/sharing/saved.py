@@ -7,17 +7,19 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.from_records import record_warnings, with_record_warnings
-from anchorcrc_core.analysis.groups import analyze_counts, counts_of
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.checks import InputError, quoted, whole_number
-from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, Counts
+from anchorcrc_core.counts import CELL_MEANINGS, CellCounts
 from anchorcrc_core.labels import Labels, plain_text
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.outputs import write_file
 from anchorcrc_core.planning.design import Design
 from anchorcrc_core.planning.plan import Plan
-from anchorcrc_core.study import Study, as_study, write_file
+from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.study import Study, as_study
 from anchorcrc_core.version import __version__
 
 FORMAT = "anchorcrc-analysis"
@@ -32,10 +34,10 @@ _DESIGN = "population prevalence completeness ppv confidence_level cost_per_revi
 
 
 def to_json(study: Study) -> str:
-    result, counts = study.result, counts_of(study.result)
+    result, data = study.result, study.result.data
     if result.settings.seed is None:
         raise InputError("This analysis cannot be repeated: run it with a whole number as rng.")
-    groups = None if isinstance(counts, CellCounts) else {k: v.to_dict() for k, v in counts.items()}
+    groups = {k: v.cells.to_dict() for k, v in data.items()} if data.by else None
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -46,7 +48,7 @@ def to_json(study: Study) -> str:
         "labels": asdict(study.labels),
         "plan": study.plan and asdict(study.plan),
         "pinned": [asdict(plan) for plan in study.pinned],
-        "record_warnings": [asdict(notice) for notice in record_warnings(result)],
+        "record_warnings": [notice.to_dict() for notice in record_warnings(result)],
     }
     return json.dumps(content, indent=2) + "\n"
 
@@ -67,13 +69,15 @@ def _items(value: object, part: str) -> list[object]:
     return value
 
 
-def _counts(content: dict[str, Any]) -> Counts:
+def _counts(content: dict[str, Any]) -> StudyCounts:
     groups = content["groups"]
     if groups is None:
-        return CellCounts(**_fields(content["counts"], "counts", CELL_MEANINGS))
+        return StudyCounts.one(CellCounts(**_fields(content["counts"], "counts", CELL_MEANINGS)))
     if content["counts"] is not None or not isinstance(groups, dict):
         raise InputError("It should hold either counts or named groups.")
-    return {k: CellCounts(**_fields(v, "groups", CELL_MEANINGS)) for k, v in groups.items()}
+    return StudyCounts.several(
+        {k: CellCounts(**_fields(v, "groups", CELL_MEANINGS)) for k, v in groups.items()}
+    )
 
 
 def _plan(value: object) -> Plan:

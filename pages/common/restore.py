@@ -2,17 +2,16 @@
 
 import streamlit as st
 
-from anchorcrc_core import CRISP, InputError, Study
+from anchorcrc_core import InputError, Study
 from anchorcrc_core.analysis.from_records import record_warnings
-from anchorcrc_core.analysis.groups import counts_of
 from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
 from anchorcrc_core.sharing.link import from_query
 from pages.common import design_state, state
 
 
 def show_study(study: Study, origin: str) -> None:
-    result, counts = study.result, counts_of(study.result)
-    if counts == CRISP and study.labels.study == EXAMPLE_TITLE:
+    result, counts = study.result, study.result.data
+    if counts == state.EXAMPLE and study.labels.study == EXAMPLE_TITLE:
         origin = "example"
     state.load(state.Loaded(counts, origin, record_warnings(result)))
     state.set_settings(result.settings)

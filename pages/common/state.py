@@ -1,5 +1,6 @@
 """The analysis that all pages share. It lives in this browser session's memory, and nowhere else."""
 
+import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeVar
@@ -7,17 +8,19 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from anchorcrc_core import CRISP, CellCounts, InputError, Labels
+from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.from_records import with_record_warnings
-from anchorcrc_core.analysis.groups import analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.checks import MAX_SEED, typed_count
-from anchorcrc_core.counts import CELL_MEANINGS, Counts, Tables, as_tables, cell_name
+from anchorcrc_core.counts import CELL_MEANINGS, Tables, as_tables, cell_name
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
 from anchorcrc_core.records.tabulate import Records
+from anchorcrc_core.strata import StudyCounts
 from pages.common.units import from_percent, to_percent
 
+EXAMPLE = StudyCounts.one(CRISP)
 TOTALS = {"population": "The registry size", "signals": "The number of signals"}
 LABEL_KEYS = tuple(f"label_{name}" for name in asdict(Labels()))
 
@@ -32,7 +35,7 @@ class IncompleteError(InputError):
 class Loaded:
     """Counts that came from a file or a link. This lapses once the user types over them."""
 
-    counts: Counts
+    data: StudyCounts
     origin: str
     warnings: tuple[Notice, ...] = ()
     records: Records | None = None
@@ -68,7 +71,7 @@ def remembered(slot: str, key: object, compute: Callable[[], Value]) -> Value:
 def initialise() -> None:
     if "loaded" not in st.session_state:
         set_defaults({"by_totals": False, "chart_format": "png", "pinned": ()})
-        load(Loaded(CRISP, "example"))
+        load(Loaded(EXAMPLE, "example"))
         set_settings(Settings(headline="auto"))
         set_labels(Labels())
 
@@ -79,8 +82,17 @@ def fill_form(counts: CellCounts | None) -> None:
 
 
 def load(loaded: Loaded | None) -> None:
-    st.session_state.update(loaded=loaded, link_error=None)
-    fill_form(loaded.counts if loaded and isinstance(loaded.counts, CellCounts) else None)
+    st.session_state.update(loaded=loaded, link_error=None, study_token=secrets.token_hex(8))
+    fill_form(loaded.data.cells if loaded and not loaded.data.by else None)
+
+
+def load_records(records: Records, origin: str) -> None:
+    load(Loaded(records.data, origin, records.warnings, records))
+
+
+def study_id() -> str:
+    """A token that changes when another study takes the screen."""
+    return "example" if is_example() else str(st.session_state.study_token)
 
 
 def set_settings(settings: Settings) -> None:
@@ -115,26 +127,28 @@ def typed_counts(by_totals: bool) -> CellCounts:
     return CellCounts.from_totals(**values) if by_totals else CellCounts(**values)
 
 
-def groups() -> Mapping[str, CellCounts] | None:
+def groups() -> StudyCounts | None:
     loaded: Loaded | None = st.session_state.loaded
-    return loaded.counts if loaded and not isinstance(loaded.counts, CellCounts) else None
+    return loaded.data if loaded and loaded.data.by else None
 
 
-def counts() -> Counts:
-    return groups() or typed_counts(st.session_state.by_totals)
+def data() -> StudyCounts:
+    """The counts on screen."""
+    if several := groups():
+        return several
+    typed, loaded = typed_counts(st.session_state.by_totals), st.session_state.loaded
+    return loaded.data if loaded and loaded.data.cells == typed else StudyCounts.one(typed)
 
 
 def tables() -> Tables:
-    """The counts on screen as one table, or as one for each group."""
-    current = counts()
-    return as_tables([current] if isinstance(current, CellCounts) else current.values())
+    return as_tables(filter(None, (table.cells for table in data().tables)))
 
 
 def source() -> Loaded | None:
     """Where the counts on screen came from; None if they were typed."""
     loaded: Loaded | None = st.session_state.loaded
     try:
-        return loaded if loaded and loaded.counts == counts() else None
+        return loaded if loaded and loaded.data == data() else None
     except InputError:
         return None
 
@@ -167,7 +181,7 @@ def labels() -> Labels:
 def result() -> Result:
     """The analysis on screen. Raises InputError, with a message for the user, if there is none."""
     try:
-        inputs = counts(), settings()
+        inputs = data(), settings()
     except IncompleteError:
         if st.session_state.link_error:
             raise InputError(st.session_state.link_error) from None

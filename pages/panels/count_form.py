@@ -5,10 +5,10 @@ from html import escape
 
 import streamlit as st
 
-from anchorcrc_core import CRISP, CellCounts, InputError, Labels
+from anchorcrc_core import CellCounts, InputError, Labels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS
-from anchorcrc_core.counts import CELL_MEANINGS, cell_name, pooled
+from anchorcrc_core.counts import CELL_MEANINGS, cell_name
 from anchorcrc_core.methods.imputation import IMPUTATIONS
 from anchorcrc_core.presentation import analysis_tables, numbers, sentences
 from pages.common import state, widgets
@@ -42,7 +42,7 @@ def _carry_over() -> None:
 
 def _load_example() -> None:
     """The example comes in its own words, so that it cannot pass for the user's study."""
-    _replace_counts(state.Loaded(CRISP, "example"))
+    _replace_counts(state.Loaded(state.EXAMPLE, "example"))
     if names := {key: text for key in state.LABEL_KEYS if (text := st.session_state[key])}:
         st.session_state.undo = st.session_state.get("undo", {}) | names
         state.set_labels(Labels())
@@ -126,9 +126,9 @@ def _settings() -> None:
 def show(result: Result | None, error: InputError | None) -> None:
     with st.container(border=True, key="form"):
         if groups := state.groups():
-            counts: CellCounts | None = pooled(groups.values())
-            st.markdown(f"**{len(groups)} groups, summed for description only**")
-            widgets.table(analysis_tables.counts_table(pooled(groups.values()), state.labels()))
+            counts: CellCounts | None = groups.cells
+            st.markdown(f"**{len(groups.tables)} groups, summed for description only**")
+            widgets.table(analysis_tables.counts_table(groups.cells, state.labels()))
             st.caption(
                 "The estimate is the total of the groups' own. Clear to type counts instead."
             )

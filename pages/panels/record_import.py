@@ -86,7 +86,7 @@ def _tabulate(parts: Sequence[Part], typed_size: str, maps: dict[str, ValueMap])
 
 
 def _apply(records: Records, origin: str) -> None:
-    state.load(state.Loaded(records.groups or records.counts, origin, records.warnings, records))
+    state.load_records(records, origin)
     st.session_state.estimate_tab = count_form.TAB
 
 

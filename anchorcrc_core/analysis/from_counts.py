@@ -1,0 +1,70 @@
+"""The analysis of a study's counts: each table's, and then the whole study's."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TypeVar
+
+from anchorcrc_core import checks
+from anchorcrc_core.analysis import member_notices, notices
+from anchorcrc_core.analysis.breakdown import break_down
+from anchorcrc_core.analysis.paper import with_the_papers_methods
+from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
+from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.analysis.values import Breakdown, Row
+from anchorcrc_core.notice import Notice
+from anchorcrc_core.strata import StudyCounts, TierTable
+
+Kind = TypeVar("Kind", bound=Result)
+
+
+def analyze_counts(data: StudyCounts, settings: Settings, *, rng: checks.Seed = None) -> Result:
+    """``rng`` stands in for a seed that the settings lack."""
+    if not data.reviewed:
+        raise checks.InputError(notices.NOBODY_REVIEWED.message)
+    rng = rng if settings.seed is None else settings.seed
+    if not data.by:
+        return _one_table(data, settings, rng)
+    members = {label: _member(table, settings, rng) for label, table in data.items()}
+    total = _counted(GroupedAnalysis, data, settings)
+    total = replace(
+        total, members=members, breakdown=total.breakdown if total.headline else Breakdown()
+    )
+    return _finished(_warned(total, member_notices.about_groups(members)))
+
+
+def _counted(kind: type[Kind], data: StudyCounts, settings: Settings) -> Kind:
+    """What any list of strata gives."""
+    analysed, level = Stratification.of(data), settings.confidence_level
+    cases, distribution = analysed.count(level)
+    row = Row("ml", "finite_population", None, None, None)
+    if cases:
+        limits = cases.low, cases.high
+        row = replace(row, estimate=cases.estimate, se=analysed.standard_error, limits=limits)
+    breakdown = break_down(analysed, level)
+    return kind(data, settings, analysed, cases, (row,), breakdown, (), distribution)
+
+
+def _warned(result: Kind, warnings: Iterable[Notice]) -> Kind:
+    return replace(result, warnings=(*result.warnings, *warnings))
+
+
+def _finished(result: Kind) -> Kind:
+    return _warned(result, notices.about_the_result(result))
+
+
+def _one_table(data: StudyCounts, settings: Settings, rng: checks.Seed) -> Analysis:
+    result = _counted(Analysis, data, settings)
+    if cells := data.tables[0].paper_cells:
+        result = with_the_papers_methods(result, cells, checks.generator(rng))
+    return _finished(result)
+
+
+def _member(table: TierTable, settings: Settings, rng: checks.Seed) -> Analysis:
+    data = StudyCounts.one(table)
+    if not table.reviewed:
+        row = Row("ml", "finite_population", None, None, None)
+        warnings = (notices.NOBODY_REVIEWED,)
+        return Analysis(data, settings, Stratification.of(data), rows=(row,), warnings=warnings)
+    # The draws of 200 groups would fill the memory, and the seed brings any group's back.
+    return replace(_one_table(data, settings, rng), _posterior=None)

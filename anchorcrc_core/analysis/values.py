@@ -1,0 +1,89 @@
+"""The parts of a result."""
+
+import math
+from dataclasses import dataclass
+
+from anchorcrc_core.strata import Tier
+
+
+def known(value: float) -> float | None:
+    """A plain float, or None in place of NaN."""
+    return float(value) if math.isfinite(value) else None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    estimate: float
+    low: float
+    high: float
+
+    @staticmethod
+    def around(
+        estimate: float, limits: tuple[float, float], least: float, most: float
+    ) -> "Quantity":
+        """With a zero count the estimate is at the edge, and the interval is extended to meet it."""
+        low, high = (float(min(max(limit, least), most)) for limit in limits)
+        return Quantity(estimate, min(low, estimate), max(high, estimate))
+
+    def per(self, size: float) -> "Quantity":
+        return Quantity(self.estimate / size, self.low / size, self.high / size)
+
+
+@dataclass(frozen=True)
+class Headline(Quantity):
+    """The answer to report. Its limits are cut to the possible range."""
+
+    interval: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """One estimator with one interval, as the formula gives it."""
+
+    estimator: str
+    interval: str
+    estimate: float | None
+    se: float | None
+    limits: tuple[float, float] | None
+    fits_design: bool = True
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """How the signals did. Signals − false signals + missed cases = the estimate."""
+
+    ppv: Quantity | None = None
+    false_signals: Quantity | None = None
+    missed_cases: Quantity | None = None
+    completeness: Quantity | None = None
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The fitted parameters of the paper's Table 2 and Appendix C."""
+
+    psi: float
+    psi_star: float | None
+    theta: float
+    pi: float | None
+    ppv1: float | None
+    ppv10: float | None
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The ingredients of the adjusted interval. A scaled draw is ``a`` × draw + ``b``."""
+
+    a: float
+    b: float
+    scaled_limits: tuple[float, float]
+    random_sample_limits: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class TierEstimate:
+    """One tier's counts, its cases, and its share of the table's uncertainty."""
+
+    counts: Tier
+    cases: Quantity
+    share_of_uncertainty: float
