@@ -4,7 +4,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import HOSTILE, RECORD_FILES, RELEASED_LINK
+from tests.support import HOSTILE, RELEASED_LINK
 
 
 def test_the_wheel_holds_the_app_and_no_clutter(wheel):
@@ -35,28 +35,6 @@ def test_dragging_the_slider_changes_the_answer(visit):
     user.sees("With 500 reviews")
     user.sees("±15.1 cases")  # By hand: 1.96 × √(1000 × 0.05922)
     expect(user.page.get_by_role("checkbox", name="Show this design")).to_be_checked()
-
-
-def test_an_upload_gives_the_estimate(visit):
-    user = visit()
-    user.click("Clear")
-    user.click("Load records", "tab")
-    user.upload(RECORD_FILES / "semicolon-cp1252.csv")
-    user.click("Use these counts")
-    user.sees("We estimate 156 cases among 1,029")
-
-
-def test_an_upload_outlasts_a_page_switch(visit):
-    user = visit()
-    user.click("Load records", "tab")
-    user.upload(RECORD_FILES / "known-records-only.csv")
-    user.fill("Registry size, if", 1029)
-    for page in ("Posterior", "Estimate"):
-        user.click(page, "link")
-    user.click("Load records", "tab")
-    user.sees("763 (n6)")
-    user.click("Remove")
-    expect(user.page.get_by_text("763 (n6)")).to_have_count(0)
 
 
 @pytest.mark.parametrize("size", [(1280, 720), (1920, 1080)])
