@@ -12,13 +12,13 @@ from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.from_records import with_record_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
-from anchorcrc_core.checks import MAX_SEED, typed_count
+from anchorcrc_core.checks import typed_count
 from anchorcrc_core.counts import CELL_MEANINGS, Tables, as_tables, cell_name
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
 from anchorcrc_core.records.tabulate import Records
 from anchorcrc_core.strata import StudyCounts
-from pages.common.units import from_percent, to_percent
+from pages.common import setting_state
 
 EXAMPLE = StudyCounts.one(CRISP)
 TOTALS = {"population": "The registry size", "signals": "The number of signals"}
@@ -96,16 +96,11 @@ def study_id() -> str:
 
 
 def set_settings(settings: Settings) -> None:
-    ppv = settings.known_ppv
-    st.session_state.update(
-        level=to_percent(settings.confidence_level),
-        known_ppv=None if ppv is None else to_percent(ppv),
-        draws=str(settings.draws),
-        seed=str(settings.seed),
-        headline=settings.headline,
-        sampling=settings.sampling,
-        imputation=settings.imputation,
-    )
+    setting_state.update(**vars(settings))
+
+
+def update_settings(**changes: Any) -> None:
+    setting_state.update(**changes)
 
 
 def set_labels(labels: Labels) -> None:
@@ -159,17 +154,7 @@ def is_example() -> bool:
 
 
 def settings() -> Settings:
-    chosen = st.session_state
-    ppv = chosen.known_ppv
-    return Settings(
-        from_percent(chosen.level, "The confidence level"),
-        None if ppv is None else from_percent(ppv, "The known PPV", zero=True, full=True),
-        typed_count(chosen.draws, "The number of draws"),
-        typed_count(chosen.seed, "The seed", MAX_SEED),
-        chosen.headline,
-        chosen.sampling,
-        chosen.imputation,
-    )
+    return setting_state.read()
 
 
 def labels() -> Labels:

@@ -7,24 +7,14 @@ import streamlit as st
 
 from anchorcrc_core import CellCounts, InputError, Labels
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS
 from anchorcrc_core.counts import CELL_MEANINGS, cell_name
-from anchorcrc_core.methods.imputation import IMPUTATIONS
 from anchorcrc_core.presentation import analysis_tables, numbers, sentences
 from pages.common import state, widgets
+from pages.panels import settings_form
 
 TAB = "Counts and result"
 
 _FIELDS = (*CELL_MEANINGS, *state.TOTALS)
-_CHOICES = {
-    "auto": "The paper's, unless it would be too narrow",
-    "paper": "Always the paper's (its 20% rule)",
-    "finite_population": "Finite-population (anchorcrc's addition)",
-    "simple": "A simple random sample",
-    "by_signal": "Signalled records at a rate of their own",
-    "unconfirmed": "Unconfirmed signals (gives the paper's figures)",
-    "all_signals": "All signals (Appendix A as worded)",
-}
 
 
 def _carry_over() -> None:
@@ -107,22 +97,6 @@ def _totals(counts: CellCounts) -> None:
     st.html(f'<div class="totals">{parts}</div>')
 
 
-def _settings() -> None:
-    def choice(label: str, key: str, options: tuple[str, ...]) -> None:
-        st.radio(label, options, format_func=_CHOICES.__getitem__, **state.kept(key))
-
-    left, right = st.columns(2, gap="medium")
-    with left:
-        choice("Headline interval", "headline", HEADLINES)
-        choice("How the sample was drawn", "sampling", SAMPLINGS)
-        choice("The standard error imputes", "imputation", IMPUTATIONS)
-    with right:
-        widgets.number_field("Confidence level (%)", "level")
-        widgets.number_field("PPV known from elsewhere (%)", "known_ppv", placeholder="Optional")
-        st.text_input("Posterior draws", **state.kept("draws"))
-        st.text_input("Seed", **state.kept("seed"))
-
-
 def show(result: Result | None, error: InputError | None) -> None:
     with st.container(border=True, key="form"):
         if groups := state.groups():
@@ -150,7 +124,7 @@ def show(result: Result | None, error: InputError | None) -> None:
         st.button("Load example", on_click=_load_example)
         st.button("Clear", on_click=_replace_counts, args=(None,))
         with st.popover("Settings"), st.container(width=640):
-            _settings()
+            settings_form.show()
         with st.popover("Assumptions"):
             lines = sentences.assumptions(result, state.labels())
             st.html("<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>")
