@@ -76,12 +76,16 @@ def table(content: Table) -> None:
     st.html(content.to_html())
 
 
-def download_name(what: str) -> str:
-    return f"{file_stem(state.labels().study)}-{what}"
+def download_name(what: str, of_study: bool = True) -> str:
+    """A file that is not about the study on screen does not take its name."""
+    return f"{file_stem(state.labels().study if of_study else '')}-{what}"
 
 
-def chart(figure: Figure, name: str, alt: str, *, stretch: bool = False) -> None:
-    saved = {"format": st.session_state.chart_format, "filename": download_name(name), "scale": 2}
+def chart(
+    figure: Figure, name: str, alt: str, *, stretch: bool = False, of_study: bool = True
+) -> None:
+    filename = download_name(name, of_study)
+    saved = {"format": st.session_state.chart_format, "filename": filename, "scale": 2}
     config = {
         "displaylogo": False,
         "showSendToCloud": False,
@@ -102,14 +106,18 @@ def chart_format() -> None:
     )
 
 
-def download(label: str, build: Callable[[], bytes | str], name: str, mime: str) -> None:
+def download(
+    label: str, build: Callable[[], bytes | str], name: str, mime: str, *, of_study: bool = True
+) -> None:
     """A button whose file is built on click, and named after the study."""
-    icon = ":material/download:"
-    st.download_button(label, build, download_name(name), mime, icon=icon, on_click="ignore")
+    icon, name = ":material/download:", download_name(name, of_study)
+    st.download_button(label, build, name, mime, icon=icon, on_click="ignore")
 
 
-def csv_button(label: str, frame: Callable[[], pd.DataFrame], name: str) -> None:
-    download(label, lambda: to_csv(frame()), f"{name}.csv", "text/csv")
+def csv_button(
+    label: str, frame: Callable[[], pd.DataFrame], name: str, *, of_study: bool = True
+) -> None:
+    download(label, lambda: to_csv(frame()), f"{name}.csv", "text/csv", of_study=of_study)
 
 
 def source_badge() -> None:
