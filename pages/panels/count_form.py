@@ -9,7 +9,7 @@ from anchorcrc_core import CellCounts, InputError, Labels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.counts import CELL_MEANINGS, cell_name
 from anchorcrc_core.presentation import analysis_tables, numbers, sentences
-from pages.common import state, widgets
+from pages.common import entered, state, widgets
 from pages.panels import settings_form
 
 TAB = "Counts and result"
@@ -21,13 +21,13 @@ def _carry_over() -> None:
     """Fill in the other way of entering. If that is not possible, what was typed stays."""
     by_totals = st.session_state.by_totals
     try:
-        state.fill_form(state.typed_counts(not by_totals))
+        entered.fill_form(entered.typed_counts(not by_totals))
     except InputError:
         cells, totals = ("n5", "n6"), tuple(state.TOTALS)
-        left, entered = (cells, totals) if by_totals else (totals, cells)
+        left, shown = (cells, totals) if by_totals else (totals, cells)
         if any(st.session_state[key] for key in left):
             # What these hold came from older counts, perhaps the example's.
-            st.session_state.update(dict.fromkeys(entered, ""))
+            st.session_state.update(dict.fromkeys(shown, ""))
 
 
 def _load_example() -> None:
@@ -40,7 +40,7 @@ def _load_example() -> None:
 
 def _nothing_to_lose() -> bool:
     typed = any(st.session_state[key] for key in _FIELDS)
-    return state.is_example() or not (typed or state.groups())
+    return state.is_example() or not (typed or entered.groups())
 
 
 def _replace_counts(loaded: state.Loaded | None) -> None:
@@ -99,7 +99,7 @@ def _totals(counts: CellCounts) -> None:
 
 def show(result: Result | None, error: InputError | None) -> None:
     with st.container(border=True, key="form"):
-        if groups := state.groups():
+        if groups := entered.groups():
             counts: CellCounts | None = groups.cells
             st.markdown(f"**{len(groups.tables)} groups, summed for description only**")
             widgets.table(analysis_tables.counts_table(groups.cells, state.labels()))
@@ -109,7 +109,7 @@ def show(result: Result | None, error: InputError | None) -> None:
         else:
             counts = None
             with suppress(InputError):
-                counts = state.typed_counts(st.session_state.by_totals)
+                counts = entered.typed_counts(st.session_state.by_totals)
             _grid(counts)
             st.toggle(
                 "Enter the registry size and the number of signals instead",
