@@ -1,0 +1,87 @@
+"""The count corrected for a review that errs. This project's addition.
+
+A review with sensitivity Se and specificity Sp says "case" with probability q = Se·p + (1 − Sp)(1 − p).
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from anchorcrc_core.counts import FloatArray
+from anchorcrc_core.methods import stratified
+from anchorcrc_core.methods.imperfect_review_inversion import inverted_cdf
+from anchorcrc_core.methods.imperfect_review_posterior import posterior_cdf
+from anchorcrc_core.methods.review_accuracy import Accuracy
+from anchorcrc_core.methods.stratified import Strata
+
+_ROUNDING = 1e-9
+
+
+class Corrected(NamedTuple):
+    estimate: float
+    low: float
+    high: float
+
+
+def uncut_shares(strata: Strata, se: float | FloatArray, sp: float | FloatArray) -> FloatArray:
+    """Rogan and Gladen's (x/n + Sp − 1)/(Se + Sp − 1), with the strata along the last axis.
+
+    A stratum without reviews has nothing to correct, and keeps the prior's mean.
+    """
+    cases, non_cases, _ = np.array(strata, dtype=float).reshape(-1, 3).T
+    se, sp = np.asarray(se)[..., None], np.asarray(sp)[..., None]
+    seen = cases / np.maximum(cases + non_cases, 1)
+    return np.where(cases + non_cases > 0, (seen - (1 - sp)) / (se + sp - 1), 0.5)
+
+
+def rogan_gladen(strata: Strata, se: float | FloatArray, sp: float | FloatArray) -> FloatArray:
+    """The corrected estimate, for each Se and Sp. Each stratum's is cut to between none and all."""
+    sizes = np.array([stratum.size for stratum in strata], dtype=float)
+    return np.asarray(np.clip(uncut_shares(strata, se, sp), 0, 1) @ sizes)
+
+
+def cut_strata(strata: Strata, accuracy: Accuracy) -> tuple[list[int], list[int]]:
+    """Which strata show fewer cases than this review would give with none, and more than with all."""
+    shares = uncut_shares(strata, *accuracy.shares)
+    too_few, too_many = shares < -_ROUNDING, shares > 1 + _ROUNDING
+    return np.flatnonzero(too_few).tolist(), np.flatnonzero(too_many).tolist()
+
+
+def _quantiles(cdf: Callable[[int], float], size: int, level: float) -> tuple[int, int]:
+    remembered = cache(cdf)
+    low = bisect_left(range(size), (1 - level) / 2, key=remembered)
+    return low, bisect_left(range(size), (1 + level) / 2, key=remembered)
+
+
+def corrected(
+    tables: Sequence[Strata], accuracy: Accuracy, level: float, *, total: bool = False
+) -> Corrected:
+    """The true cases in one table, or in several together. ``total`` takes one table as a group.
+
+    Two strata get their posterior. Over more, each prior's pull away from zero would add up, so the
+    interval for what the review would say of everyone is corrected as a whole.
+    """
+    strata = [stratum for table in tables for stratum in table if stratum.size]
+    if not strata:
+        return Corrected(0.0, 0.0, 0.0)
+    total = total or len(tables) > 1
+    apparent = stratified.total_distribution if total else stratified.table_distribution
+    estimate = float(rogan_gladen(strata, *accuracy.shares))
+    if accuracy.is_faultless:
+        return Corrected(estimate, *stratified.whole_limits(apparent(strata), strata, level))
+    size = round(sum(stratum.size for stratum in strata))
+    if total or len(strata) > 2:
+        cdf = inverted_cdf(apparent(strata), size, accuracy)
+    else:
+        cdf = posterior_cdf(strata, accuracy)
+    low, high = _quantiles(cdf, size, level)
+    # Cutting can carry the estimate past a limit.
+    low, high = (
+        min(low, math.floor(estimate + _ROUNDING)),
+        max(high, math.ceil(estimate - _ROUNDING)),
+    )
+    return Corrected(estimate, float(low), float(high))
