@@ -25,6 +25,10 @@ class Notice:
     def is_information(self) -> bool:
         return self.code in _FOR_INFORMATION
 
+    @property
+    def kind(self) -> str:
+        return "Note" if self.is_information else "Warning"
+
     def to_dict(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
 

@@ -10,7 +10,7 @@ from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.figures.charts import curves_figure
 from anchorcrc_core.names import distribution_name
-from anchorcrc_core.presentation import analysis_tables, charts, numbers, sentences
+from anchorcrc_core.presentation import analysis_tables, numbers, result_charts, sentences
 from anchorcrc_core.presentation.tables import Table
 from pages.common import state, widgets
 from pages.common.router import ensure_routed
@@ -55,7 +55,7 @@ def show_ingredients(result: Analysis) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.header("How true are the signals?")
-        if curves := charts.ppv_posterior(result, state.labels()):
+        if curves := result_charts.ppv_posterior(result, state.labels()):
             widgets.chart(curves_figure(curves, 310), "ppv-posterior", "The posterior of the PPV")
         elif result.counts.signals_reviewed:
             st.info("Every signal was reviewed, so their PPV is known exactly.")
@@ -72,7 +72,9 @@ def show_ingredients(result: Analysis) -> None:
 def show(result: Result) -> None:
     as_prevalence = st.session_state.posterior_scale == "Prevalence"
     overlay = st.session_state.posterior_overlay
-    curves = charts.posterior(result, state.labels(), as_prevalence=as_prevalence, overlay=overlay)
+    curves = result_charts.posterior(
+        result, state.labels(), as_prevalence=as_prevalence, overlay=overlay
+    )
     if curves is None or result.headline is None:
         widgets.text(sentences.answer(result, state.labels()), "lead")
         widgets.notices(result.warnings)

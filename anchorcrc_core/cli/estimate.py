@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import textwrap
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -20,8 +19,11 @@ from anchorcrc_core.cli import record_options
 from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, cell_name
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.outputs import refuse_overwriting
-from anchorcrc_core.presentation import analysis_tables, record_tables, sentences
+from anchorcrc_core.presentation import analysis_tables, record_tables, terminal
+from anchorcrc_core.presentation.blocks import Notices, Place
+from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.presentation.tables import rows_of
+from anchorcrc_core.records.doubts import READING_DOUBTS
 from anchorcrc_core.records.tabulate import Records
 from anchorcrc_core.reports import report_suffix, write_report
 from anchorcrc_core.sharing.saved import open_study, save_study
@@ -75,23 +77,18 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
 
 
 def _as_text(study: Study, records: Records | None) -> str:
-    result, labels = study.result, study.labels
-    parts = [textwrap.fill(sentences.answer(result, labels), 100)]
-    parts += [
-        textwrap.fill(f"{'Note' if n.is_information else 'Warning'}: {n.message}", 100)
-        for n in result.warnings
-    ]
-    tables = [
-        analysis_tables.main_table(result).without("Assumes"),
-        *filter(None, [analysis_tables.group_warnings_table(result)]),
-        analysis_tables.figures_table(result, labels),
-    ]
+    result, tables = study.result, []
     if records:
-        tables += [analysis_tables.counts_table(result.counts, labels)]
+        if result.counts:
+            tables += [analysis_tables.counts_table(result.counts, study.labels)]
         tables += [record_tables.account_table(records)]
         streams = compare_streams(records, confidence_level=result.settings.confidence_level)
         tables += [record_tables.stream_table(streams)] if len(streams) > 1 else []
-    return "\n\n".join(parts + [table.to_text() for table in tables])
+    doubts = [notice for notice in result.warnings if notice.code in READING_DOUBTS]
+    rest = replace(result, warnings=tuple(n for n in result.warnings if n not in doubts))
+    shown = terminal.as_text(sections(replace(study, result=rest), Place.TERMINAL))
+    first = terminal.paragraphs(Notices(doubts))
+    return "\n\n".join([*first, shown, *(table.to_text() for table in tables)])
 
 
 def _as_json(study: Study, records: Records | None) -> str:

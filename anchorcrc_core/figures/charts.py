@@ -1,14 +1,27 @@
-"""The forest plot, the story and the curves."""
+"""The charts, drawn with Plotly."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 
+from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.figures.style import TEXT_SIZE, Figure, Spec, axis, figure, literal, note
 from anchorcrc_core.presentation import palette
-from anchorcrc_core.presentation.charts import Curves, Forest, Line, Step
+from anchorcrc_core.presentation.charts import (
+    Chart,
+    Curves,
+    Forest,
+    Line,
+    Mark,
+    Series,
+    Step,
+    Story,
+    Track,
+)
 
 _ROW_HEIGHT = 44
 _HALO = "rgba(255,255,255,0.85)"
+_QUIET = {"hoverinfo": "skip", "showlegend": False, "cliponaxis": False}
 
 
 def forest_figure(forest: Forest, text_size: int = TEXT_SIZE) -> Figure:
@@ -43,6 +56,10 @@ def forest_figure(forest: Forest, text_size: int = TEXT_SIZE) -> Figure:
                 "hovertemplate": f"{row.text}<extra></extra>",
             }
         )
+    if forest.rule is not None:
+        line = {"color": palette.MUTED, "width": 1.5, "dash": "dot"}
+        rule = {"x": [forest.rule] * 2, "y": [-0.5, len(names) - 0.5], "line": line}
+        traces.insert(0, rule | {"mode": "lines", "hoverinfo": "skip"})
     rows = axis(range=[len(names) - 0.5, -0.5], tickvals=list(range(len(names))), showgrid=False)
     return figure(
         [*traces, {"x": [], "y": [], "yaxis": "y2"}],  # An axis is drawn only if a trace uses it.
@@ -91,6 +108,23 @@ def story_figure(steps: Sequence[Step], height: int, text_size: int = TEXT_SIZE)
     )
 
 
+def _tint(colour: str) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},0.14)"
+
+
+def _marked(marks: Sequence[Mark], left: float, right: float) -> tuple[list[Spec], list[Spec]]:
+    """A dot for each mark, and its label."""
+    dots, notes = [], []
+    for mark in marks:
+        dot = {"size": 17, "color": mark.colour, "line": {"color": "white", "width": 2}}
+        dots.append({"x": [mark.x], "y": [mark.y], "mode": "markers", "marker": dot} | _QUIET)
+        lean = "left" if mark.x < left + 0.7 * (right - left) else "right"
+        above = {"xanchor": lean, "yanchor": "bottom", "yshift": 12, "bgcolor": _HALO}
+        notes.append(note(mark.x, mark.y, f"<b>{literal(mark.text)}</b>", **above))
+    return dots, notes
+
+
 def line_trace(line: Line, width: float = 3) -> Spec:
     trace: Spec = {
         "x": line.x.tolist(),
@@ -100,8 +134,7 @@ def line_trace(line: Line, width: float = 3) -> Spec:
         "line": {"color": line.colour, "dash": line.dash, "width": width},
     }
     if line.filled:
-        red, green, blue = bytes.fromhex(line.colour[1:])
-        trace |= {"fill": "tozeroy", "fillcolor": f"rgba({red},{green},{blue},0.14)"}
+        trace |= {"fill": "tozeroy", "fillcolor": _tint(line.colour)}
     return trace
 
 
@@ -118,24 +151,17 @@ def curves_figure(curves: Curves, height: int, text_size: int = TEXT_SIZE) -> Fi
 
     hover = {"hovertemplate": "±%{y:,.1f}"} if curves.y_title else {"hoverinfo": "x+name"}
     traces = [line_trace(line) | hover for line in curves.lines]
-    quiet = {"hoverinfo": "skip", "showlegend": False, "cliponaxis": False}
-    notes = []
+    dots, notes = _marked(curves.marks, left, right)
     for bar in curves.bars:
         caps = {"symbol": "line-ns", "size": 11, "line": {"color": bar.colour, "width": 3}}
-        traces.append(line_trace(bar, 4) | quiet | {"mode": "lines+markers", "marker": caps})
+        traces.append(line_trace(bar, 4) | _QUIET | {"mode": "lines+markers", "marker": caps})
         notes.append(label(float(bar.x[0]), float(bar.x[1]), float(bar.y[0]), bar.name))
-    for mark in curves.marks:
-        dot = {"size": 17, "color": mark.colour, "line": {"color": "white", "width": 2}}
-        traces.append({"x": [mark.x], "y": [mark.y], "mode": "markers", "marker": dot} | quiet)
-        lean = "left" if mark.x < left + 0.7 * (right - left) else "right"
-        above = {"xanchor": lean, "yanchor": "bottom", "yshift": 12, "bgcolor": _HALO}
-        notes.append(note(mark.x, mark.y, f"<b>{mark.text}</b>", **above))
     if rule := curves.rule:
         line = {"color": rule.colour, "width": 1.5}
-        traces.append({"x": [rule.x] * 2, "y": [0, rule.y], "mode": "lines", "line": line} | quiet)
+        traces.append({"x": [rule.x] * 2, "y": [0, rule.y], "mode": "lines", "line": line} | _QUIET)
         notes.append(label(rule.x, rule.x, rule.y, f"<b>{rule.text}</b>"))
     return figure(
-        traces,
+        traces + dots,
         height,
         text_size,
         xaxis=axis(curves.x_title, ticksuffix=curves.x_suffix, hoverformat=",.4~r"),
@@ -151,3 +177,67 @@ def curves_figure(curves: Curves, height: int, text_size: int = TEXT_SIZE) -> Fi
         },
         hovermode="x unified" if curves.y_title else "closest",
     )
+
+
+def _gapped(values: FloatArray) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _track_traces(series: Series, track: Track) -> list[Spec]:
+    x, suffix = series.x.tolist(), series.y_suffix
+    trace: Spec = {
+        "x": x,
+        "y": _gapped(track.y),
+        "name": literal(track.name),
+        "mode": "lines+markers" if series.ticks else "lines",
+        "line": {"color": track.colour, "dash": track.dash, "width": 3},
+        "marker": {"size": 10 if len(x) < 30 else 5},
+        "hovertemplate": f"%{{y:,.3~r}}{suffix}",
+        "cliponaxis": not series.ticks,
+    }
+    if track.limits is None:
+        return [trace]
+    low, high = track.limits
+    trace["customdata"] = list(zip(_gapped(low), _gapped(high), strict=True))
+    trace["hovertemplate"] += " (%{customdata[0]:,.3~r} to %{customdata[1]:,.3~r})"
+    if series.ticks:
+        whiskers = {"array": _gapped(high - track.y), "arrayminus": _gapped(track.y - low)}
+        return [trace | {"error_y": whiskers | {"symmetric": False, "thickness": 2, "width": 5}}]
+    outline = {"x": x + x[::-1], "y": _gapped(low) + _gapped(high)[::-1], "mode": "none"}
+    band = outline | {"fill": "toself", "fillcolor": _tint(track.colour)}
+    return [band | _QUIET | {"cliponaxis": True}, trace]
+
+
+def series_figure(series: Series, height: int, text_size: int = TEXT_SIZE) -> Figure:
+    traces = [trace for track in series.tracks for trace in _track_traces(series, track)]
+    dots, notes = _marked(series.marks, float(series.x.min()), float(series.x.max()))
+    across = axis(series.x_title, ticksuffix=series.x_suffix, showline=True)
+    if series.ticks:
+        every = math.ceil(len(series.ticks) / 12)
+        names = [literal(tick) for tick in series.ticks[::every]]
+        across |= {"tickvals": series.x[::every].tolist(), "ticktext": names, "showgrid": False}
+    return figure(
+        traces + dots,
+        height,
+        text_size,
+        xaxis=across,
+        yaxis=axis(series.y_title, range=series.y_range, ticksuffix=series.y_suffix),
+        annotations=notes,
+        showlegend=True,
+        margin={"l": 5.5 * text_size, "r": 30, "t": 2.6 * text_size, "b": 3 * text_size},
+        hovermode="x unified",
+    )
+
+
+def chart_figure(chart: Chart, height: int, text_size: int = TEXT_SIZE) -> Figure:
+    """Any chart that pages show. A forest plot takes the height that its rows need."""
+    match chart:
+        case Forest():
+            return forest_figure(chart, text_size)
+        case Story():
+            return story_figure(chart.steps, height, text_size)
+        case Curves():
+            return curves_figure(chart, height, text_size)
+        case Series():
+            return series_figure(chart, height, text_size)
+    raise TypeError(f"Only the exports draw a {type(chart).__name__}.")

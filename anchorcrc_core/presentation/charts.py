@@ -1,21 +1,17 @@
-"""What each chart shows, apart from how it is drawn: pages, reports and slides share these."""
+"""What a chart shows, apart from how it is drawn: pages, reports and slides share these."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from anchorcrc_core.analysis.posterior_view import densities, ppv_density
-from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
 from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.names import ESTIMATORS, INTERVALS, NAIVE, TECHNICAL_NAMES, distribution_name
-from anchorcrc_core.presentation import numbers, palette
-from anchorcrc_core.presentation.analysis_tables import display_order, is_muted
+from anchorcrc_core.presentation import numbers
 from anchorcrc_core.presentation.sentences import shortened
 
-_LABEL_LIMIT = 30
+LABEL_LIMIT = 30
 
 
 class ForestRow(NamedTuple):
@@ -26,10 +22,12 @@ class ForestRow(NamedTuple):
     high: float
     colour: str
     style: str  # "", "strong" or "muted", as in a table.
+    written: str = ""  # In place of the three numbers with one decimal.
 
     @property
     def text(self) -> str:
-        return f"{numbers.decimal(self.estimate)} ({numbers.span((self.low, self.high))})"
+        plain = f"{numbers.decimal(self.estimate)} ({numbers.span((self.low, self.high))})"
+        return self.written or plain
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,28 @@ class Forest:
     rows: list[ForestRow]
     axis_title: str
     axis_range: tuple[float, float]  # An interval that runs past it ends in an arrow.
+    rule: float | None = None  # A vertical line, as at "no difference".
+
+    @classmethod
+    def fitted(cls, rows: list[ForestRow], title: str, rule: float | None = None) -> "Forest":
+        """The axis fits the sound rows, so that one wild naive interval cannot squash them."""
+
+        def extent(some: list[ForestRow]) -> tuple[float, float]:
+            ends = [x for row in some for x in (row.low, row.estimate, row.high, rule)]
+            return min(x for x in ends if x is not None), max(x for x in ends if x is not None)
+
+        if not rows:
+            return cls(rows, title, (0, 1))
+        low, high = extent(rows)
+        least, most = extent([row for row in rows if row.style != "muted"] or rows)
+        high = min(high, max(most + 1.5 * (most - least), 1.1 * max(r.estimate for r in rows)))
+        margin = 0.04 * (high - low) or 1
+        left = low - margin if low < 0 else max(low - margin, 0)
+        return cls(rows, title, (left, high + margin), rule)
+
+    @property
+    def description(self) -> str:
+        return f"Forest plot. {self.axis_title}"
 
 
 class Step(NamedTuple):
@@ -47,6 +67,17 @@ class Step(NamedTuple):
     top: float
     text: str
     colour: str
+
+
+@dataclass(frozen=True)
+class Story:
+    """Signals, minus false signals, plus missed cases, equals the estimate."""
+
+    steps: Sequence[Step]
+
+    @property
+    def description(self) -> str:
+        return ", ".join(f"{step.name} {step.text}" for step in self.steps)
 
 
 class Line(NamedTuple):
@@ -83,144 +114,63 @@ class Curves:
         x = np.concatenate([line.x for line in (*self.lines, *self.bars)])
         return float(x.min()), float(x.max())
 
+    @property
+    def description(self) -> str:
+        return f"Curves over: {self.x_title}"
+
+
+class Track(NamedTuple):
+    """One quantity along a series. NaN is a gap."""
+
+    name: str
+    y: FloatArray
+    colour: str
+    limits: tuple[FloatArray, FloatArray] | None = None
+    dash: str = "solid"
+
+
+@dataclass(frozen=True)
+class Series:
+    """Quantities over a shared horizontal axis, with their intervals.
+
+    With ``ticks``, one for each x, they are points with whiskers. Without, they are smooth bands.
+    """
+
+    x: FloatArray
+    tracks: Sequence[Track]
+    x_title: str
+    y_title: str
+    y_range: tuple[float, float]
+    ticks: Sequence[str] = ()
+    marks: tuple[Mark, ...] = ()
+    x_suffix: str = ""
+    y_suffix: str = ""
+
+    @property
+    def description(self) -> str:
+        return f"{self.y_title}: {'; '.join(track.name for track in self.tracks)}"
+
+
+class Node(NamedTuple):
+    count: str
+    name: str
+    colour: str
+    parent: int | None = None  # Its place in the row above.
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Boxes in rows, each joined to one in the row above, and ordered as their parents are."""
+
+    rows: Sequence[Sequence[Node]]
+
+    @property
+    def description(self) -> str:
+        return "; ".join(f"{node.count} {node.name}" for row in self.rows for node in row)
+
+
+Chart = Forest | Story | Curves | Series | Flow
+
 
 def count_axis(labels: Labels) -> str:
-    return f"Number of {shortened(labels.outcome, 2 * _LABEL_LIMIT)}"
-
-
-def _forest(rows: list[ForestRow], title: str) -> Forest:
-    """The axis fits the sound rows, so that one wild naive interval cannot squash them."""
-
-    def extent(some: list[ForestRow]) -> tuple[float, float]:
-        return min(min(r.low, r.estimate) for r in some), max(max(r.high, r.estimate) for r in some)
-
-    if not rows:
-        return Forest(rows, title, (0, 1))
-    low, high = extent(rows)
-    sound_low, sound_high = extent([row for row in rows if row.style != "muted"] or rows)
-    furthest = max(sound_high + 1.5 * (sound_high - sound_low), 1.1 * max(r.estimate for r in rows))
-    high = min(high, furthest)
-    margin = 0.04 * (high - low) or 1
-    return Forest(rows, title, (low - margin if low < 0 else max(low - margin, 0), high + margin))
-
-
-def forest(result: Result, labels: Labels) -> Forest:
-    """The estimators side by side, or with groups the groups and their total."""
-    title = f"{count_axis(labels)}, with {numbers.level(result.settings.confidence_level)} interval"
-    blue = palette.ESTIMATOR["ml"]
-    if isinstance(result, GroupedAnalysis):
-        members = [(shortened(k, _LABEL_LIMIT), v.headline, "") for k, v in result.groups.items()]
-        return _forest(
-            [
-                ForestRow(name, "", cases.estimate, cases.low, cases.high, blue, style)
-                for name, cases, style in [*members, ("★ Total", result.headline, "strong")]
-                if cases
-            ],
-            title,
-        )
-    rows = []
-    for row in display_order(result):
-        if row.estimate is None or row.limits is None:
-            continue
-        name, detail, limits = ESTIMATORS[row.estimator], TECHNICAL_NAMES[row.estimator], row.limits
-        style = "muted" * is_muted(row)
-        if row.estimator == "ml":
-            detail += f", {INTERVALS[row.interval]}"
-        detail += ", naive" * (row.estimator in NAIVE) + ", invalid here" * (not row.fits_design)
-        if result.headline and result.is_headline(row):
-            name, style, limits = f"★ {name}", "strong", (result.headline.low, result.headline.high)
-        colour = palette.ESTIMATOR[row.estimator]
-        rows.append(ForestRow(name, detail, row.estimate, *limits, colour, style))
-    return _forest(rows, title)
-
-
-def story(result: Result, labels: Labels) -> list[Step]:
-    """Signals, minus false signals, plus missed cases, equals the estimate."""
-    false, missed = result.breakdown.false_signals, result.breakdown.missed_cases
-    if result.headline is None or false is None or missed is None:
-        return []
-    signals, total = result.counts.signals, result.headline.estimate
-    # One decimal where whole numbers would not add up, since someone in the room will check.
-    rounded = [math.floor(x + 0.5) for x in (false.estimate, missed.estimate, total)]
-    places = int(signals - rounded[0] + rounded[1] != rounded[2] or total < 10)
-    less, more, equals = (
-        numbers.decimal(q.estimate, places) for q in (false, missed, result.headline)
-    )
-    true = signals - false.estimate
-    outcome, stream = (shortened(x, _LABEL_LIMIT) for x in (labels.outcome, labels.signal_stream))
-    return [
-        Step(f"Signals from {stream}", 0, signals, f"{signals:,}", palette.SIGNALS),
-        Step("False signals", true, signals, f"− {less}", palette.FALSE_SIGNALS),
-        Step(f"Missed {outcome}", true, total, f"+ {more}", palette.MISSED_CASES),
-        Step(f"Estimated {outcome}", 0, total, f"= {equals}", palette.ESTIMATOR["ml"]),
-    ]
-
-
-def posterior(
-    result: Result,
-    labels: Labels,
-    *,
-    as_prevalence: bool = False,
-    overlay: bool = True,
-    lane: float = 0.2,
-) -> Curves | None:
-    """The distributions of N, each with its interval beneath. None if N is unknown or certain.
-
-    ``lane`` is the room for each interval and its label, as a share of the curves' height.
-    """
-    if result.headline is None or result.counts.is_census:
-        return None
-    size = result.counts.population
-    unit = 100 / size if as_prevalence else 1
-
-    def write(count: float) -> str:
-        return numbers.percent(count / size) if as_prevalence else numbers.decimal(count)
-
-    found = densities(result)
-    if not overlay and len(found) > 1:
-        del found["finite_population"]
-    peak = max(float(density.heights.max()) for density in found.values())
-    lines: list[Line] = []
-    bars: list[Line] = []
-    for interval, (centres, heights) in found.items():
-        row = result.row("ml", interval)
-        look = palette.colour("ml", interval), palette.dash("ml", interval)
-        name = distribution_name(interval)
-        name += " (scaled draws)" * (interval == "adjusted")
-        is_headline = result.is_headline(row)
-        lines.append(Line(name, centres * unit, heights / peak, *look, filled=is_headline))
-        limits = (result.headline.low, result.headline.high) if is_headline else row.limits
-        if limits:
-            text = f"{'★ ' * is_headline}{name}: {write(limits[0])} to {write(limits[1])}"
-            text += "" if row.fits_design else " (invalid here)"
-            depth = np.full(2, -lane * (len(bars) + 1))
-            bars.append(Line(text, np.array(limits) * unit, depth, *look))
-    estimate = result.headline.estimate
-    prevalence_axis = f"Prevalence of {shortened(labels.outcome, 2 * _LABEL_LIMIT)}"
-    return Curves(
-        lines,
-        prevalence_axis if as_prevalence else count_axis(labels),
-        "",
-        (-lane * len(bars) - 0.07, 1.2),
-        bars=tuple(bars),
-        rule=Mark(estimate * unit, 1.06, f"Estimate {write(estimate)}", palette.INK),
-        x_suffix="%" * as_prevalence,
-    )
-
-
-def ppv_posterior(result: Analysis, labels: Labels) -> Curves | None:
-    if (ppv := result.breakdown.ppv) is None or not result.counts.n5:
-        return None
-    centres, heights = ppv_density(result.counts)
-    blue, text = palette.ESTIMATOR["ml"], numbers.percent_span(ppv)
-    return Curves(
-        [Line("PPV", 100 * centres, heights / heights.max(), blue, filled=True)],
-        f"Share of signals from {shortened(labels.signal_stream, _LABEL_LIMIT)} that are true (PPV)",
-        "",
-        (-0.3, 1.25),
-        bars=(Line(text, 100 * np.array([ppv.low, ppv.high]), np.full(2, -0.22), blue),),
-        rule=Mark(
-            100 * ppv.estimate, 1.06, f"Estimate {numbers.percent(ppv.estimate)}", palette.INK
-        ),
-        x_suffix="%",
-    )
+    return f"Number of {shortened(labels.outcome, 2 * LABEL_LIMIT)}"

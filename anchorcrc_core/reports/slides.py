@@ -10,10 +10,18 @@ from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches, Pt
 
 from anchorcrc_core.analysis.result import Analysis
-from anchorcrc_core.presentation import analysis_tables, charts, numbers, palette, plans, sentences
+from anchorcrc_core.presentation import (
+    analysis_tables,
+    methods_text,
+    numbers,
+    palette,
+    plans,
+    result_charts,
+    sentences,
+)
 from anchorcrc_core.presentation.sentences import shortened
 from anchorcrc_core.presentation.tables import Table
-from anchorcrc_core.reports import methods_text, slide_charts
+from anchorcrc_core.reports import slide_charts
 from anchorcrc_core.reports.slide_charts import FONT, Box, rgb
 from anchorcrc_core.study import Study
 
@@ -141,7 +149,7 @@ def _answer_slide(deck: _Deck, study: Study) -> None:
     _text(slide, _box(3.4, 0.6, width=width), [numbers.count_span(cases, 0)], 28, bold=True)
     _text(slide, _box(3.95, 0.6, width=width), [sentences.interval_note(result)], 15, palette.MUTED)
     _text(slide, _box(4.7, 2.2, width=width), [shortened(sentence, 600)], 19)
-    slide_charts.add_story(slide, _box(1.4, 5.4, 5.3, 7.5), charts.story(result, labels))
+    slide_charts.add_story(slide, _box(1.4, 5.4, 5.3, 7.5), result_charts.story(result, labels))
 
 
 def slides(study: Study) -> bytes:
@@ -157,7 +165,7 @@ def slides(study: Study) -> bytes:
     )
     if result.headline:
         deck.table("How well the signals did", analysis_tables.figures_table(result, labels))
-    forest = charts.forest(result, labels)
+    forest = result_charts.forest(result, labels)
     for rows in _pages(forest.rows):
         slide = deck.slide("How the methods compare" if one_table else "Estimates by group")
         slide_charts.add_forest(slide, _box(1.3, 5.6), forest, rows)
@@ -166,7 +174,7 @@ def slides(study: Study) -> bytes:
         for some in _pages(group_warnings.rows, 6):
             lines = [f"{shortened(label, 60)}: {message}" for label, message in some]
             _text(deck.slide("‡ Each group's own warnings"), _box(1.3, 5.6), lines, 16)
-    if curves := charts.posterior(result, labels, lane=0.25):
+    if curves := result_charts.posterior(result, labels, lane=0.25):
         slide_charts.add_curves(deck.slide("How likely each count is"), _box(1.3, 5.6), curves)
     if study.plan:
         slide = deck.slide("The chosen design")

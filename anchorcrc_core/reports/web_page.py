@@ -5,8 +5,16 @@ from collections.abc import Callable
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from anchorcrc_core.analysis.result import Analysis
-from anchorcrc_core.presentation import analysis_tables, charts, numbers, palette, plans, sentences
-from anchorcrc_core.reports import axes, methods_text
+from anchorcrc_core.presentation import (
+    analysis_tables,
+    methods_text,
+    numbers,
+    palette,
+    plans,
+    result_charts,
+    sentences,
+)
+from anchorcrc_core.reports import axes
 from anchorcrc_core.study import Study
 
 
@@ -29,7 +37,7 @@ def web_page(study: Study) -> str:
         result=study.result,
         labels=study.labels,
         one_table=isinstance(study.result, Analysis),
-        charts=charts,
+        charts=result_charts,
         methods=methods_text,
         numbers=numbers,
         plans=plans,

@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 
 from anchorcrc_core.counts import CELL_MEANINGS
-from anchorcrc_core.presentation import plans, sentences
+from anchorcrc_core.presentation import methods_text, plans, sentences
 from anchorcrc_core.presentation.analysis_tables import results_frame
 from anchorcrc_core.presentation.tables import rows_of
-from anchorcrc_core.reports import methods_text
 from anchorcrc_core.spreadsheet import new_workbook
 from anchorcrc_core.study import Study
 

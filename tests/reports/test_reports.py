@@ -20,8 +20,8 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.methods import posterior
+from anchorcrc_core.presentation.methods_text import methods_paragraph, reproducing_code
 from anchorcrc_core.reports import SUFFIXES, build_report, file_stem
-from anchorcrc_core.reports.methods_text import methods_paragraph, reproducing_code
 from tests.support import HOSTILE, SPARSE, TWO_SITES
 
 PLAN = Plan(Design(1000, 0.1, 0.54, 0.72), 200)

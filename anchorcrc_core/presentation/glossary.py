@@ -1,0 +1,31 @@
+"""Each term in plain words, for help that stands where the term does."""
+
+TERMS = {
+    "Stream 1": "Whatever flags possible cases in the registry, such as codes or pathology reports. "
+    "A flag is a signal. Signals may be false, and may miss cases.",
+    "ML": "Maximum likelihood, the paper's estimator: the signals, less the false ones, plus the "
+    "cases that they missed, each judged from the reviewed sample.",
+    "RS": "The random sample alone, scaled up to the registry. It ignores the signals.",
+    "SE": "Standard error: how much the estimate would vary from one sample to the next.",
+    "PPV": "Positive predictive value: the share of signals that are true cases.",
+    "NPV": "Negative predictive value: the share of records without a signal that are not cases.",
+    "Sensitivity": "Of the signal, also called completeness: the share of true cases that it flags.",
+    "Specificity": "Of the signal: the share of non-cases that it leaves unflagged.",
+    "Prevalence": "True cases as a share of everyone in the registry. It is not age-adjusted.",
+    "Tier": "A part of the registry, fixed before review, with a random sample of its own. "
+    "Statisticians call it a stratum.",
+    "Unadjusted": "The paper's credible interval as drawn, for a prevalence under 20%. The word has "
+    "nothing to do with age.",
+    "Adjusted": "The paper's credible interval, narrowed because the registry is finite, for a "
+    "prevalence of 20% or more. The word has nothing to do with age.",
+    "Finite-population": "anchorcrc's addition: an interval that treats reviewed records as known, "
+    "and predicts only the rest.",
+    "Wald": "The estimate plus or minus a multiple of its standard error. It needs a large sample.",
+    "Naive": "A method that takes every signal as true. It is shown for contrast, not for use.",
+    "Sparse-table rule": "When no signal was reviewed, half of the signals are taken as true. When no "
+    "other record was, there is no estimate.",
+}
+
+
+def explained(*terms: str) -> str:
+    return " ".join(f"{term}: {TERMS[term]}" for term in terms)

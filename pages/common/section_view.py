@@ -1,0 +1,55 @@
+"""Draw sections on a page."""
+
+from html import escape
+
+import streamlit as st
+
+from anchorcrc_core.figures.charts import chart_figure
+from anchorcrc_core.presentation.blocks import Answer, Block, Bullets, Notices, Section, Text
+from anchorcrc_core.presentation.tables import Table
+from pages.common import widgets
+
+
+def _answer(answer: Answer) -> None:
+    top = ""
+    if answer.count:
+        top = (
+            f'<div class="top"><div><div class="name">Estimated {escape(answer.outcome)}</div>'
+            f'<div class="count">{answer.exact_count}</div></div>'
+            f'<div><div class="name">{escape(answer.interval)}</div>'
+            f'<div class="range">{answer.exact_range}</div></div></div>'
+        )
+    lines = {"lead": answer.sentence, "beside": answer.beside, "note": answer.method}
+    words = "".join(
+        f'<p class="{style}">{escape(text)}</p>' for style, text in lines.items() if text
+    )
+    st.html(f'<div class="answer" role="status">{top}{words}</div>')
+
+
+def block(content: Block, name: str, height: int = 400) -> None:
+    """``name`` must be unique on the page. It also names a saved chart."""
+    match content:
+        case Answer():
+            _answer(content)
+        case Text():
+            widgets.text(content.words, content.style)
+        case Bullets():
+            st.html(
+                "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in content.lines) + "</ul>"
+            )
+        case Notices():
+            widgets.notices(content.notices)
+        case Table():
+            widgets.table(content)
+        case _:
+            widgets.chart(chart_figure(content, height), name, content.description)
+
+
+def body(section: Section) -> None:
+    """All but the heading."""
+    if section.finding:
+        widgets.text(section.finding, "finding")
+    for place, content in enumerate(section.blocks, 1):
+        block(content, f"{section.key}-{place}")
+    if section.frame:
+        widgets.csv_button("Download the table (CSV)", section.frame, section.key)
