@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -10,9 +9,9 @@ from anchorcrc_core import checks
 from anchorcrc_core.counts import CellCounts, FloatArray, Tables, as_tables
 from anchorcrc_core.methods.estimators import z_value
 from anchorcrc_core.planning import assurance as simulated
+from anchorcrc_core.planning.guesses import Guesses, target_in_cases
 from anchorcrc_core.planning.variance import (
     ESTIMATORS,
-    SMALLEST_SAMPLE,
     Makeup,
     simple_sample_variance,
     smallest_sample,
@@ -21,13 +20,43 @@ from anchorcrc_core.simulation.scenario import FixedRegistry, estimated_composit
 
 
 @dataclass(frozen=True)
-class Design:
-    """A registry as guessed before review. ``completeness`` is the share of cases signalled.
+class Design(Guesses):
+    """A registry as guessed before review.
 
+    Parameters
+    ----------
+    population : int
+        The number of records in the registry.
+    prevalence : float
+        The share of them that are cases.
+    completeness : float
+        The share of the cases that are signalled.
+    ppv : float
+        The share of the signals that are true.
+    confidence_level : float, optional
+        The level of every ± that the design gives.
+    cost_per_review : float, optional
+        In any currency.
+
+    Notes
+    -----
     For a simple random sample of n, with W the share signalled, s1 = PPV(1 − PPV), and s0 the same
     for the prevalence among the unsignalled,
 
         Var(ML) ≈ Ntot² (1 − n/Ntot)/n × [W s1 + (1 − W) s0 + ((1 − W) s1 + W s0)/n].
+
+    References
+    ----------
+    W. G. Cochran, Sampling Techniques, 3rd edition, 1977, on stratification after selection.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import Design
+    >>> design = Design(population=1000, prevalence=0.1, completeness=0.54, ppv=0.72)
+    >>> round(design.half_width(100), 1)
+    45.8
+    >>> design.sample_size_for(half_width=30)
+    204
     """
 
     population: int
@@ -38,17 +67,12 @@ class Design:
     cost_per_review: float | None = None
 
     def __post_init__(self) -> None:
-        cost = self.cost_per_review
-        checked = {
-            "population": checks.whole_number(self.population, "The registry size", 2),
-            "prevalence": checks.fraction(self.prevalence, "The prevalence", zero=False, one=False),
-            "completeness": checks.fraction(self.completeness, "The completeness"),
-            "ppv": checks.fraction(self.ppv, "The PPV", zero=False),
-            "confidence_level": checks.confidence(self.confidence_level),
-            "cost_per_review": None if cost is None else checks.positive(cost, "The cost"),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        self._store(
+            population=checks.whole_number(self.population, "The registry size", 2),
+            prevalence=checks.fraction(self.prevalence, "The prevalence", zero=False, one=False),
+            completeness=checks.fraction(self.completeness, "The completeness"),
+            ppv=checks.fraction(self.ppv, "The PPV", zero=False),
+        )
         makeup = self._makeup
         if not makeup.is_possible:
             raise checks.InputError(
@@ -78,10 +102,6 @@ class Design:
     @property
     def cases(self) -> float:
         return self.population * self.prevalence
-
-    def _reviews(self, sample_size: object) -> int:
-        name = "The number of reviews"
-        return checks.whole_number(sample_size, name, SMALLEST_SAMPLE, self.population)
 
     def _registry(self, sample_size: int, signals_reviewed: int | None = None) -> FixedRegistry:
         """The nearest registry of whole people."""
@@ -123,11 +143,7 @@ class Design:
         Give the target in cases, or as a share of the expected cases. With ``assurance``, the size
         is found by simulation: that share of finite-population intervals will meet the target.
         """
-        if (half_width is None) == (relative_half_width is None):
-            raise checks.InputError("Give one target: half_width or relative_half_width.")
-        if half_width is None:
-            half_width = self.cases * checks.positive(relative_half_width, "The relative target")
-        target = checks.positive(half_width, "The target half-width")
+        target = target_in_cases(half_width, relative_half_width, self.cases)
         if (floor := self.half_width(self.population, estimator)) > target:
             raise checks.InputError(
                 f"The target is ±{target:g}, but with a known PPV even a review of everyone leaves "
@@ -147,17 +163,6 @@ class Design:
             self.confidence_level,
             checks.generator(rng),
         )
-
-    def sample_size_within(self, budget: float) -> int:
-        """The most reviews that a budget buys at ``cost_per_review``."""
-        if self.cost_per_review is None:
-            raise checks.InputError("A budget needs a cost per review.")
-        # In decimals, so that 0.30 buys three reviews at 0.10.
-        money = Fraction(str(checks.positive(budget, "The budget")))
-        reviews = int(money / Fraction(str(self.cost_per_review)))
-        if reviews < SMALLEST_SAMPLE:
-            raise checks.InputError(f"A budget of {budget:,g} buys fewer than two reviews.")
-        return min(reviews, self.population)
 
 
 def reviews_needed(

@@ -19,7 +19,7 @@ MAX_PINNED = 4
 
 _FEWEST_PER_STRATUM = 2  # A stratum's variance cannot be estimated from less.
 _RELIABLE_REVIEWS = 10
-_RELIABLE_MISSED = 5
+RELIABLE_CASES = 5
 
 
 def _within_strata(wanted: int, reviews: int, signals: int, others: int) -> int:
@@ -29,14 +29,40 @@ def _within_strata(wanted: int, reviews: int, signals: int, others: int) -> int:
     return min(max(wanted, fewest), most)
 
 
-def _only(expected: float) -> str:
+def only(expected: float) -> str:
     """Rounded down, so that 9.97 does not read as the 10 that it falls short of."""
     return f"only {math.floor(10 * expected) / 10:g}" if expected >= 0.1 else "almost no"
 
 
 @dataclass(frozen=True)
 class Plan:
-    """``sample_size`` reviews under a design: ``"simple"``, ``"neyman"`` or ``"all_signals"``."""
+    """A number of reviews under a design, and the way in which they are sampled.
+
+    Parameters
+    ----------
+    design : Design
+        The guesses about the registry.
+    sample_size : int
+        The number of reviews.
+    allocation : {"simple", "neyman", "all_signals"}, optional
+        One simple random sample, the best split between signalled and other records, or every
+        signal and a sample of the rest.
+
+    Attributes
+    ----------
+    standard_error, half_width : float
+        The expected SE and ± of the estimate, in cases.
+    cost : float or None
+    warnings : tuple
+        Why the formula may not be reliable for this plan.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import Design, Plan
+    >>> plan = Plan(Design(1000, 0.1, 0.54, 0.72, cost_per_review=40), 200, "neyman")
+    >>> plan.signals_reviewed, round(plan.half_width, 1), plan.cost
+    (29, 29.3, 8000.0)
+    """
 
     design: Design
     sample_size: int
@@ -104,8 +130,7 @@ class Plan:
 
     @property
     def cost(self) -> float | None:
-        each = self.design.cost_per_review
-        return None if each is None else each * self.sample_size
+        return self.design._cost(self.sample_size)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -115,12 +140,12 @@ class Plan:
         shortfalls = [
             ("few_signals", "signalled records", flagged, _RELIABLE_REVIEWS, flagged < signals),
             ("few_unsignalled", "unsignalled records", rest, _RELIABLE_REVIEWS, rest < others),
-            ("few_missed_cases", "missed cases", missed, _RELIABLE_MISSED, rest < others),
+            ("few_missed_cases", "missed cases", missed, RELIABLE_CASES, rest < others),
         ]
         return tuple(
             Notice(
                 code,
-                f"The sample is expected to hold {_only(expected)} {what}. "
+                f"The sample is expected to hold {only(expected)} {what}. "
                 f"Below {reliable} the formula is unreliable: check by simulation, or review more.",
             )
             for code, what, expected, reliable, sampled in shortfalls
