@@ -9,7 +9,7 @@ from anchorcrc_core.counts import CRISP, CellCounts
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.planning.design import Design
 from anchorcrc_core.planning.plan import Plan
-from anchorcrc_core.planning.sample import draw_sample
+from anchorcrc_core.planning.sample import draw_sample, repeat_draw
 from anchorcrc_core.records.reading import read_records
 from anchorcrc_core.records.values import UnknownValuesError
 from anchorcrc_core.reports import write_report
@@ -41,6 +41,7 @@ __all__ = [
     "draw_sample",
     "open_study",
     "read_records",
+    "repeat_draw",
     "save_study",
     "simulate",
     "write_report",

@@ -59,14 +59,15 @@ def _id_list(plan: Plan) -> IdList | None:
 
 def _draw(plan: Plan, listed: IdList | None, seed: int) -> Sample:
     if listed is None:
-        return draw_sample(plan.design.population, plan.sample_size, seed=seed)
+        return draw_sample(plan.design.population, plan.sample_size, seed=seed, method="sha256")
     if plan.allocation == "simple":
-        sample = draw_sample(listed.ids, plan.sample_size, seed=seed)
+        sample = draw_sample(listed.ids, plan.sample_size, seed=seed, method="sha256")
     else:
         sample = draw_sample(
             listed.ids,
             plan.sample_size,
             seed=seed,
+            method="sha256",
             signalled=listed.signalled,
             signals_reviewed=plan.signals_to_draw(sum(listed.signalled), len(listed.ids)),
         )

@@ -85,3 +85,9 @@ def test_ids_are_one_person_where_the_import_would_merge_them():
     assert draw_sample({"a", "b"}, 2, seed=1).ids == ("a", "b")
     with pytest.raises(InputError, match="ids is a DataFrame"):
         draw_sample(pd.DataFrame({"id": ["a"]}), 1, seed=1)
+
+
+def test_the_worksheet_offers_not_found():
+    sheet = openpyxl.load_workbook(BytesIO(draw_sample(9, 3, seed=0).worksheet())).active
+    (rule,) = sheet.data_validations.dataValidation
+    assert (rule.formula1, str(rule.sqref)) == ('"yes,no,not found"', "C2:C4")

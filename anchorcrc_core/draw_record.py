@@ -1,0 +1,174 @@
+"""The record of a draw: what was drawn from how many, and how to draw it again. It holds no ID."""
+
+import json
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from anchorcrc_core import checks
+from anchorcrc_core.checks import InputError, quoted, whole_number
+from anchorcrc_core.strata import MAX_ROUNDS, NOT_SIGNALLED
+
+FORMAT = 2  # Release 1.0.0's records have no number, and count as 1.
+METHODS = ("numpy", "sha256")
+SAMPLINGS = ("simple", "by_signal", "by_tier")
+EVERYONE, UNSIGNALLED = "all", "unsignalled"
+
+_MAX_BYTES = 10 * 1024**2
+
+RecordSource = Mapping[str, Any] | bytes | str | os.PathLike[str]
+
+
+class Quota(NamedTuple):
+    """One stratum: its people, this round's draw, and the earlier rounds' together."""
+
+    size: int
+    drawn: int
+    drawn_before: int = 0
+
+
+class Columns(NamedTuple):
+    """How the strata were formed from the registry's file."""
+
+    id: str | None = None
+    signals: tuple[str, ...] = ()
+    tier: str | None = None
+    cuts: tuple[float, ...] = ()
+    by_stream: bool = False
+    group: str | None = None  # If set, the strata are named by `stratum_name`.
+
+
+def stratum_name(group: str, tier: str) -> str:
+    return f"{group}: {tier}" if group else tier
+
+
+@dataclass(frozen=True)
+class Draw:
+    """A record, checked. A later round's describes all the rounds so far."""
+
+    seed: int
+    method: str
+    sampling: str
+    strata: dict[str, Quota]
+    rounds: tuple[int, ...]
+    columns: Columns | None
+    id_list_sha256: str
+    drawn_sha256: str | None
+    earlier: "Draw | None"
+    content: dict[str, Any]
+
+    @property
+    def population(self) -> int:
+        return sum(quota.size for quota in self.strata.values())
+
+    @property
+    def drawn(self) -> int:
+        """In all rounds."""
+        return sum(self.rounds)
+
+
+def _typed(content: Mapping[str, Any], key: str, *kinds: type) -> Any:
+    if not isinstance(value := content.get(key), kinds):
+        raise InputError(f"Its {quoted(key)} is missing, or not of the right kind.")
+    return value
+
+
+def _quota(strata: Mapping[str, Any], name: str) -> Quota:
+    given, of = {"drawn_before": 0} | _typed(strata, name, dict), f"of {quoted(name)}"
+    quota = Quota(*(whole_number(given.get(key), f"{key} {of}") for key in Quota._fields))
+    if quota.drawn + quota.drawn_before > quota.size:
+        raise InputError(f"It draws more {of} than there are.")
+    return quota
+
+
+def _columns(given: Mapping[str, Any]) -> Columns:
+    signals, cuts = (tuple(_typed(given, key, list, tuple)) for key in ("signals", "cuts"))
+    numeric = all(isinstance(cut, int | float) and math.isfinite(cut) for cut in cuts)
+    if not numeric or not all(isinstance(name, str) for name in signals):
+        raise InputError("Its signals must be names, and its cuts numbers.")
+    person, tier, group = (_typed(given, key, str, type(None)) for key in ("id", "tier", "group"))
+    return Columns(person, signals, tier, cuts, _typed(given, "by_stream", bool), group)
+
+
+def _checked(content: Mapping[str, Any]) -> Draw:
+    if whole_number(content.get("format", 1), "Its format", 1) > FORMAT:
+        raise InputError("A later version of anchorcrc wrote it. Upgrade to read it.")
+    sampling = checks.one_of(content.get("sampling"), "Its sampling", SAMPLINGS)
+    renamed = {UNSIGNALLED: NOT_SIGNALLED} if sampling == "by_signal" else {}
+    given = _typed(content, "strata", dict)
+    strata = {renamed.get(name, name): _quota(given, name) for name in given}
+    size = whole_number(content.get("sample_size"), "Its sample size", 1)
+    rounds = _typed({"rounds": [size], **content}, "rounds", list)
+    whole_number(len(rounds), "Its number of rounds", 1, MAX_ROUNDS)
+    *before, last = (whole_number(each, "A round's size", 1) for each in rounds)
+    totals = [sum(column) for column in zip(*strata.values(), strict=True)]
+    if totals != [content.get("population"), size, sum(before)] or last != size:
+        raise InputError("Its strata do not add up to its totals.")
+    columns = _typed(content, "columns", dict, type(None))
+    earlier = _typed(content, "earlier", dict, type(None))
+    if earlier and earlier.get("rounds", [earlier.get("sample_size")]) != before:
+        raise InputError("Its earlier round does not match its list of rounds.")
+    return Draw(
+        checks.seed(content.get("seed")),
+        checks.one_of(content.get("method", "numpy"), "Its method", METHODS),
+        sampling,
+        strata,
+        (*before, last),
+        None if columns is None else _columns(columns),
+        _typed(content, "id_list_sha256", str),
+        _typed(content, "drawn_sha256", str, type(None)),
+        _checked(earlier) if earlier else None,
+        dict(content),
+    )
+
+
+def is_draw_record(content: bytes) -> bool:
+    """Whether a file is meant as one, even if it is damaged."""
+    start = content[:100].removeprefix(b"\xef\xbb\xbf").lstrip()
+    return start.startswith(b"{") and len(content) <= _MAX_BYTES and b'"id_list_sha256"' in content
+
+
+def read_draw(source: RecordSource, name: str = "") -> Draw:
+    """A record from its dictionary, its file's bytes or its path."""
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        try:
+            with path.open("rb") as file:
+                return read_draw(file.read(_MAX_BYTES), path.name)
+        except OSError as error:
+            raise InputError(f"{quoted(path.name)} cannot be opened: {error.strerror}.") from None
+    try:
+        try:
+            content = json.loads(source) if isinstance(source, bytes) else source
+        except (ValueError, RecursionError):
+            raise InputError("It is not JSON, or was cut short.") from None
+        if not isinstance(content, Mapping) or "id_list_sha256" not in content:
+            raise InputError("It is some other kind of file.")
+        return _checked(content)
+    except InputError as error:
+        what = quoted(name) if name else "This"
+        raise InputError(f"{what} cannot be read as the record of a draw. {error}") from None
+
+
+def last_round(draws: Sequence[Draw]) -> Draw:
+    """Of the records of one study's rounds, the one that describes them all."""
+    last = max(draws, key=lambda draw: len(draw.rounds))
+    for draw in draws:
+        if draw.id_list_sha256 != last.id_list_sha256:
+            raise InputError("The records of the draws come from different lists of IDs.")
+        count, known = len(draw.rounds), last
+        while known.earlier and len(known.rounds) > count:
+            known = known.earlier
+        rival = count == len(known.rounds) and (draw.seed, draw.strata) != (
+            known.seed,
+            known.strata,
+        )
+        if rival or draw.rounds != last.rounds[:count]:
+            raise InputError(
+                f"Two records describe different draws for round {count}. Keep the one whose "
+                "worksheet was reviewed. Draw further rounds under Review more on the Design page."
+            )
+    return last
