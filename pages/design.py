@@ -4,7 +4,7 @@ import streamlit as st
 
 from anchorcrc_core import InputError
 from anchorcrc_core.presentation import plans
-from pages.common import design_state, state, widgets
+from pages.common import design_state, state, tab_storage, widgets
 from pages.common.router import ensure_routed
 from pages.panels import design_controls, design_views, sample_draw
 
@@ -21,7 +21,7 @@ VIEWS = {
 }
 
 
-@st.fragment
+@tab_storage.fragment
 def explore() -> None:
     """A fragment, so that a slider move reruns only this and the one open tab."""
     try:

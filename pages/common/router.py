@@ -7,7 +7,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from anchorcrc_core.records.limits import MAX_BYTES
-from pages.common import restore, state
+from pages.common import lifetimes, restore, state, tab_storage, widgets
 
 _HERE = Path(__file__).parent
 _PAGES = {
@@ -34,13 +34,29 @@ def run() -> None:
     st.set_page_config(page_title=f"{page.title} · anchorcrc")
     st.logo(icon)
     st.html(_HERE / "style.css")
-    state.initialise()
-    restore.follow_link()
+    lifetimes.watch()
+    _open_study()
+    notice = st.empty()
     token = _routing.set(True)
     try:
         page.run()
     finally:
         _routing.reset(token)
+    tab_storage.save()
+    if problem := tab_storage.problem():
+        advice = "Open a saved analysis, or enter the counts again."
+        notice.warning(widgets.as_markdown(f"{problem} {advice}"), icon=":material/warning:")
+    if st.query_params and tab_storage.has_saved():
+        st.query_params.clear()  # At a reload, a bad link would displace what was typed since.
+
+
+def _open_study() -> None:
+    """A link's study comes first, then the one that the tab has kept, then the example."""
+    state.initialise()
+    tab_storage.restore(start_empty=lambda: state.load(None))
+    restore.follow_link()
+    if st.query_params:  # Only a link that cannot be opened is still in the address.
+        tab_storage.spare()
 
 
 def ensure_routed() -> None:

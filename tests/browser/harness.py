@@ -23,9 +23,9 @@ _FLAGS = [
 
 
 @contextmanager
-def serving(command, **options):
+def serving(command, port=0, **options):
     """Run ``command`` with a free loopback port appended, and give its address and process."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     process = subprocess.Popen([*map(str, command), str(port)], **options)
     try:
@@ -56,7 +56,11 @@ class Visitor:
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", lambda connection: self.requests.append(connection.url))
-        self.page.goto(url)
+        self.go(url)
+
+    def go(self, url=None):
+        """Open an address in this tab, or reload it."""
+        self.page.goto(url) if url else self.page.reload()
         self.page.locator("h1, [data-testid=stAlert]").first.wait_for()
         self.settle()
 

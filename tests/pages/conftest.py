@@ -10,16 +10,18 @@ from tests.support import ROOT
 class App:
     """The dashboard under AppTest. Every step checks that no traceback appeared."""
 
-    def __init__(self, page=None, query=None):
+    def __init__(self, page=None, query=None, stored=None):
         self.test = AppTest.from_file(ROOT / "app.py", default_timeout=60)
         self.open_tabs = {}
+        if stored is not None:
+            self.test.session_state["tab_answer"] = stored
         self.test.query_params.update(query or {})
         self.open(page) if page else self.run()
 
-    def run(self):
+    def run(self, rerun=AppTest.run):
         for key, tab in self.open_tabs.items():  # AppTest forgets them at each run.
             self.test.session_state[key] = tab
-        self.test.run()
+        rerun(self.test)
         assert not self.test.exception
         for spec in self.charts:
             go.Figure(json.loads(spec))  # The app skips Plotly's validation.
@@ -27,7 +29,19 @@ class App:
 
     def open(self, page):
         self.test.switch_page(f"pages/{page}.py")
-        return self.run()
+        # A browser sends no widgets of the page that it leaves. AppTest.run does, and a field that
+        # is on both pages then loses its text.
+        return self.run(AppTest._run)
+
+    @property
+    def stored(self):
+        """What the last run gave the browser tab to keep, if anything."""
+        mounts = (json.loads(each.proto.json) for each in self.test.get("bidi_component"))
+        return next((data["text"] for data in mounts if "text" in data), None)
+
+    def reloaded(self, page=None):
+        """A new session in the same browser tab."""
+        return App(page, stored=self.stored)
 
     def widget(self, kind, label):
         return next(each for each in getattr(self.test, kind) if label in each.label)

@@ -1,0 +1,36 @@
+"""The parts of the study that outlast a reload. Records are never among them."""
+
+from dataclasses import asdict
+from typing import Any
+
+from anchorcrc_core import Design, Plan, Tier
+from anchorcrc_core.counts import CELL_MEANINGS
+from anchorcrc_core.notice import Notice
+from anchorcrc_core.strata import StudyCounts, TierTable
+from pages.common import setting_state, state
+from pages.common.tab_storage import keep, keep_as
+
+
+def _encode_loaded(loaded: state.Loaded) -> dict[str, Any]:
+    warnings = [notice.to_dict() for notice in loaded.warnings]
+    return {"data": asdict(loaded.data), "origin": loaded.origin, "warnings": warnings}
+
+
+def _decode_loaded(kept: dict[str, Any]) -> state.Loaded:
+    data = kept["data"]
+    tables = [TierTable(tuple(Tier(**tier) for tier in each["tiers"])) for each in data["tables"]]
+    warnings = tuple(Notice(**notice) for notice in kept["warnings"])
+    return state.Loaded(StudyCounts(**data | {"tables": tables}), kept["origin"], warnings)
+
+
+def _decode_plans(kept: list[dict[str, Any]]) -> tuple[Plan, ...]:
+    return tuple(Plan(Design(**plan.pop("design")), **plan) for plan in kept)
+
+
+keep(*CELL_MEANINGS, *state.TOTALS, "by_totals", "study_token", "label_*", "chart_format")
+keep(*setting_state.KEYS)
+keep("design_population", "design_prevalence", "design_completeness", "design_ppv", "design_level")
+keep("design_cost", "design_allocation", "design_reviews", "design_reach")
+keep("design_chosen", "design_touched", "design_target", "design_unit", "draw_seed")
+keep_as("loaded", _encode_loaded, _decode_loaded)
+keep_as("pinned", lambda plans: [asdict(plan) for plan in plans], _decode_plans)
