@@ -10,6 +10,7 @@ from anchorcrc_core.labels import Labels
 from anchorcrc_core.planning.design import Design
 from anchorcrc_core.planning.plan import Plan
 from anchorcrc_core.planning.sample import draw_sample, repeat_draw
+from anchorcrc_core.records.counts_files import read_counts
 from anchorcrc_core.records.reading import read_records
 from anchorcrc_core.records.values import UnknownValuesError
 from anchorcrc_core.reports import write_report
@@ -40,6 +41,7 @@ __all__ = [
     "compare_streams",
     "draw_sample",
     "open_study",
+    "read_counts",
     "read_records",
     "repeat_draw",
     "save_study",

@@ -23,6 +23,7 @@ from anchorcrc_core.presentation import analysis_tables, record_tables, terminal
 from anchorcrc_core.presentation.blocks import Notices, Place
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.presentation.tables import rows_of
+from anchorcrc_core.records.counts_files import read_counts
 from anchorcrc_core.records.doubts import READING_DOUBTS
 from anchorcrc_core.records.tabulate import Records
 from anchorcrc_core.reports import report_suffix, write_report
@@ -34,6 +35,9 @@ from anchorcrc_core.study import Study
 def configure(parser: argparse.ArgumentParser) -> None:
     meanings = "; ".join(f"{cell}: {meaning}" for cell, meaning in CELL_MEANINGS.items())
     parser.add_argument("counts", nargs="*", metavar="N", help=f"the six counts. {meanings}")
+    parser.add_argument(
+        "--counts", dest="counts_file", metavar="FILE", help="counts by site, period or tier"
+    )
     parser.add_argument("--open", metavar="FILE", help="a saved analysis, in place of the counts")
     record_options.configure(parser)
 
@@ -70,6 +74,11 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
             return study
         result = analyze_counts(study.result.data, replace(study.result.settings, **changes))
         return replace(study, result=with_record_warnings(result, record_warnings(study.result)))
+    if arguments.counts_file:
+        data = read_counts(
+            arguments.counts_file, sheet=arguments.sheet, encoding=arguments.encoding
+        )
+        return Study(analyze_counts(data, Settings(**changes)))
     if len(arguments.counts) != len(CELL_MEANINGS):
         raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")
     counts = CellCounts(*map(typed_count, arguments.counts, map(cell_name, CELL_MEANINGS)))
@@ -101,9 +110,14 @@ def _as_json(study: Study, records: Records | None) -> str:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if sum(map(bool, (arguments.counts, arguments.records, arguments.open))) != 1:
-        raise InputError("Give one source: six counts, --records FILE, or --open FILE.")
-    inputs = map(Path, record_options.input_files(arguments))
+    sources = arguments.counts, arguments.counts_file, arguments.records, arguments.open
+    if sum(map(bool, sources)) != 1:
+        raise InputError(
+            "Give one source: six counts, --counts FILE, --records FILE, or --open FILE."
+        )
+    inputs = map(
+        Path, filter(None, [arguments.counts_file, *record_options.input_files(arguments)])
+    )
     refuse_overwriting(inputs, map(Path, filter(None, [*arguments.report, arguments.save])))
     if arguments.open:  # Saving over it is an update, but a report must not replace it.
         refuse_overwriting([Path(arguments.open)], map(Path, arguments.report))

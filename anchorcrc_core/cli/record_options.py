@@ -70,7 +70,8 @@ def input_files(arguments: argparse.Namespace) -> list[str]:
 def load(arguments: argparse.Namespace) -> Records | None:
     if not arguments.records:
         for flag in (*_REPEATED, *_SINGLE):
-            if getattr(arguments, flag[2:].replace("-", "_")):
+            fits_counts = arguments.counts_file and flag in ("--sheet", "--encoding")
+            if getattr(arguments, flag[2:].replace("-", "_")) and not fits_counts:
                 raise InputError(f"{flag} describes record files, so it needs --records.")
         return None
     if not arguments.result or not (arguments.signal or arguments.signal_list):

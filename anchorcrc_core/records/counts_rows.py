@@ -1,0 +1,231 @@
+"""Counts as rows of text, and back. Counts files and the dashboard's grid are both read here."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from anchorcrc_core.checks import InputError, quoted, typed_count
+from anchorcrc_core.counts import CELL_MEANINGS, MAX_GROUPS, CellCounts
+from anchorcrc_core.labels import MAX_LABEL_LENGTH, plain_text
+from anchorcrc_core.records.counts_columns import COUNTS, LABEL, NOT_FOUND, OPTIONAL, SHAPES
+from anchorcrc_core.records.total_rows import total_rows
+from anchorcrc_core.records.values import MEANINGS, normalised
+from anchorcrc_core.strata import MAX_TIERS, TIER_COUNTS, StudyCounts, Tier, TierTable
+
+Row = dict[str, str]  # Each cell's text, by its column's key. An empty cell may be left out.
+
+MAX_ROWS = MAX_GROUPS * MAX_TIERS
+_MOST_LISTED = 20
+_SIDE = re.compile(r"(not[ _-]?|un|non-?)?signall?ed")
+
+
+class BadCell(NamedTuple):
+    row: int
+    column: str
+    message: str
+    is_empty: bool = False
+
+    def __str__(self) -> str:
+        return f"Row {self.row:,}: {self.message}"
+
+
+class BadCellsError(InputError):
+    def __init__(self, cells: Iterable[BadCell]) -> None:
+        self.cells = sorted(cells, key=lambda cell: cell.row)
+        lines = list(map(str, self.cells[:_MOST_LISTED]))
+        if more := len(self.cells) - len(lines):
+            lines.append(f"And {more:,} more.")
+        super().__init__("\n".join(lines))
+
+
+class UnlabelledRowsError(InputError):
+    """There are several tables, and nothing says whether they add up."""
+
+
+def _named(column: str) -> str:
+    return f"{column} ({COUNTS[column]})"
+
+
+def _side(text: str) -> bool | None:
+    found = _SIDE.fullmatch(normalised(text))
+    return not found[1] if found else None
+
+
+class _Line:
+    """One row, with all that is wrong in it. ``tiers`` is empty unless its counts can be used."""
+
+    def __init__(self, number: int, row: Row, shape: str) -> None:
+        self.number, self.row = number, row
+        self.bad: list[BadCell] = []
+        self.label = self._name(LABEL)
+        self.tier = self._name("tier") if shape == "tiers" else ""
+        counts = {key: self._count(key) for key in SHAPES[shape] if key in COUNTS}
+        self._check_separators([key for key in counts if key not in OPTIONAL])
+        self.tiers = self._as_tier(counts) if shape == "tiers" else self._as_table(counts)
+
+    def mark(self, column: str, message: str, *, is_empty: bool = False) -> None:
+        self.bad.append(BadCell(self.number, column, message, is_empty))
+
+    def _name(self, column: str) -> str:
+        text = plain_text(self.row.get(column, ""))
+        if len(text) > MAX_LABEL_LENGTH:
+            self.mark(column, f"The {column} is longer than {MAX_LABEL_LENGTH:,} characters.")
+        # Programs store a year as a decimal number, and a date with a time.
+        return re.sub(r"^(\d{4})[.,]0+$|^(\d{4}-\d\d-\d\d)[ T]00:00:00$", r"\1\2", text)
+
+    def _count(self, column: str) -> int:
+        if not (text := self.row.get(column, "").strip()):
+            if column not in OPTIONAL:
+                message = f"{_named(column)} is empty; write 0 if there are none."
+                self.mark(column, message, is_empty=True)
+            return 0
+        try:
+            if re.fullmatch("0[0-9]{2}", text):
+                raise InputError(
+                    f"{_named(column)} is {quoted(text)}, which looks like the end of a number "
+                    "that was split at its thousands separator."
+                )
+            return typed_count(re.sub(r"^(\d+),00?$", r"\1", text), _named(column))
+        except InputError as error:
+            self.mark(column, str(error))
+            return 0
+
+    def _check_separators(self, columns: Sequence[str]) -> None:
+        texts = [self.row.get(column, "").strip() for column in columns]
+        if not self.bad and all(text.endswith(",000") for text in texts):
+            self.mark(
+                columns[0],
+                f"{_named(columns[0])} is {quoted(texts[0])}, and every count ends so. They may be "
+                "decimals; write whole numbers without a comma.",
+            )
+
+    def _as_tier(self, counts: dict[str, int]) -> tuple[Tier, ...]:
+        if not self.tier:
+            self.mark("tier", "The tier is empty; it needs a name.", is_empty=True)
+        text, by_name = self.row.get("signalled", "").strip(), _side(self.tier)
+        side = MEANINGS.get(normalised(text), _side(text))
+        if side is None and normalised(text) not in MEANINGS:
+            self.mark("signalled", f"signalled is {quoted(text)}; it must be yes, no or empty.")
+        elif {side, by_name} == {True, False}:
+            message = f"signalled is {quoted(text)}, but the tier is called {quoted(self.tier)}."
+            self.mark("signalled", message)
+        if self.bad:
+            return ()
+        return (Tier(self.tier, signalled=by_name if side is None else side, **counts),)
+
+    def _as_table(self, counts: dict[str, int]) -> tuple[Tier, ...]:
+        if self.bad:
+            return ()
+        lost = [counts.pop(column) for column in NOT_FOUND]
+        try:
+            cells = CellCounts(**counts) if "n6" in counts else CellCounts.from_totals(**counts)
+        except InputError as error:
+            if "n6" in counts:
+                self.mark(max(counts, key=counts.__getitem__), str(error))
+            else:
+                too_few = counts["signals"] < counts["n1"] + counts["n3"]
+                column = "signals" if too_few else "population"
+                self.mark(column, f"{column} does not fit. {error}")
+            return ()
+        try:
+            return TierTable.from_cells(cells, lost).tiers
+        except InputError as error:
+            column = NOT_FOUND[lost[0] <= cells.n5]
+            self.mark(column, f"{column} does not fit. {error}")
+            return ()
+
+
+def _mark_totals(parts: Mapping[str, Sequence[_Line]], column: str, kind: str) -> None:
+    """A total would count everyone twice. ``parts`` gives the rows under each name."""
+    usable = {name: lines for name, lines in parts.items() if all(each.tiers for each in lines)}
+    counts = [
+        [sum(getattr(t, field) for line in lines for t in line.tiers) for field in TIER_COUNTS]
+        for lines in usable.values()
+    ]
+    names = list(usable)
+    for position, reason in total_rows(names, counts):
+        usable[names[position]][0].mark(
+            column,
+            f"The {kind} {quoted(names[position])} {reason}, so its people would be counted "
+            "twice. Remove it.",
+        )
+
+
+def _by_name(
+    lines: Sequence[_Line], column: str, kind: str, most: int, *, repeats: bool = False
+) -> dict[str, list[_Line]]:
+    """The rows under each name in ``column``. Names that differ only in case are one name."""
+    parts: dict[str, list[_Line]] = {}
+    first: dict[str, tuple[str, int]] = {}
+    for line in lines:
+        if not (name := line.label if column == LABEL else line.tier):
+            continue
+        spelling, row = first.setdefault(normalised(name), (name, line.number))
+        if row != line.number and not repeats:
+            line.mark(column, f"The {kind} {quoted(name)} is in row {row:,} too.")
+        elif name != spelling:
+            message = f"The {kind} {quoted(name)} is spelt {quoted(spelling)} in row {row:,}."
+            line.mark(column, f"{message} Spell it one way.")
+        else:
+            parts.setdefault(name, []).append(line)
+            if len(parts) == most + 1 and row == line.number:
+                line.mark(column, f"There cannot be more than {most} {kind}s.")
+    _mark_totals(parts, column, kind)
+    return parts
+
+
+def is_blank(row: Row, shape: str) -> bool:
+    return not any(row.get(key, "").strip() for key in (LABEL, *SHAPES[shape]))
+
+
+def read_rows(rows: Mapping[int, Row], shape: str, by: str) -> StudyCounts:
+    """The counts in ``rows``, which are keyed by the numbers that their author sees.
+
+    Without any label, the rows are one table whatever ``by`` says.
+    """
+    lines = [_Line(number, row, shape) for number, row in rows.items() if not is_blank(row, shape)]
+    if not lines:
+        raise InputError("There are no counts below the header.")
+    has_tiers, kind = shape == "tiers", by or LABEL
+    if any(line.label for line in lines) or (len(lines) > 1 and not has_tiers):
+        for line in lines:
+            if not line.label:
+                line.mark(LABEL, f"The {kind} is empty; each row needs one.", is_empty=True)
+        parts = _by_name(lines, LABEL, kind, MAX_GROUPS, repeats=has_tiers)
+    else:
+        parts, by = {"": lines}, ""
+    for part in parts.values() if has_tiers else ():
+        _by_name(part, "tier", "tier", MAX_TIERS)
+    if bad := [cell for line in lines for cell in line.bad]:
+        raise BadCellsError(bad)
+    tables = {label: [t for line in part for t in line.tiers] for label, part in parts.items()}
+    if by:
+        return StudyCounts.several(tables, by)
+    if len(tables) > 1:
+        raise UnlabelledRowsError("Say whether the rows are sites, which add up, or periods.")
+    return StudyCounts.one(*tables.values())
+
+
+def six_cell_row(table: TierTable) -> Row | None:
+    """The table in the columns of both six-cell shapes; None if they cannot hold all of it."""
+    cells, lost = table.paper_cells, [tier.not_found for tier in table.tiers]
+    if cells is None or not table.tiers[0].signalled or table != TierTable.from_cells(cells, lost):
+        return None
+    row = {key: str(getattr(cells, key)) for key in (*CELL_MEANINGS, "population", "signals")}
+    return row | {key: str(count or "") for key, count in zip(NOT_FOUND, lost, strict=True)}
+
+
+def table_rows(data: StudyCounts) -> list[Row] | None:
+    """A row for each table; None if the counts have tiers of their own."""
+    rows = [{LABEL: label} | row for label, table in data.items() if (row := six_cell_row(table))]
+    return rows if len(rows) == len(data.tables) else None
+
+
+def tier_rows(data: StudyCounts) -> list[Row]:
+    sides = {True: "yes", False: "no", None: ""}
+    return [
+        {LABEL: label, "tier": tier.name, "signalled": sides[tier.signalled]}
+        | {field: str(getattr(tier, field)) for field in TIER_COUNTS}
+        for label, table in data.items()
+        for tier in table.tiers
+    ]
