@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from anchorcrc_core.checks import InputError, quoted
+from anchorcrc_core.records.files.headers import ID_NAME
 from anchorcrc_core.records.linking import id_keys
-from anchorcrc_core.records.sheet import ID_NAME, Sheet
+from anchorcrc_core.records.sheet import Sheet
 from anchorcrc_core.records.values import normalised, text_column
 
 _SAMPLED = re.compile(r"sampl|selected|drawn|échantillon|^(was.)?reviewed$")

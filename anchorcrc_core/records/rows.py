@@ -9,9 +9,9 @@ from anchorcrc_core.checks import InputError
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records import values
+from anchorcrc_core.records.files.headers import ID_SHAPE
 from anchorcrc_core.records.linking import Positions, RowIndex
 from anchorcrc_core.records.roles import Part
-from anchorcrc_core.records.sheet import ID_SHAPE
 
 _EDGE_ROWS = 500
 _ENOUGH_FOR_A_PATTERN = 10

@@ -1,78 +1,91 @@
-"""One table of records, however it was stored, and the search for its header."""
+"""One table of records, however it was stored. A column is read when it is first used."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
-from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.notice import Notice
-from anchorcrc_core.records.values import MEANINGS, cell_text, normalised
+from anchorcrc_core.records.linking import Positions, RowIndex
+from anchorcrc_core.records.values import cell_text, normalised
 
-HEADER_SEARCH_ROWS = 60
-HEADERLESS_ID_COLUMN = "id"
+_HEAD_ROWS, _HEAD_CELLS = 200, 400_000
 
-ID_NAME = re.compile(
-    r"(^|[^a-z])(id|ids|mrn|nr|n°)($|[^a-z])|(patient|record|person|study|subject|case|pat)_?id"
-    r"|identif|dossier|(patient|record|accession).?(number|no\b)"
-)
-ID_SHAPE = r"\S*\d\S*"  # One word with a digit in it.
-_NUMERIC = re.compile(r"[-+]?[\d.,:/ -]+")
+
+class Body(Protocol):
+    """The cells below a header. Columns and rows are asked for by position, in rising order."""
+
+    numbers: Positions  # Each row's number, as the user's own program shows it.
+
+    def columns(self, positions: Sequence[int]) -> "list[pd.Series[Any]]": ...
+
+    def rows(self, positions: Positions) -> Iterator[list[str]]: ...
+
+
+class FrameBody:
+    def __init__(self, frame: pd.DataFrame, numbers: Positions) -> None:
+        self.frame, self.numbers = frame, numbers
+
+    def columns(self, positions: Sequence[int]) -> "list[pd.Series[Any]]":
+        return [self.frame.iloc[:, i].reset_index(drop=True) for i in positions]
+
+    def rows(self, positions: Positions) -> Iterator[list[str]]:
+        return (list(map(cell_text, row)) for row in self.frame.iloc[positions].to_numpy(object))
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """The index of ``frame`` is the row number that the user sees in their own program."""
-
     name: str
-    frame: pd.DataFrame = field(repr=False)
+    columns: Sequence[str]
+    body: Body = field(repr=False)
     how_read: str
+    has_header: bool = True
     tabs: Sequence[str] = ()  # A workbook's sheets, the one that was read first.
     alike: Sequence[str] = ()  # Its other sheets that hold the expected columns too.
+    hidden_rows: int = 0
+    uneven: Sequence[int] = ()  # The positions of rows with an unusual number of cells.
     encoding_is_a_guess: bool = False
     notices: Sequence[Notice] = ()
+    _read: "dict[str, pd.Series[Any]]" = field(default_factory=dict, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.body.numbers)
+
+    def __getitem__(self, column: str) -> "pd.Series[Any]":
+        self.load([column])
+        return self._read[column]
+
+    def load(self, columns: Iterable[str]) -> None:
+        """Read these columns in one pass over the file."""
+        wanted = set(columns) - self._read.keys()
+        if positions := [i for i, name in enumerate(self.columns) if name in wanted]:
+            names = [self.columns[i] for i in positions]
+            self._read.update(zip(names, self.body.columns(positions), strict=True))
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """Every column, indexed by row number. This is for small tables."""
+        self.load(self.columns)
+        return pd.DataFrame({c: self._read[c] for c in self.columns}).set_axis(self.body.numbers)
+
+    @cached_property
+    def head(self) -> dict[str, tuple[str, ...]]:
+        """The first cells of every column, as text."""
+        count = min(len(self), _HEAD_ROWS, max(20, _HEAD_CELLS // len(self.columns)))
+        cells = zip(*self.body.rows(np.arange(count)), strict=True)
+        return dict(zip(self.columns, cells, strict=True))
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return {normalised(column): column for column in self.columns}
 
     def find(self, column: str) -> str | None:
         """This sheet's spelling of a column's name, whatever its case and spacing."""
-        if column in self.frame.columns:
-            return column
-        return next((c for c in self.frame.columns if normalised(c) == normalised(column)), None)
+        return self._spellings.get(normalised(column))
 
-
-def _is_name(cell: str) -> bool:
-    return normalised(cell) not in MEANINGS and not _NUMERIC.fullmatch(cell)
-
-
-def header_position(rows: Sequence[Sequence[str]], expected: Collection[str]) -> int | None:
-    """Which of a file's first rows is its header; None for a bare list of IDs."""
-    filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]
-    wanted = set(map(normalised, expected))
-    one_column = max(map(len, filled[len(filled) // 2 :]), default=0) <= 1
-    scores = [
-        (len(wanted.intersection(map(normalised, row))), len(set(filter(_is_name, row))), bool(row))
-        for row in filled
-    ]
-    best = scores.index(max(scores))
-    spans_columns = any(len(row) > 1 for row in filled[best + 1 :]) or scores[best][1] > 1
-    if scores[best][0] or not one_column or spans_columns:
-        return best
-    header = None
-    for position, row in enumerate(filled):
-        if row and re.fullmatch(ID_SHAPE, row[0]) and not ID_NAME.match(row[0].casefold()):
-            return header
-        header = position if row else header
-    return best
-
-
-def with_header(body: pd.DataFrame, header: Sequence[object], name: str) -> pd.DataFrame:
-    """``body`` under unique column names. A repeated name gets a number, and is never picked unasked."""
-    names = [" ".join(cell_text(cell).split()) for cell in header]
-    if body.empty:
-        raise InputError(f"{quoted(name)} has no records below its header.")
-    keys = [normalised(column) for column in names]
-    unique = [
-        column if column and keys.count(key) == 1 else f"{column} (column {i + 1})".strip()
-        for i, (column, key) in enumerate(zip(names, keys, strict=True))
-    ]
-    return body.set_axis(unique, axis="columns")
+    def describe(self, positions: Positions) -> str:
+        sheet = np.zeros(len(self), np.intp)
+        return RowIndex([self.name], sheet, self.body.numbers).describe(positions)

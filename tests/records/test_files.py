@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anchorcrc_core import CRISP, CellCounts, InputError, UnknownValuesError, read_records
-from anchorcrc_core.records import limits, xlsx_parts
+from anchorcrc_core.records import limits
 from anchorcrc_core.records.files import open_bytes
 from anchorcrc_core.records.roles import Roles, guess_roles
 from anchorcrc_core.records.tabulate import tabulate
@@ -182,15 +182,15 @@ BAD_FILES = {
     "header only": (b"id,signal,review\n", "no records"),
     "pdf": (b"%PDF-1.7 ...", "is a PDF"),
     "binary": (bytes(range(256)) * 9, "cannot be read as text"),
-    "word": (zipped("word/document.xml", "<w/>"), r"not an \.xlsx workbook"),
+    "word": (zipped("[Content_Types].xml", "<w/>"), "another kind of document"),
     "cut workbook": (workbook_bytes({"A1": "id"})[:900], "damaged"),
     "broken workbook": (zipped("xl/workbook.xml", "<"), "damaged"),
     "far cell": (workbook_bytes({"A1": "id", "XFD1048576": 1}), "16,384 columns"),
     "cut stata": (b"<stata_dta><header>", "Stata"),
     "cut sas": (b"\0" * 12 + b"\xc2\xea\x81\x60" + b"\0" * 99, "SAS"),
     "open quote": (b'id,signal\n1,"yes\n2,no\n', "never closed"),
-    "one cell too many": (b"id,age,signal\n1,60,1\n2,61,5,0\n", "Row 3"),
-    "more cells too many": (b"id,signal\n1,1\n2,1\n3,1,1,1,1\n", "Row 4"),
+    "one cell too many": (b"id,age,signal\n1,60,1\n2,61,5,0\n", "row 3"),
+    "more cells too many": (b"id,signal\n1,1\n2,1\n3,1,1,1,1\n", "row 4"),
 }
 
 
@@ -207,6 +207,6 @@ def test_the_size_limits(tmp_path, monkeypatch):
         read_records(tmp_path / "big.csv", signal="s", result="r")
     with pytest.raises(InputError, match="more than 5,000,000 rows"):
         open_bytes(b"s,r\n" + b"0,\n" * 5_000_001, "long.csv")
-    monkeypatch.setattr(xlsx_parts, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to 2 MB"):
         open_bytes(zipped("xl/workbook.xml", b" " * 2**21), "bomb.xlsx")
