@@ -15,6 +15,7 @@ from anchorcrc_core.records.reading import read_records
 from anchorcrc_core.records.values import UnknownValuesError
 from anchorcrc_core.reports import write_report
 from anchorcrc_core.sharing.saved import open_study, save_study
+from anchorcrc_core.simulation.designs import compare_designs
 from anchorcrc_core.simulation.engine import simulate
 from anchorcrc_core.simulation.scenario import Scenario
 from anchorcrc_core.strata import Tier
@@ -38,6 +39,7 @@ __all__ = [
     "analyze",
     "analyze_groups",
     "analyze_records",
+    "compare_designs",
     "compare_streams",
     "draw_sample",
     "open_study",

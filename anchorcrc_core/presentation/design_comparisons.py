@@ -5,7 +5,7 @@ from typing import Any
 from anchorcrc_core.presentation import numbers
 from anchorcrc_core.presentation.simulations import least_coverage
 from anchorcrc_core.presentation.tables import Table, rows_of
-from anchorcrc_core.simulation.designs import DesignComparison, reviews_for_width
+from anchorcrc_core.simulation.designs import DesignComparison
 from anchorcrc_core.simulation.real import RealRegistry
 from anchorcrc_core.strata import StudyCounts
 
@@ -36,7 +36,7 @@ def introduction(registry: RealRegistry) -> str:
 
 
 def signals_in(census: StudyCounts) -> int | None:
-    return census.cells and census.cells.signals
+    return census.cells.signals if census.cells else None
 
 
 def designs_note(run: DesignComparison) -> str:
@@ -62,11 +62,10 @@ def one_sample_sentence(run: DesignComparison, revealed: bool) -> str:
     return f"The true count is {run.cases:,}, where the signal alone counts {signals:,}. {verdict}"
 
 
-def _charts_needed(run: DesignComparison, row: dict[str, Any]) -> str:
-    if row["design"] == "paper" or not row.get("relative_width"):
-        return f"{run.reviews:,}" if row["design"] == "paper" else numbers.MISSING
-    needed = reviews_for_width(run.census.population, run.reviews, row["relative_width"])
-    return f"about {float(f'{needed:.2g}'):,.0f}"
+def _charts_needed(row: dict[str, Any]) -> str:
+    if not (needed := row.get("reviews_for_same_width")):
+        return numbers.MISSING
+    return f"{needed:,.0f}" if row["design"] == "paper" else f"about {float(f'{needed:.2g}'):,.0f}"
 
 
 def conclusion(run: DesignComparison) -> str:
@@ -87,11 +86,10 @@ def conclusion(run: DesignComparison) -> str:
     if best["relative_width"] > _CLEAR_GAIN:
         return f"{text} No design was clearly better than the paper's."
     name = DESIGN_NAMES[best["design"]].lower().replace(",", " and")
-    return (
-        f"{text} With {name} it was {1 - best['relative_width']:.0%} narrower than with the "
-        f"paper's design, whose precision would take {_charts_needed(run, best)} charts in place of "
-        f"{run.reviews:,}."
-    )
+    text += f" With {name} it was {1 - best['relative_width']:.0%} narrower than the paper's"
+    if not best["reviews_for_same_width"]:
+        return f"{text}."
+    return f"{text}: {_charts_needed(best)} charts would do the work of {run.reviews:,}."
 
 
 def designs_table(run: DesignComparison) -> Table:
@@ -103,7 +101,7 @@ def designs_table(run: DesignComparison) -> Table:
             numbers.decimal(row["mean"]),
             numbers.percent(row["coverage"]),
             numbers.plus_minus(row["mean_width"] and row["mean_width"] / 2),
-            _charts_needed(run, row),
+            _charts_needed(row),
         ]
         for design, row in designs.items()
     ]

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from anchorcrc_core import checks
+from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.methods.estimators import Estimate, Limits
 from anchorcrc_core.simulation.batches import in_batches
 from anchorcrc_core.simulation.engine import KEPT_INTERVALS, check_replicates
@@ -50,6 +52,7 @@ class DesignComparison:
     confidence_level: float
     _tallies: dict[str, Tally]
     _first: dict[str, tuple[Estimate, Limits]]
+    _matching_reviews: dict[str, int]
 
     @property
     def cases(self) -> int:
@@ -58,11 +61,16 @@ class DesignComparison:
     def to_frame(self) -> pd.DataFrame:
         """A row per design, with the figures of :meth:`Simulation.to_frame`.
 
-        If the paper's design was run, ``relative_width`` is each mean width over its.
+        If the paper's design was run, ``relative_width`` is each mean width over its, and
+        ``reviews_for_same_width`` the reviews with which each design would match that width.
         """
-        rows = [{"design": k} | tally.summary(self.cases) for k, tally in self._tallies.items()]
+        rows: list[dict[str, Any]] = [
+            {"design": k} | tally.summary(self.cases) for k, tally in self._tallies.items()
+        ]
         if paper := next((row["mean_width"] for row in rows if row["design"] == "paper"), 0):
-            rows = [row | {"relative_width": row["mean_width"] / paper} for row in rows]
+            for row in rows:
+                row["relative_width"] = row["mean_width"] / paper
+                row["reviews_for_same_width"] = self._matching_reviews.get(row["design"], np.nan)
         return summary_frame(rows)
 
     def __repr__(self) -> str:
@@ -122,6 +130,52 @@ def _studies(
     return analyse(sampler.census, sampler.draw(design, count, rng), level)
 
 
+@dataclass
+class _Repeater:
+    level: float
+    rng: np.random.Generator
+    progress: Callable[[float], object] | None
+    planned: int
+    done: int = 0
+
+    def repeat(
+        self, sampler: Sampler, design: str, replicates: int
+    ) -> tuple[Tally, tuple[Estimate, Limits]]:
+        """How the design did, and its first studies."""
+        # A batch of many tiers is slow, and the run can stop only between batches.
+        size = min(KEPT_INTERVALS, max(1, 4000 // len(sampler.census.tiers)))
+        work, tally, kept = partial(_studies, sampler, design, self.level), None, list[FloatArray]()
+        # This work holds the GIL, so a second thread would only slow it.
+        for estimate, limits in in_batches(work, replicates, self.rng, threads=1, size=size):
+            batch = Tally.of(estimate, limits, sampler.census.confirmed)
+            tally = batch if tally is None else tally + batch
+            if len(kept) * size < KEPT_INTERVALS:
+                kept.append(np.array([*estimate, *limits]))
+            self.done += len(estimate.value)
+            if self.progress:
+                self.progress(self.done / self.planned)
+        assert tally is not None
+        value, se, low, high = np.concatenate(kept, axis=1)[:, :KEPT_INTERVALS]
+        return tally, (Estimate(value, se), Limits(low, high))
+
+    def reviews_to_match(
+        self, sampler: Sampler, design: str, own: Tally, target: Tally, replicates: int
+    ) -> int | None:
+        """The formula's guess is simulated, and only the small step from there is trusted to it."""
+
+        def step(reviews: int, tally: Tally) -> int | None:
+            width, wanted = tally.width.raw(1), target.width.raw(1)
+            if not (width > 0 and wanted > 0):
+                return None
+            return max(
+                2, round(reviews_for_width(sampler.census.population, reviews, width / wanted))
+            )
+
+        if (guess := step(sum(sampler.reviews), own)) is None:
+            return None
+        return step(guess, self.repeat(Sampler(sampler.census, (guess,)), design, replicates)[0])
+
+
 def compare_designs(
     registry: Census,
     reviews: int | Sequence[int] = 200,
@@ -130,7 +184,7 @@ def compare_designs(
     replicates: int = 2000,
     rng: checks.Seed = 0,
     confidence_level: float = 0.95,
-    progress: Callable[[int], object] | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> DesignComparison:
     """Sample a registry whose true count is known, again and again, under each design.
 
@@ -156,7 +210,7 @@ def compare_designs(
     confidence_level : float
         The level of the intervals.
     progress : callable, optional
-        Called with the studies done so far, over all designs. An exception from it stops the run.
+        Called with the share of the work that is done. An exception from it stops the run.
 
     Returns
     -------
@@ -175,23 +229,19 @@ def compare_designs(
     if isinstance(designs, str) or not designs:
         raise checks.InputError(f"designs must be a list of one or more of: {', '.join(DESIGNS)}.")
     samplers = {design: _sampler(census, split, design) for design in designs}
-    # A batch of many tiers is slow, and the run can stop only between batches.
-    batch = min(KEPT_INTERVALS, max(1, 4000 // len(census.tiers)))
-    done, tallies, first = 0, dict[str, Tally](), {}
+    # A given split has no rule by which to grow or shrink.
+    rivals = [each for each in samplers if "paper" in samplers and each not in ("paper", "own")]
+    shorter = max(2, replicates // 4)
+    planned = replicates * len(samplers) + shorter * len(rivals)
+    repeater = _Repeater(level, generator, progress, planned)
+    tallies, first, matching = {}, {}, {"paper": sum(split)}
     for design, sampler in samplers.items():
-        work, kept = partial(_studies, sampler, design, level), []
-        # This work holds the GIL, so a second thread would only slow it.
-        for estimate, limits in in_batches(work, replicates, generator, threads=1, size=batch):
-            tally = Tally.of(estimate, limits, census.confirmed)
-            tallies[design] = tallies[design] + tally if design in tallies else tally
-            if len(kept) * batch < KEPT_INTERVALS:
-                kept.append(np.array([*estimate, *limits]))
-            done += len(estimate.value)
-            if progress:
-                progress(done)
-        value, se, low, high = np.concatenate(kept, axis=1)[:, :KEPT_INTERVALS]
-        first[design] = Estimate(value, se), Limits(low, high)
-    return DesignComparison(census, sum(split), replicates, level, tallies, first)
+        tallies[design], first[design] = repeater.repeat(sampler, design, replicates)
+    for design in rivals:
+        own, target = tallies[design], tallies["paper"]
+        if needed := repeater.reviews_to_match(samplers[design], design, own, target, shorter):
+            matching[design] = needed
+    return DesignComparison(census, sum(split), replicates, level, tallies, first, matching)
 
 
 def reviews_for_width(population: int, reviews: int, relative_width: float) -> float:

@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from anchorcrc_core import checks
 from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS
-from anchorcrc_core.simulation.designs import compare_designs, reviews_for_width
+from anchorcrc_core.simulation.designs import compare_designs
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 from anchorcrc_core.strata import StudyCounts, Tier
 
@@ -52,22 +52,14 @@ def _figures(census: StudyCounts, reviews: int, **options: Any) -> Iterator[dict
 
 def real_audit(replicates: int, seed: int) -> pd.DataFrame:
     """A row per real registry and design, with the reviews that match the paper's width."""
-    options = {"replicates": replicates, "rng": checks.generator(seed)}
-    rows = []
-    for key, registry in REAL_REGISTRIES.items():
-        census = registry.census
-        paper, *others = _figures(
-            census, REAL_REVIEWS, designs=("paper", *TIERED_DESIGNS), **options
+    designs, rng = ("paper", *TIERED_DESIGNS), checks.generator(seed)
+    return pd.DataFrame(
+        {"registry": key} | row
+        for key, real in REAL_REGISTRIES.items()
+        for row in _figures(
+            real.census, REAL_REVIEWS, designs=designs, replicates=replicates, rng=rng
         )
-        rows.append({"registry": key} | paper | {"reviews_for_same_width": REAL_REVIEWS})
-        for row in others:
-            # The formula's guess is simulated, and only the small step from there is trusted to it.
-            guess = round(reviews_for_width(census.population, REAL_REVIEWS, row["relative_width"]))
-            (again,) = _figures(census, guess, designs=[row["design"]], **options)
-            left = again["mean_width"] / paper["mean_width"]
-            needed = round(reviews_for_width(census.population, guess, left))
-            rows.append({"registry": key} | row | {"reviews_for_same_width": needed})
-    return pd.DataFrame(rows)
+    )
 
 
 def _grid() -> Iterator[tuple[str, StudyCounts, int]]:
