@@ -10,9 +10,10 @@ from anchorcrc_core.names import INTERVALS, TECHNICAL_NAMES
 from anchorcrc_core.presentation import numbers
 from anchorcrc_core.presentation.tables import Table, rows_of
 from anchorcrc_core.simulation.designs import DesignComparison
-from anchorcrc_core.simulation.engine import SPARSE_RULES, Simulation
+from anchorcrc_core.simulation.engine import Simulation
 from anchorcrc_core.simulation.published import FIGURES
 from anchorcrc_core.simulation.scenario import Scenario
+from anchorcrc_core.simulation.sparse import SPARSE_RULES
 
 PAPER_ROWS = (
     ("chapman", "logit"),

@@ -9,45 +9,57 @@ import pandas as pd
 
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.settings import MIN_DRAWS
-from anchorcrc_core.counts import BoolArray, FloatArray, Tables
-from anchorcrc_core.methods import estimators
+from anchorcrc_core.counts import FloatArray, Tables
 from anchorcrc_core.methods.estimators import PRIOR_MEAN_PPV, Limits
 from anchorcrc_core.methods.fit import Fit, fit_tables
+from anchorcrc_core.methods.review_accuracy import Accuracy
 from anchorcrc_core.simulation.batches import Outcome, in_batches
+from anchorcrc_core.simulation.misreading import corrected_fit, misread
 from anchorcrc_core.simulation.scenario import FixedRegistry, Registry, Scenario
+from anchorcrc_core.simulation.sparse import sparse_rules
 from anchorcrc_core.simulation.tally import Tally, summary_frame
 
 MAX_REPLICATES = 1_000_000
 MAX_DRAWS = 100_000
 MAX_TOTAL_DRAWS = 2_000_000_000
 
-SPARSE_RULES = {
-    "no_unsignalled_reviewed": "reviewed no unsignalled record, so had no ML estimate",
-    "ppv_not_estimable": "reviewed no signal, so took the PPV as ½",
-    "empty_stratum": "had no signals, or nothing else",
-    "census": "reviewed everyone",
-    "zero_uncertainty": "had a zero SE or a zero-width interval",
-    "outside_possible_range": "had an ML limit outside the possible range",
-}
-
 _KEPT_ESTIMATES = 20_000
 KEPT_INTERVALS = 100
 
 Key = tuple[str, str]
+CORRECTED = ("corrected", "finite_population")
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """The result of :func:`anchorcrc_core.simulate`."""
+    """The result of :func:`anchorcrc_core.simulate`.
+
+    Attributes
+    ----------
+    scenario, replicates, draws, confidence_level
+        What was asked for.
+    sparse_shares : dict
+        The share of studies whose counts were too thin for a formula, by cause and for ``"any"``.
+    review : Accuracy or None
+        The reviewers' ``sensitivity`` and ``specificity``, if they erred.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import Scenario, simulate
+    >>> run = simulate(Scenario(sample_size=1000), replicates=10, draws=100)
+    >>> run.sparse_shares["census"]
+    1.0
+    """
 
     scenario: Registry
     replicates: int
     draws: int
     confidence_level: float
-    sparse_shares: dict[str, float]  # By rule, and "any".
+    sparse_shares: dict[str, float]
     _tallies: dict[Key, Tally]
     _estimates: dict[str, FloatArray]  # Of the first replicates only.
     _first_intervals: dict[Key, Limits]
+    review: Accuracy | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """A row per estimator and interval. ``*_mcse`` columns are Monte Carlo standard errors."""
@@ -86,35 +98,20 @@ def fitted_batches(
     level: float,
     rng: np.random.Generator,
     threads: int | None = None,
+    review: Accuracy | None = None,
 ) -> Iterator[Outcome]:
     """``summarise`` of each batch's tables and their fit, in order."""
 
     def run(size: int, child: np.random.Generator) -> Outcome:
         tables = registry.draw_tables(size, child)
+        if review:
+            tables = misread(tables, review, child)
         ppv = PRIOR_MEAN_PPV if registry.ppv is None else registry.ppv
         return summarise(
             tables, fit_tables(tables, level=level, known_ppv=ppv, draws=draws, rng=child)
         )
 
     return in_batches(run, replicates, rng, threads)
-
-
-def _sparse_rules(t: Tables, fit: Fit) -> dict[str, BoolArray]:
-    fewest, most = t.possible_range
-    census = estimators.is_census(t)
-    zero = [estimate.se == 0 for estimate in fit.estimates.values()]
-    zero += [limits.low == limits.high for limits in fit.intervals.values()]
-    ml_limits = fit.intervals["ml", "wald"], fit.recommended
-    outside = [(low < fewest - 1e-9) | (high > most + 1e-9) for low, high in ml_limits]
-    hits = {
-        "no_unsignalled_reviewed": estimators.lacks_unsignalled_reviews(t),
-        "ppv_not_estimable": estimators.lacks_signal_reviews(t),
-        "empty_stratum": (t.signals == 0) | (t.unsignalled == 0),
-        "census": census,
-        "zero_uncertainty": np.any(zero, axis=0) & ~census,
-        "outside_possible_range": np.any(outside, axis=0),
-    }
-    return hits | {"any": np.any(list(hits.values()), axis=0)}
 
 
 @dataclass(frozen=True)
@@ -135,11 +132,47 @@ def simulate(
     confidence_level: float = 0.95,
     threads: int | None = None,
     progress: Callable[[int], object] | None = None,
+    review_sensitivity: float = 1.0,
+    review_specificity: float = 1.0,
 ) -> Simulation:
     """Draw ``replicates`` studies from a scenario, and analyse each with every estimator.
 
-    The result for a seed does not depend on ``threads``. ``progress`` is called with the number of
-    replicates done so far; an exception from it stops the run.
+    Parameters
+    ----------
+    scenario : Scenario
+        The registry and its sample. A plan's ``registry`` serves too.
+    replicates : int
+        The number of studies.
+    draws : int
+        The posterior draws behind each study's credible intervals.
+    rng : int or numpy.random.Generator
+        The same seed gives the same result.
+    confidence_level : float
+        The level of every interval.
+    threads : int, optional
+        At most four are used. The result does not depend on them.
+    progress : callable, optional
+        Called with the number of studies done so far. An exception from it stops the run.
+    review_sensitivity, review_specificity : float
+        How often the reviewers are right about a case, and about a non-case. If either is below
+        1, the estimator ``"corrected"`` is added. It knows both, and the others ignore them.
+
+    Returns
+    -------
+    Simulation
+
+    References
+    ----------
+    Ge, Zhang, Ward, Lash, Waller and Lyles, "Tailoring Capture-Recapture Methods to Estimate
+    Registry-Based Case Counts Based on Error-Prone Diagnostic Signals", Section 3.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import Scenario, simulate
+    >>> run = simulate(Scenario(sample_size=200), replicates=200, draws=500)
+    >>> rows = run.to_frame().set_index(["estimator", "interval"])
+    >>> bool(rows.coverage["ml", "auto"] > 0.9)
+    True
     """
     if not isinstance(scenario, Scenario | FixedRegistry):
         raise checks.InputError(f"scenario is a {type(scenario).__name__}; give a Scenario.")
@@ -148,13 +181,25 @@ def simulate(
     if threads is not None:
         threads = checks.whole_number(threads, "The number of threads", 1)
 
+    accuracy = Accuracy(
+        checks.fraction(review_sensitivity, "The review's sensitivity"),
+        checks.fraction(review_specificity, "The review's specificity"),
+    )
+    review = None if accuracy.is_faultless else accuracy
+
     def summarise(t: Tables, fit: Fit) -> _Batch:
-        intervals = fit.intervals | {("ml", "recommended"): fit.recommended}
+        estimates = dict(fit.estimates)
+        intervals = fit.intervals | {
+            ("ml", "recommended"): fit.recommended,
+            ("ml", "auto"): fit.auto(t),
+        }
+        if review:
+            estimates["corrected"], intervals[CORRECTED] = corrected_fit(t, review, level)
         return _Batch(
             len(t.n1),
-            {k: Tally.of(fit.estimates[k[0]], v, scenario.cases) for k, v in intervals.items()},
-            {rule: int(hit.sum()) for rule, hit in _sparse_rules(t, fit).items()},
-            {name: estimate.value for name, estimate in fit.estimates.items()},
+            {k: Tally.of(estimates[k[0]], v, scenario.cases) for k, v in intervals.items()},
+            {rule: int(hit.sum()) for rule, hit in sparse_rules(t, fit).items()},
+            {name: estimate.value for name, estimate in estimates.items()},
             intervals,
         )
 
@@ -169,6 +214,7 @@ def simulate(
         level=level,
         rng=checks.generator(rng),
         threads=threads,
+        review=review,
     ):
         tallies = {k: tallies[k] + v if tallies else v for k, v in batch.tallies.items()}
         sparse.update(batch.sparse)
@@ -186,4 +232,5 @@ def simulate(
         tallies,
         {name: np.concatenate([b.estimates[name] for b in kept]) for name in kept[0].estimates},
         {k: Limits(*np.array(v)[:, :KEPT_INTERVALS]) for k, v in kept[0].intervals.items()},
+        review,
     )

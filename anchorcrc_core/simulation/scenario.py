@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anchorcrc_core import checks
-from anchorcrc_core.counts import CellCounts, Cells, Tables, as_tables
+from anchorcrc_core.counts import CellCounts, Cells, FloatArray, Tables, as_tables
 from anchorcrc_core.methods import estimators
 
 IntArray = NDArray[np.int64]
@@ -44,6 +44,27 @@ class Scenario:
 
     A fixed number of cases lives in two risk strata. Stream 1 selects people with a probability
     that depends on their stratum, and tests those it selects. The anchor is a simple random sample.
+
+    Parameters
+    ----------
+    population, cases, sample_size : int
+        The people in the registry, the true cases among them, and the charts reviewed.
+    sensitivity, specificity : float
+        Of Stream 1's test, among the people whom it tests. The others get no signal.
+    high_risk_share : float
+        The share of people in the high-risk stratum.
+    risk_ratio : float
+        How many times as common cases are there.
+    high_risk_selection, low_risk_selection : float
+        The share of each stratum that Stream 1 tests.
+
+    Examples
+    --------
+    The test finds 90% of cases, but only 60% of the cases are tested:
+
+    >>> from anchorcrc_core import Scenario
+    >>> round(Scenario().tested, 3), round(Scenario().completeness, 3)
+    (0.601, 0.541)
     """
 
     population: int = 1000
@@ -77,20 +98,23 @@ class Scenario:
 
     @classmethod
     def from_counts(cls, counts: CellCounts) -> "Scenario":
-        """A registry like the observed one: its size, sample, cases, PPV and completeness."""
-        checks.instance(counts, "counts", CellCounts)
-        return cls._like(as_tables([counts]))
+        """A registry like the observed one: its size, sample, cases, PPV and completeness.
 
-    @classmethod
-    def _like(cls, tables: Tables) -> "Scenario":
+        Examples
+        --------
+        >>> from anchorcrc_core import CRISP, Scenario
+        >>> Scenario.from_counts(CRISP).cases
+        156
+        """
+        checks.instance(counts, "counts", CellCounts)
         # Six counts say nothing of risk strata, so there is one, and Stream 1 tests everybody.
-        true, missed = estimated_composition(tables)
-        size, cases = int(tables.population.sum()), round(true + missed)
-        false = float(tables.signals.sum()) - true
+        true, missed = estimated_composition(as_tables([counts]))
+        size, cases = counts.population, round(true + missed)
+        false = counts.signals - true
         return cls(
             population=size,
             cases=cases,
-            sample_size=int(tables.sample_size.sum()),
+            sample_size=counts.sample_size,
             sensitivity=min(true / cases, 1) if cases else 0,
             specificity=max(1 - false / (size - cases), 0) if cases < size else 1,
             risk_ratio=1,
@@ -106,12 +130,15 @@ class Scenario:
         cases = np.array([high_cases, self.cases - high_cases])
         return cases, np.array([high, low]) - cases
 
+    @property
+    def _selection(self) -> FloatArray:
+        return np.array([self.high_risk_selection, self.low_risk_selection])
+
     def _expected_signals(self) -> tuple[float, float]:
         cases, others = self._strata()
-        selection = np.array([self.high_risk_selection, self.low_risk_selection])
         return (
-            float(cases @ selection * self.sensitivity),
-            float(others @ selection * (1 - self.specificity)),
+            float(cases @ self._selection * self.sensitivity),
+            float(others @ self._selection * (1 - self.specificity)),
         )
 
     @property
@@ -125,11 +152,17 @@ class Scenario:
         """The share of cases expected to be signalled; None if there is no case."""
         return self._expected_signals()[0] / self.cases if self.cases else None
 
+    @property
+    def tested(self) -> float | None:
+        """The share of cases that Stream 1 is expected to test; None if there is no case."""
+        return float(self._strata()[0] @ self._selection / self.cases) if self.cases else None
+
     def draw_tables(self, count: int, rng: np.random.Generator) -> Tables:
         cases, others = self._strata()
-        selection = np.array([self.high_risk_selection, self.low_risk_selection])
-        true = rng.binomial(cases, selection * self.sensitivity, (count, 2)).sum(axis=1)
-        false = rng.binomial(others, selection * (1 - self.specificity), (count, 2)).sum(axis=1)
+        true = rng.binomial(cases, self._selection * self.sensitivity, (count, 2)).sum(axis=1)
+        false = rng.binomial(others, self._selection * (1 - self.specificity), (count, 2)).sum(
+            axis=1
+        )
         kinds = true, false, self.cases - true, self.population - self.cases - false
         reviewed = rng.hypergeometric(true + false, kinds[2] + kinds[3], self.sample_size)
         return _review(kinds, reviewed, self.sample_size, rng)

@@ -159,3 +159,21 @@ def test_batches_are_started_only_as_they_are_needed():
 def test_a_batchs_error_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         list(in_batches(lambda size, _: size / 0, 10, np.random.default_rng(0)))
+
+
+def test_reviewers_errors_bias_the_estimate_and_the_correction_removes_that():
+    options = {"replicates": 150, "draws": 100, "review_sensitivity": 0.8}
+    run = simulate(Scenario(1000, 300, 400), review_specificity=0.98, **options)
+    rows = run.to_frame().set_index(["estimator", "interval"])
+    plain, corrected = rows.loc["ml", "auto"], rows.loc["corrected", "finite_population"]
+    assert plain["mean"] == pytest.approx(0.8 * 300 + 0.02 * 700, abs=3 * plain.mean_mcse)
+    assert corrected["mean"] == pytest.approx(300, abs=3 * corrected.mean_mcse)
+    assert plain.coverage < 0.5 < 0.9 < corrected.coverage
+
+
+def test_the_automatic_row_is_the_finite_population_one_where_no_case_is_missed():
+    scenario = Scenario(300, 30, 100, 1, 0.9, high_risk_selection=1, low_risk_selection=1)
+    widths = (
+        simulate(scenario, replicates=50, draws=100).to_frame().set_index("interval").mean_width
+    )
+    assert widths["auto"] == widths["finite_population"] != widths["recommended"]
