@@ -1,95 +1,106 @@
 """Can the method be trusted in a setting like mine?"""
 
-import math
-
 import streamlit as st
 
 from anchorcrc_core import InputError
-from anchorcrc_core.presentation import numbers
-from pages.common import widgets
-from pages.common.jobs import Job, Request
+from anchorcrc_core.presentation.simulations import scenario_sentence
+from pages.common import state, widgets
+from pages.common.jobs import ScenarioRequest
 from pages.common.router import ensure_routed
-from pages.panels import scenario_controls, simulation_results
+from pages.panels import (
+    known_registry,
+    like_mine,
+    scenario_controls,
+    simulation_results,
+    simulation_runs,
+)
+from pages.panels.known_registry import MINE
 
 ensure_routed()
-scenario_controls.initialise()
 
-SHORT_RUN_SECONDS = 1.5
-
-
-def cancel() -> None:
-    if job := st.session_state.pop("sim_running", None):
-        job.cancel()
+SCENARIO, REAL = "scenario", "real"
+KINDS = {SCENARIO: "Synthetic registry", REAL: "Real registries", MINE: "Like mine"}
 
 
-@st.fragment(run_every=0.4)
-def show_progress() -> None:
-    job: Job | None = st.session_state.get("sim_running")
-    if job is None or job.has_ended():
-        st.rerun()
-    left = job.seconds_left
-    wait = "Starting…" if left is None else f"About {math.ceil(left):,} s left"
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.progress(job.share_done, f"{job.share_done:.0%} done. {wait}")
-        st.button("Cancel", on_click=cancel)
+def drop_copy() -> None:
+    copy = st.session_state.pop("sim_copy", None)
+    if copy:
+        simulation_runs.forget(SCENARIO if copy.scenario else MINE)
+    if copy and copy.scenario:
+        scenario_controls.reset()
+    if st.session_state.sim_kind == MINE:
+        st.session_state.sim_kind = SCENARIO
 
 
-def describe(request: Request) -> str:
-    def implied(name: str) -> str:
-        values = [value for s in request.scenarios if (value := getattr(s, name)) is not None]
-        return numbers.percent_range(values) if values else "none"
+def copy_mine() -> None:
+    try:
+        copy = like_mine.take()
+    except InputError as error:
+        st.session_state.sim_error = error
+        return
+    drop_copy()
+    st.session_state.update(sim_copy=copy, sim_kind=SCENARIO if copy.scenario else MINE)
+    if copy.scenario:
+        simulation_runs.forget(SCENARIO)
+        scenario_controls.set_own(copy.scenario, sweep=[])
 
-    return (
-        f"In this scenario {implied('ppv')} of signals are true (PPV), and the signals catch "
-        f"{implied('completeness')} of cases."
+
+def copy_button() -> None:
+    st.button(
+        "A registry like mine",
+        on_click=copy_mine,
+        help="From the counts on the Estimate page",
+        width="stretch",
     )
 
 
-def follow_job(request: Request | None, started: bool) -> None:
-    if started and request:
-        cancel()
-        st.session_state.sim_running = Job(request)
-    job: Job | None = st.session_state.get("sim_running")
-    if job is None:
-        return
-    # A short run is simply waited for; a progress bar would only flicker.
-    if not job.has_ended(SHORT_RUN_SECONDS * started):
-        show_progress()
-    elif st.session_state.pop("sim_running").is_complete:
-        st.session_state.sim_finished = job
-    else:
-        st.error("The simulation stopped early. Try a smaller run.")
+def choose_study() -> None:
+    if table := st.session_state.sim_study:
+        if (copy := like_mine.current()) and copy.scenario:
+            drop_copy()
+        scenario_controls.set_published(table)
 
 
-widgets.title_row("Does the method work in a setting like yours?")
+def show_scenario(copy: like_mine.Copy | None) -> None:
+    if copy:
+        like_mine.show_basis(copy)
+    job = simulation_runs.show(
+        SCENARIO, scenario_controls.request, lambda asked: scenario_sentence(asked.scenarios)
+    )
+    if job and job.result and isinstance(job.request, ScenarioRequest):
+        simulation_results.show(job.result, job.request.table, copy.labels if copy else None)
+
+
+state.set_defaults({"sim_kind": SCENARIO})
+for panel in (simulation_runs, scenario_controls, known_registry):
+    panel.initialise()
+if (copy := like_mine.current()) and copy.study != state.study_id():
+    drop_copy()
+    copy = None
+
+kind = widgets.title_row("Does the method work?").segmented_control(
+    "What to sample",
+    list(KINDS)[: 3 if copy and not copy.scenario else 2],
+    format_func=KINDS.__getitem__,
+    required=True,
+    label_visibility="collapsed",
+    **state.kept("sim_kind"),
+)
 controls_side, results_side = st.columns([1, 3], gap="large")
-with controls_side.container(gap="xsmall"):
-    scenario_controls.show()
+with controls_side.container(gap="small" if kind == REAL else "xsmall"):
+    if kind == REAL:
+        known_registry.real_controls()
+    elif kind == MINE:
+        copy_button()
+        simulation_runs.size_controls()
+    else:
+        scenario_controls.show(choose_study, copy_button)
 with results_side:
-    asked, error = None, st.session_state.sim_error
-    try:
-        asked = scenario_controls.request()
-    except InputError as problem:
-        error = problem
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        clicked = st.button(
-            "Run the simulation", type="primary", icon=":material/play_arrow:", disabled=not asked
-        )
-        widgets.text(describe(asked) if asked else "")
-    with st.container():
-        if error:
-            widgets.problem(error)
-        follow_job(asked, clicked)
-        finished: Job | None = st.session_state.get("sim_finished")
-        if finished and finished.request != asked:
-            st.warning(
-                "These results are stale: the controls have changed since they were run.",
-                icon=":material/history:",
-            )
-    if finished:
-        simulation_results.show(finished)
-    elif "sim_running" not in st.session_state:
-        st.info(
-            "A simulation makes up a registry whose true count is known, repeats the study many "
-            "times, and counts how often each interval holds the truth."
-        )
+    if error := st.session_state.pop("sim_error", None):
+        widgets.problem(error)
+    if kind == REAL:
+        known_registry.show_real()
+    elif copy and kind == MINE:
+        known_registry.show_mine(copy)
+    else:
+        show_scenario(copy if copy and copy.scenario else None)

@@ -9,21 +9,26 @@ from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.figures.charts import line_trace
 from anchorcrc_core.figures.style import Figure, Spec, axis, figure, note
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.methods.estimators import Estimate
+from anchorcrc_core.methods.estimators import Estimate, Limits
 from anchorcrc_core.names import estimator_name
 from anchorcrc_core.presentation import numbers, palette, simulations
 from anchorcrc_core.presentation.charts import Line, count_axis
-from anchorcrc_core.simulation.engine import Simulation
+from anchorcrc_core.simulation.engine import CORRECTED, Key, Simulation
 from anchorcrc_core.simulation.tally import covers
 
 _HEIGHT = 375
 _HEIGHT_BELOW_A_CHOICE = 335
 _ROOM_FOR_SIZES = 4  # With more settings, their sample sizes would overlap.
 _SYMBOLS = ("square", "triangle-up", "x", "circle", "diamond")
+_CORRECTED_COLOUR = "#6A3D9A"
 _LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "font": {"size": 14}}
 
 
-def _truth(cases: int, axis_name: str) -> Spec:
+def _colour(method: Key) -> str:
+    return _CORRECTED_COLOUR if method == CORRECTED else palette.colour(*method)
+
+
+def truth_line(cases: int, axis_name: str) -> Spec:
     across = "y" if axis_name == "x" else "x"
     line = {f"{axis_name}0": cases, f"{axis_name}1": cases, f"{across}0": 0, f"{across}1": 1}
     return {
@@ -44,7 +49,6 @@ def _setting_ticks(runs: Sequence[Simulation]) -> list[str] | list[list[str]]:
 
 
 def _across_settings(runs: Sequence[Simulation], column: str, scale: float) -> list[Spec]:
-    """Chapman is left to the table: it aims at another number, and would squash the rest."""
     rows, ticks = list(map(simulations.by_method, runs)), _setting_ticks(runs)
     one_curve = len({(run.scenario.cases, run.scenario.ppv) for run in runs}) == 1
     return [
@@ -53,11 +57,15 @@ def _across_settings(runs: Sequence[Simulation], column: str, scale: float) -> l
             "y": [None if (v := row[method][column]) is None else scale * v for row in rows],
             "name": simulations.method_name(*method),
             "mode": "lines+markers" if one_curve else "markers",
-            "line": {"color": palette.colour(*method), "dash": palette.dash(*method), "width": 2.5},
-            "marker": {"symbol": symbol, "size": 10, "color": palette.colour(*method)},
+            "line": {
+                "color": _colour(method),
+                "dash": "solid" if method == CORRECTED else palette.dash(*method),
+                "width": 2.5,
+            },
+            "marker": {"symbol": symbol, "size": 10, "color": _colour(method)},
             "hovertemplate": "%{y:,.1f}",
         }
-        for method, symbol in zip(simulations.PAPER_ROWS[1:], _SYMBOLS, strict=True)
+        for method, symbol in zip(simulations.charted_methods(runs[0]), _SYMBOLS, strict=False)
     ]
 
 
@@ -112,7 +120,7 @@ def _smooth_density(values: FloatArray, grid: FloatArray) -> FloatArray:
 
 
 def sampling_figure(run: Simulation, labels: Labels) -> Figure:
-    shown = ("ml", "random_sample", "plug_in", "chapman")
+    shown = ("ml", "corrected") if run.review else ("ml", "random_sample", "plug_in", "chapman")
     found = {
         name: v[np.isfinite(v)] for name in shown if np.isfinite(v := run._estimates[name]).any()
     }
@@ -130,13 +138,17 @@ def sampling_figure(run: Simulation, labels: Labels) -> Figure:
             k == "ml",
         )
         for k, v in found.items()
+        if k != "corrected"
     ]
+    if "corrected" in found:
+        density = _smooth_density(found["corrected"], grid)
+        lines.append(Line(simulations.method_name(*CORRECTED), grid, density, _CORRECTED_COLOUR))
     return figure(
         [line_trace(line) | {"hoverinfo": "name"} for line in lines],
         _HEIGHT_BELOW_A_CHOICE,
         xaxis=axis(f"{count_axis(labels)}, as estimated"),
         yaxis=axis(visible=False, range=[0, 1.15 * max(line.y.max() for line in lines)]),
-        shapes=[_truth(cases, "x")],
+        shapes=[truth_line(cases, "x")],
         annotations=[
             note(cases, 1, f" <b>Truth: {cases:,}</b>", yref="paper", xanchor="left", yanchor="top")
         ],
@@ -145,13 +157,14 @@ def sampling_figure(run: Simulation, labels: Labels) -> Figure:
     )
 
 
-def intervals_figure(run: Simulation, method: tuple[str, str], labels: Labels) -> Figure:
-    limits, cases = run._first_intervals[method], run.scenario.cases
-    estimates = run._estimates[method[0]][: len(limits.low)]
+def interval_traces(
+    places: Sequence[int], estimates: FloatArray, limits: Limits, cases: int, held: str
+) -> list[Spec]:
+    """An upright interval at each place: in the colour ``held``, or marked as a miss."""
     hit = covers(Estimate(estimates, estimates), limits, cases)
     traces = []
     for outcome, name, colour in (
-        (1, "Holds the truth", palette.colour(*method)),
+        (1, "Holds the truth", held),
         (0, "Misses", palette.MISS),
     ):
         runs = np.flatnonzero(hit == outcome).tolist()
@@ -160,7 +173,7 @@ def intervals_figure(run: Simulation, method: tuple[str, str], labels: Labels) -
         traces += [
             shared
             | {
-                "x": [x for i in drawn for x in (i + 1, i + 1, None)],
+                "x": [x for i in drawn for x in (places[i], places[i], None)],
                 "y": [y for i in drawn for y in (limits.low[i], limits.high[i], None)],
                 "mode": "lines",
                 "showlegend": False,
@@ -168,7 +181,7 @@ def intervals_figure(run: Simulation, method: tuple[str, str], labels: Labels) -
             },
             shared
             | {
-                "x": [i + 1 for i in runs],
+                "x": [places[i] for i in runs],
                 "y": estimates[runs].tolist(),
                 "mode": "markers",
                 "name": f"{name} ({len(runs)})",
@@ -181,12 +194,19 @@ def intervals_figure(run: Simulation, method: tuple[str, str], labels: Labels) -
                 "hoverinfo": "text",
             },
         ]
+    return traces
+
+
+def intervals_figure(run: Simulation, method: Key, labels: Labels) -> Figure:
+    limits, cases = run._first_intervals[method], run.scenario.cases
+    estimates = run._estimates[method[0]][: len(limits.low)]
+    places = range(1, len(estimates) + 1)
     return figure(
-        traces,
+        interval_traces(places, estimates, limits, cases, _colour(method)),
         _HEIGHT_BELOW_A_CHOICE,
         xaxis=axis("Simulated study", showgrid=False),
         yaxis=axis(count_axis(labels)),
-        shapes=[_truth(cases, "y")],
+        shapes=[truth_line(cases, "y")],
         showlegend=True,
         legend=_LEGEND,
     )

@@ -17,9 +17,9 @@ DESIGN_NAMES = {
     "two_rounds": "Tiers, two rounds",
 }
 _DESIGN_MEANINGS = {
-    "own": "as many reviews in each tier as you had",
+    "own": "as many reviews in each part of the registry as you had",
     "paper": "a simple random sample, analysed by signal",
-    "tiers": "a simple random sample, analysed by tier",
+    "tiers": "the same kind of sample, analysed in finer parts that were fixed before review",
     "best_split": "reviews shared out from the true shares of cases",
     "two_rounds": "40% of the reviews first, and the rest where they help most",
 }

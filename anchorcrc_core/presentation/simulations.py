@@ -8,9 +8,10 @@ import pandas as pd
 
 from anchorcrc_core.names import INTERVALS, TECHNICAL_NAMES
 from anchorcrc_core.presentation import numbers
+from anchorcrc_core.presentation.glossary import explained
 from anchorcrc_core.presentation.tables import Table, rows_of
 from anchorcrc_core.simulation.designs import DesignComparison
-from anchorcrc_core.simulation.engine import Simulation
+from anchorcrc_core.simulation.engine import CORRECTED, Key, Simulation
 from anchorcrc_core.simulation.published import FIGURES
 from anchorcrc_core.simulation.scenario import Scenario
 from anchorcrc_core.simulation.sparse import SPARSE_RULES
@@ -23,6 +24,7 @@ PAPER_ROWS = (
     ("ml", "recommended"),
     ("ml", "finite_population"),
 )
+PAPERS, FINITE, AUTO = ("ml", "recommended"), ("ml", "finite_population"), ("ml", "auto")
 FIGURE_NAMES = {
     "mean": "Mean",
     "sd": "SD",
@@ -32,9 +34,35 @@ FIGURE_NAMES = {
     "bias": "Bias",
     "rmse": "RMSE",
 }
+METHODS_EXPLAINED = (
+    f"{explained('ML', 'Wald', 'Finite-population')} Random sample: ignores the signals. "
+    "Known PPV: is told what share of the signals is true."
+)
+FIGURES_EXPLAINED = (
+    "SD is the estimates' actual spread, and SE the spread that each study claims. Coverage is how "
+    "often the interval held the truth. RMSE is the typical distance from the truth. Chapman takes "
+    "every signal for a case."
+)
+
+
+def tabled_methods(run: Simulation) -> tuple[Key, ...]:
+    return *PAPER_ROWS, AUTO, *[CORRECTED] * bool(run.review)
+
+
+def charted_methods(run: Simulation) -> tuple[Key, ...]:
+    """Chapman is left to the table: it aims at another number, and would squash the rest."""
+    return (AUTO, CORRECTED) if run.review else PAPER_ROWS[1:]
+
+
+def leading_method(run: Simulation) -> Key:
+    return CORRECTED if run.review else AUTO
 
 
 def method_name(estimator: str, interval: str) -> str:
+    if name := {AUTO: "ML, automatic choice", CORRECTED: "Corrected for review errors"}.get(
+        (estimator, interval)
+    ):
+        return name
     if estimator == "ml":
         return f"ML, {INTERVALS[interval]}"
     return {"random_sample": "Random sample", "plug_in": "Known PPV"}.get(
@@ -71,7 +99,7 @@ def _table(
     for setting, methods in zip(setting_names(runs), cells, strict=True):
         for i, (method, texts) in enumerate(methods):
             rows.append([setting * (i == 0), method_name(*method), *texts])
-            styles.append("first" if i == 0 else "strong" * (method == ("ml", "recommended")))
+            styles.append("first" if i == 0 else "strong" * (method == leading_method(runs[0])))
     header = ["Setting", "Estimator and interval", *(FIGURE_NAMES[name] for name in figures)]
     return Table(header, rows, range(2, len(header)), styles, note)
 
@@ -91,10 +119,10 @@ def paper_table(runs: Sequence[Simulation], comparison: pd.DataFrame | None = No
         return text
 
     cells = [
-        [(method, [cell(run, rows[method], f) for f in FIGURES]) for method in PAPER_ROWS]
+        [(method, [cell(run, rows[method], f) for f in FIGURES]) for method in tabled_methods(run)]
         for run, rows in zip(runs, map(by_method, runs), strict=True)
     ]
-    note = "The finite-population interval is anchorcrc's addition."
+    note = "The rows after the paper's credible interval are anchorcrc's additions."
     if lines:
         note += " [Published figures are in brackets.]"
         if reasons := dict.fromkeys(filter(None, (line["known_difference"] for line in lines))):
@@ -121,6 +149,10 @@ def runs_frame(runs: Sequence[Simulation]) -> pd.DataFrame:
     return pd.DataFrame(
         vars(run.scenario)
         | {"replicates": run.replicates, "draws": run.draws, "level": run.confidence_level}
+        | {
+            f"review_{name}": rate
+            for name, rate in (vars(run.review) if run.review else {}).items()
+        }
         | row
         | {f"sparse_{rule}": share for rule, share in run.sparse_shares.items()}
         for run in runs
@@ -135,14 +167,26 @@ def sparse_sentence(run: Simulation) -> str:
         if (share := run.sparse_shares[rule])
     ]
     if not hits:
-        return "No simulated study hit a sparse-table rule."
-    text = f"{numbers.percent(run.sparse_shares['any'])} of the simulated studies hit a sparse-table rule: "
-    left_out = run.sparse_shares["no_unsignalled_reviewed"] > 0
+        return ""
+    text = f"{numbers.percent(run.sparse_shares['any'])} of the studies met a special case"
+    left_out = " Those without an estimate are not in the ML rows."
+    lacking = run.sparse_shares["no_unsignalled_reviewed"] > 0
+    return f"{text}: {'; '.join(hits)}.{left_out * lacking}"
+
+
+def scenario_sentence(scenarios: Sequence[Scenario]) -> str:
+    """What the settings imply, and why the signals catch fewer cases than their sensitivity."""
+
+    def implied(name: str) -> str:
+        values = [value for s in scenarios if (value := getattr(s, name)) is not None]
+        return numbers.percent_range(values) if values else "none"
+
+    true = f"{implied('ppv')} of signals are true (their PPV)."
+    if all(s.tested in (None, 1) for s in scenarios):
+        return f"The signals catch {implied('completeness')} of cases, and {true}"
     return (
-        text
-        + "; ".join(hits)
-        + "."
-        + " Those without an estimate are not in the ML rows." * left_out
+        f"Only {implied('tested')} of cases are ever tested, and {implied('sensitivity')} of those "
+        f"get a signal, so the signals catch {implied('completeness')} of cases; {true}"
     )
 
 
@@ -156,24 +200,44 @@ def least_coverage(run: Simulation | DesignComparison) -> float:
     return run.confidence_level - coverage_margin(run) - 0.01
 
 
+def _coverages(runs: Sequence[Simulation], method: Key) -> list[float]:
+    return [c for run in runs if (c := by_method(run)[method]["coverage"]) is not None]
+
+
+def _held(runs: Sequence[Simulation], method: Key) -> str:
+    return numbers.percent_range(_coverages(runs, method))
+
+
 def conclusion(runs: Sequence[Simulation]) -> str:
-    rows, level = list(map(by_method, runs)), runs[0].confidence_level
-
-    def coverages(interval: str) -> list[float]:
-        return [c for row in rows if (c := row["ml", interval]["coverage"]) is not None]
-
-    paper, finite = coverages("recommended"), coverages("finite_population")
-    if not paper:
+    """About the interval that the dashboard leads with."""
+    if not (auto := _coverages(runs, AUTO)):
         return "No simulated study gave an estimate: none reviewed a record without a signal."
+    held = (
+        f"{numbers.level(runs[0].confidence_level)} interval held the true count in "
+        f"{_held(runs, AUTO)} of simulated studies"
+    )
+    if review := runs[0].review:
+        sensitivity, specificity = map(numbers.rate, review.shares)
+        return (
+            f"With reviewers of {sensitivity} sensitivity and {specificity} specificity, the "
+            f"{held} without a correction, and in {_held(runs, CORRECTED)} with one."
+        )
     least = least_coverage(runs[0])
-    verdict = {
-        (True, True): "both can be trusted here",
-        (False, True): "use the finite-population interval here",
-        (True, False): "use the paper's interval here",
-        (False, False): "neither is reliable throughout, so review more records",
-    }[min(paper) >= least, min(finite) >= least]
+    if min(auto) >= least:
+        return f"The {held}, so it can be trusted here."
+    if min(_coverages(runs, FINITE)) >= least:
+        return f"The {held}. Choose the finite-population interval here."
+    return f"The {held}. That falls short, so review more records."
+
+
+def choice_sentence(runs: Sequence[Simulation]) -> str:
+    """What stands behind :func:`conclusion`."""
+    if runs[0].review:
+        return "The correction is anchorcrc's addition. Here it knows the reviewers' true accuracy."
+    if not (paper := _coverages(runs, PAPERS)):
+        return ""
+    short = ", too seldom to use alone" * (min(paper) < least_coverage(runs[0]))
     return (
-        f"The paper's {numbers.level(level)} interval held the true count in "
-        f"{numbers.percent_range(paper)} of simulated studies, and the finite-population interval "
-        f"in {numbers.percent_range(finite)}: {verdict}."
+        f"Each study chose automatically between the paper's interval ({_held(runs, PAPERS)}"
+        f"{short}) and the finite-population one ({_held(runs, FINITE)})."
     )
