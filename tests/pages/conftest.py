@@ -6,6 +6,8 @@ from streamlit.testing.v1 import AppTest
 
 from tests.support import ROOT
 
+COUNTS_TAB = "Counts and result"
+
 
 class App:
     """The dashboard under AppTest. Every step checks that no traceback appeared."""
@@ -23,12 +25,17 @@ class App:
             self.test.session_state[key] = tab
         rerun(self.test)
         assert not self.test.exception
+        for key in self.open_tabs:  # The app may have opened another.
+            if key in self.test.session_state:
+                self.open_tabs[key] = self.test.session_state[key]
         for spec in self.charts:
             go.Figure(json.loads(spec))  # The app skips Plotly's validation.
         return self
 
     def open(self, page):
         self.test.switch_page(f"pages/{page}.py")
+        if "estimate_tab" in self.open_tabs:
+            self.open_tabs["estimate_tab"] = COUNTS_TAB
         # A browser sends no widgets of the page that it leaves. AppTest.run does, and a field that
         # is on both pages then loses its text.
         return self.run(AppTest._run)
@@ -44,7 +51,18 @@ class App:
         return App(page, stored=self.stored)
 
     def widget(self, kind, label):
-        return next(each for each in getattr(self.test, kind) if label in each.label)
+        """On the Estimate page, which draws only its open tab, it looks in each tab in turn."""
+        tabs = (
+            [tab.label for tab in self.test.tabs]
+            if "estimate_tab" in self.test.session_state
+            else []
+        )
+        for tab in (None, *tabs):
+            if tab:
+                self.show_tab("estimate_tab", tab)
+            if found := [each for each in getattr(self.test, kind) if label in each.label]:
+                return found[0]
+        raise LookupError(f"No {kind} is labelled {label!r}.")
 
     def set(self, kind, label, value):
         self.widget(kind, label).set_value(value)
@@ -56,7 +74,7 @@ class App:
 
     def type_counts(self, *cells):
         for i, value in enumerate(cells, start=1):
-            self.test.text_input(key=f"n{i}").set_value(str(value))
+            self.widget("text_input", f"n{i} (").set_value(str(value))
         return self.run()
 
     def upload(self, label, *paths):
@@ -67,6 +85,9 @@ class App:
     def show_tab(self, key, tab):
         self.open_tabs[key] = tab
         return self.run()
+
+    def show_result(self):
+        return self.show_tab("estimate_tab", COUNTS_TAB)
 
     @property
     def text(self):

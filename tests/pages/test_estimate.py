@@ -112,8 +112,9 @@ def test_with_groups_no_page_shows_the_pooled_estimate(app):
 def test_a_saved_analysis_opens_whole_and_a_damaged_one_changes_nothing(app, tmp_path):
     (tmp_path / "cut.json").write_bytes(SAVED_VERSION_1.read_bytes()[:200])
     app.upload("It replaces", SAVED_VERSION_1).upload("It replaces", tmp_path / "cut.json")
-    for expected in ("Nothing was changed", "156 recurrences", "2 sampled people"):
-        assert expected in app.text
+    assert "Nothing was changed" in app.text
+    for expected in ("156 recurrences", "2 sampled people"):
+        assert expected in app.show_result().text
     assert "does not carry the warnings" in app.click("Copy link").text
     assert "250 reviews" in app.open("design").text
 
@@ -124,3 +125,8 @@ def test_a_link_opens_and_a_bad_one_never_shows_the_example(start):
     for page in ("estimate", "posterior", "present"):
         assert "link cannot be opened" in app.open(page).text
         assert "156" not in app.text
+
+
+def test_only_the_open_tab_is_drawn(app):
+    assert not app.test.get("file_uploader")
+    assert not app.show_tab("estimate_tab", "Load records").charts

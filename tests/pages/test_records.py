@@ -6,7 +6,7 @@ WORKED_EXAMPLE = 5, 6, 0, 39, 46, 404  # ML: 51 + 6 × 449/45 = 110.9
 
 def test_records_change_nothing_until_applied(app):
     app.type_counts(*WORKED_EXAMPLE).upload("One table", RECORD_FILES / "redcap-repeated-rows.csv")
-    assert "110.9" in app.text
+    assert "110.9" in app.show_result().text
     assert "Your data, from records" in app.click("Use these counts").text
     assert "Estimate 156.2" in app.open("posterior").charts[0]
 
@@ -15,7 +15,7 @@ def test_a_failed_load_keeps_the_counts(app, tmp_path):
     (tmp_path / "scan.pdf").write_bytes(b"%PDF-1.4")
     app.type_counts(*WORKED_EXAMPLE).upload("One table", tmp_path / "scan.pdf")
     assert "is a PDF" in app.text
-    assert "110.9" in app.text
+    assert "110.9" in app.show_result().text
 
 
 def test_unknown_codes_are_mapped_on_the_page(app):
@@ -45,4 +45,4 @@ def test_records_that_await_an_answer_are_not_counted_again_on_each_rerun(
     (tmp_path / "x.csv").write_text("id,signal,result,group\n1,1,1,A\n2,0,0,B\n")
     app.upload("One table", tmp_path / "x.csv").set("text_input", "Registry size, if", "50")
     monkeypatch.delattr(record_import, "tabulate")
-    assert "type each group's size" in app.type_counts(*WORKED_EXAMPLE).text
+    assert "type each group's size" in app.run().text
