@@ -8,8 +8,11 @@ from anchorcrc_core.checks import InputError
 from anchorcrc_core.counts import CRISP, CellCounts
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.planning.design import Design
+from anchorcrc_core.planning.next_round import review_more
 from anchorcrc_core.planning.plan import Plan
 from anchorcrc_core.planning.sample import draw_sample, repeat_draw
+from anchorcrc_core.planning.tier_design import TierDesign
+from anchorcrc_core.planning.tier_plan import TierPlan
 from anchorcrc_core.records.counts_files import read_counts
 from anchorcrc_core.records.reading import read_records
 from anchorcrc_core.records.values import UnknownValuesError
@@ -34,6 +37,8 @@ __all__ = [
     "Scenario",
     "Study",
     "Tier",
+    "TierDesign",
+    "TierPlan",
     "UnknownValuesError",
     "__version__",
     "analyze",
@@ -46,6 +51,7 @@ __all__ = [
     "read_counts",
     "read_records",
     "repeat_draw",
+    "review_more",
     "save_study",
     "simulate",
     "write_report",

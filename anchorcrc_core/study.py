@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.planning.plan import MAX_PINNED, Plan
+from anchorcrc_core.planning.plan import MAX_PINNED
+from anchorcrc_core.planning.plans import AnyPlan
 
 
 @dataclass(frozen=True)
@@ -15,8 +16,8 @@ class Study:
 
     result: Result
     labels: Labels = field(default_factory=Labels)
-    plan: Plan | None = None
-    pinned: Sequence[Plan] = ()
+    plan: AnyPlan | None = None
+    pinned: Sequence[AnyPlan] = ()
 
     def __post_init__(self) -> None:
         checks.instance(self.result, "result", Result)

@@ -83,7 +83,14 @@ class Design(Guesses):
 
     @classmethod
     def from_counts(cls, counts: CellCounts) -> "Design":
-        """The guesses that an observed table supports."""
+        """The guesses that an observed table supports.
+
+        Examples
+        --------
+        >>> from anchorcrc_core import CRISP, Design
+        >>> round(Design.from_counts(CRISP).ppv, 3)
+        0.824
+        """
         checks.instance(counts, "counts", CellCounts)
         return cls._like(as_tables([counts]))
 

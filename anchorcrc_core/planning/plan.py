@@ -61,7 +61,7 @@ class Plan:
     >>> from anchorcrc_core import Design, Plan
     >>> plan = Plan(Design(1000, 0.1, 0.54, 0.72, cost_per_review=40), 200, "neyman")
     >>> plan.signals_reviewed, round(plan.half_width, 1), plan.cost
-    (29, 29.3, 8000.0)
+    (29, 28.9, 8000.0)
     """
 
     design: Design

@@ -1,22 +1,31 @@
 """The sections about a study's designs."""
 
-from anchorcrc_core.presentation import plans
-from anchorcrc_core.presentation.blocks import Place, Section
+from anchorcrc_core.planning.tier_plan import TierPlan
+from anchorcrc_core.presentation import plans, tier_plans
+from anchorcrc_core.presentation.blocks import Block, Place, Section
 from anchorcrc_core.study import Study
 
 
 def design(study: Study) -> Section | None:
     if not (designs := plans.named(study.plan, study.pinned)):
         return None
-    plan = study.plan or study.pinned[-1]
+    name, plan = next(iter(designs.items()))
     caution = " The sample is too sparse for this formula to be reliable." * bool(plan.warnings)
-    lead = f"A plan for a registry of {plan.design.population:,}. "
+    lead = f"{'A plan' if study.plan else name} for a registry of {plan.design.population:,}. "
+
+    def blocks() -> list[Block | None]:
+        return [
+            plans.precision_curves(plan, study.labels),
+            tier_plans.split_table(plan) if isinstance(plan, TierPlan) else None,
+            plans.comparison_table(designs),
+        ]
+
     return Section(
         "design",
         "Design",
         "Design",
         lead + plans.plan_sentence(plan, study.labels) + caution,
         Place.STAGE | Place.APPENDIX,
-        lambda: [plans.precision_curves(plan, study.labels), plans.comparison_table(designs)],
+        blocks,
         lambda: plans.plans_frame(designs),
     )

@@ -46,7 +46,8 @@ def _actions(plan: Plan) -> None:
 
 
 def precision(plan: Plan) -> None:
-    curves = plans.precision_curves(plan, state.labels(), design_controls.top_rate(plan.design))
+    lines = plans.precision_lines(plan.design, design_controls.top_rate(plan.design))
+    curves = plans.precision_curves(plan, state.labels(), lines)
     widgets.chart(
         curves_figure(curves, 305), "precision", "Expected precision against the sampling rate"
     )

@@ -1,0 +1,211 @@
+"""A further round of review, planned from the results so far. This project's addition."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from anchorcrc_core import checks
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.counts import FloatArray
+from anchorcrc_core.draw_record import stratum_name
+from anchorcrc_core.methods.allocation import IntArray, allocate, next_round
+from anchorcrc_core.methods.estimators import z_value
+from anchorcrc_core.methods.finite_population import Stratum
+from anchorcrc_core.methods.merging import merge_thin
+from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS, rounds_may_bias
+from anchorcrc_core.notice import Notice
+from anchorcrc_core.planning.tier_variance import remaining_variance
+from anchorcrc_core.planning.variance import smallest_sample
+from anchorcrc_core.strata import StudyCounts, Tier, merged
+
+
+def _columns(tiers: list[Tier]) -> FloatArray:
+    return np.array([(t.size, t.cases, t.reviewed, t.not_sampled) for t in tiers], dtype=float).T
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What any number of further reviews would do for one table, or for the total of groups."""
+
+    data: StudyCounts
+    confidence_level: float
+    guided: bool = True
+
+    @classmethod
+    def of(cls, result: Result, guided: bool = True) -> "Outlook":
+        data = result.data
+        if data.by == "period":  # They have no total, and only the last can still be under review.
+            data = StudyCounts.one(data.tables[-1])
+        return cls(data, result.settings.confidence_level, guided)
+
+    def __post_init__(self) -> None:
+        if not self.left:
+            raise checks.InputError("Every record has been drawn, so none is left to review.")
+
+    @cached_property
+    def tiers(self) -> dict[str, Tier]:
+        tables = self.data.items()
+        return {stratum_name(k, t.name): t for k, table in tables for t in table.tiers if t.size}
+
+    @property
+    def left(self) -> int:
+        return sum(tier.not_sampled for tier in self.tiers.values())
+
+    @property
+    def found_rate(self) -> float:
+        """Further charts are expected to go missing as often as those so far."""
+        found, lost = self.data.reviewed, self.data.not_found
+        return found / (found + lost) if found else 1
+
+    @cached_property
+    def _counts(self) -> FloatArray:
+        return _columns(list(self.tiers.values()))
+
+    @cached_property
+    def half_width_now(self) -> float:
+        """With thin tiers merged, as the analysis has them."""
+        sets = (each for table in self.data.tables for each in merge_thin(table.tiers))
+        sizes, cases, reviewed, _ = _columns([merged(each, "merged") for each in sets])
+        return float(self._half_widths(remaining_variance(sizes, cases, reviewed, 0)))
+
+    def _half_widths(self, variance: FloatArray) -> FloatArray:
+        return z_value(self.confidence_level) * np.sqrt(variance)
+
+    def split(self, reviews: ArrayLike) -> IntArray:
+        sizes, cases, reviewed, left = self._counts
+        if self.guided:
+            return next_round(sizes, cases, reviewed, reviews, left)
+        return allocate(left, 0.5, reviews, fewest=0)
+
+    def half_widths(self, reviews: ArrayLike) -> FloatArray:
+        sizes, cases, reviewed, _ = self._counts
+        found = self.split(reviews) * self.found_rate
+        return self._half_widths(remaining_variance(sizes, cases, reviewed, found))
+
+    def reviews_for(self, half_width: object) -> int:
+        target = checks.positive(half_width, "The target")
+        if self.half_width_now <= target:
+            return 0
+        one_more, floor = self.half_widths([1, self.left])
+        if floor > target:
+            raise checks.InputError(
+                f"The target is ±{target:g}, but the charts that cannot be found leave about "
+                f"±{floor:.1f} even if every other record is drawn. Choose a wider target."
+            )
+        if one_more <= target:
+            return 1
+        return int(smallest_sample(lambda n: self.half_widths(n) <= target, self.left))
+
+
+@dataclass(frozen=True)
+class NextRound:
+    """A further round of review: the result of :func:`anchorcrc_core.review_more`.
+
+    Attributes
+    ----------
+    sample_size : int
+        How many more records to draw.
+    split : dict
+        How many of them in each tier. The six cells' tiers are "signalled" and "not signalled",
+        and a group's are named as in "North: signalled".
+    half_width, half_width_now : float
+        The ± that is expected after the round, and the same measure before it.
+    warnings : tuple
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze, review_more
+    >>> more = review_more(analyze(CRISP), 200)
+    >>> round(more.half_width_now), round(more.half_width)
+    (38, 24)
+    """
+
+    outlook: Outlook = field(repr=False)
+    sample_size: int
+
+    def __post_init__(self) -> None:
+        left = self.outlook.left
+        name = f"The number of further reviews, with {left:,} records not yet drawn,"
+        object.__setattr__(
+            self, "sample_size", checks.whole_number(self.sample_size, name, 0, left)
+        )
+
+    @property
+    def split(self) -> dict[str, int]:
+        reviews = self.outlook.split(self.sample_size).tolist()
+        return dict(zip(self.outlook.tiers, reviews, strict=True))
+
+    @cached_property
+    def half_width(self) -> float:
+        if not self.sample_size:
+            return self.half_width_now
+        return float(self.outlook.half_widths(self.sample_size))
+
+    @property
+    def half_width_now(self) -> float:
+        return self.outlook.half_width_now
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        strata = [Stratum(t.cases, t.non_cases, t.unreviewed) for t in self.outlook.tiers.values()]
+        if not (self.outlook.guided and rounds_may_bias(strata)):
+            return ()
+        message = (
+            f"With more than {MOST_TIERS_FOR_ROUNDS} tiers, sending reviews where the results so "
+            "far point can bias the estimate, and the interval then misses too often. Share this "
+            "round out in proportion instead."
+        )
+        return (Notice("guided_round", message),)
+
+
+def review_more(
+    result: Result,
+    sample_size: int | None = None,
+    *,
+    half_width: float | None = None,
+    guided: bool = True,
+) -> NextRound:
+    """Plan a further round of review. This is anchorcrc's addition to the paper.
+
+    Parameters
+    ----------
+    result : Analysis
+        The analysis so far, of six cells or of tiers. With groups the round is planned for their
+        total, and with periods for the last one.
+    sample_size : int, optional
+        How many more records to draw.
+    half_width : float, optional
+        Or the ± to reach, in cases, with as few reviews as are expected to give it.
+    guided : bool, optional
+        Whether the results so far decide the split. If not, it is in proportion to the records not
+        yet drawn, as a simple random sample's would be on average.
+
+    Returns
+    -------
+    NextRound
+        The round's size, its split among the tiers, and the ± to expect.
+
+    Notes
+    -----
+    The reviews are shared out as in :class:`TierPlan`, with (x + ½)/(n + 1) as the share of a tier
+    that had x cases in n reviews. The ± is the finite-population interval's, with a faultless
+    review. Fix a round's size before it starts: reviewing until the interval looks good has not
+    been validated.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze, review_more
+    >>> review_more(analyze(CRISP), 200).split
+    {'signalled': 25, 'not signalled': 175}
+    >>> review_more(analyze(CRISP), half_width=30).sample_size
+    91
+    """
+    checks.instance(result, "result", Result)
+    if (sample_size is None) == (half_width is None):
+        raise checks.InputError("Give either sample_size or half_width.")
+    outlook = Outlook.of(result, guided)
+    return NextRound(
+        outlook, outlook.reviews_for(half_width) if sample_size is None else sample_size
+    )

@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from anchorcrc_core import CRISP, CellCounts, InputError, Tier, analyze, review_more
+from anchorcrc_core.planning.next_round import NextRound, Outlook
+from anchorcrc_core.strata import StudyCounts, TierTable
+from tests.planning.calibration import REGISTRIES, second_round
+
+Z = stats.norm.ppf(0.975)
+
+
+def more_of(tiers, reviews, **options):
+    return NextRound(Outlook(StudyCounts.one(tiers), 0.95, **options), reviews)
+
+
+def test_the_half_width_is_the_mean_over_what_the_round_may_find(crisp):
+    more, variance, now = review_more(crisp, 100), 0, 0
+    for (x, y, left), k in zip([(14, 3, 66), (17, 166, 763)], more.split.values(), strict=True):
+        found = np.arange(k + 1)
+        after = stats.betabinom(left - k, x + found + 0.5, y + k - found + 0.5).var()
+        variance += stats.betabinom(k, x + 0.5, y + 0.5).pmf(found) @ after
+        now += stats.betabinom(left, x + 0.5, y + 0.5).var()
+    assert (more.half_width, more.half_width_now) == pytest.approx(Z * np.sqrt([variance, now]))
+
+
+@pytest.mark.parametrize("pooled", [True, False], ids=["six cells", "tiers"])
+def test_simulated_rounds_keep_the_promise(pooled):
+    promised, came, _ = second_round(
+        REGISTRIES["Coronary"], 150, np.random.default_rng(0), pooled=pooled
+    )
+    assert came == pytest.approx(promised, rel=0.04)
+
+
+def test_a_target_gets_the_fewest_reviews_that_meet_it(crisp):
+    more = review_more(crisp, half_width=25)
+    assert more.half_width <= 25 < review_more(crisp, more.sample_size - 1).half_width
+    assert review_more(crisp, half_width=50).sample_size == 0
+    assert review_more(analyze(CRISP, confidence_level=0.99, draws=100), half_width=50).sample_size
+
+
+def test_an_unguided_round_is_in_proportion_to_those_left(crisp):
+    # 200 × 66 / 829 is 15.9.
+    assert review_more(crisp, 200, guided=False).split == {"signalled": 16, "not signalled": 184}
+
+
+def test_lost_charts_are_not_drawn_again_and_more_are_expected():
+    whole, lossy = (TierTable.from_cells(CRISP, lost) for lost in ((0, 0), (6, 44)))
+    assert more_of(lossy, 779).split == {"signalled": 60, "not signalled": 719}
+    assert more_of(lossy, 250).half_width == pytest.approx(more_of(whole, 200).half_width, rel=0.01)
+    with pytest.raises(InputError, match="cannot be found leave"):
+        more_of(lossy, 1).outlook.reviews_for(1)
+
+
+def test_groups_share_one_round_and_of_periods_the_last_gets_it():
+    tables = {"a": CellCounts(5, 5, 5, 5, 0, 0), "b": CRISP}
+    split = NextRound(Outlook(StudyCounts.several(tables), 0.95), 200).split
+    assert split == {"a: signalled": 0, "a: not signalled": 0} | {
+        f"b: {name}": n for name, n in more_of(CRISP, 200).split.items()
+    }
+    periods = replace(analyze(CRISP, draws=100), data=StudyCounts.several(tables, "period"))
+    assert review_more(periods, 200).split == more_of(CRISP, 200).split
+
+
+def test_a_guided_round_in_many_tiers_is_warned_of():
+    tiers = [Tier(name, 3, 7, 90) for name in "abcdef"]
+    assert [notice.code for notice in more_of(tiers, 50).warnings] == ["guided_round"]
+    assert more_of(tiers, 50, guided=False).warnings == more_of(tiers[:5], 50).warnings == ()
+
+
+def test_what_cannot_be_planned_is_refused(crisp):
+    with pytest.raises(InputError, match="829 records not yet drawn"):
+        review_more(crisp, 830)
+    with pytest.raises(InputError, match="either"):
+        review_more(crisp)
+    with pytest.raises(InputError, match="none is left"):
+        review_more(analyze(CellCounts(1, 1, 1, 1, 0, 0), draws=100), 1)
