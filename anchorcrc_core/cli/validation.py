@@ -8,12 +8,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from anchorcrc_core.outputs import write_file
-from anchorcrc_core.presentation import audits
+from anchorcrc_core.presentation import audits, robustness_audits
 from anchorcrc_core.presentation.simulations import paper_table
 from anchorcrc_core.presentation.tables import Table, to_csv
 from anchorcrc_core.simulation import published
 from anchorcrc_core.simulation.audit import audit, group_audit
 from anchorcrc_core.simulation.engine import check_replicates
+from anchorcrc_core.simulation.robustness_audit import review_audit
+from anchorcrc_core.simulation.robustness_enumeration import enumeration_audit
 from anchorcrc_core.simulation.tier_audit import real_audit, tier_audit
 
 
@@ -30,7 +32,15 @@ _PARTS = {
     "groups": _Part("Totals over groups", 2000, group_audit, audits.group_tables),
     "real": _Part("Designs on the real registries", 4000, real_audit, audits.real_tables),
     "tiers": _Part("Synthetic registries in tiers", 4000, tier_audit, audits.tier_tables),
+    "review": _Part("A review that errs", 1000, review_audit, robustness_audits.review_tables),
+    "exact": _Part(
+        "Every population of small registries",
+        0,
+        lambda replicates, seed: enumeration_audit(),
+        robustness_audits.enumeration_tables,
+    ),
 }
+_ON_REQUEST = ("review", "exact")
 
 
 def _draws_and_seed(parser: argparse.ArgumentParser) -> None:
@@ -55,9 +65,9 @@ def configure_audit(parser: argparse.ArgumentParser) -> None:
         "--only",
         nargs="+",
         choices=_PARTS,
-        default=list(_PARTS),
+        default=[name for name in _PARTS if name not in _ON_REQUEST],
         metavar="PART",
-        help=f"run only these of: {', '.join(_PARTS)}",
+        help=f"run only these of: {', '.join(_PARTS)}; {' and '.join(_ON_REQUEST)} run only so",
     )
     parser.add_argument("--replicates", type=int, metavar="N", help="default: each part's own")
     _draws_and_seed(parser)
@@ -90,7 +100,8 @@ def _audit(arguments: argparse.Namespace) -> int:
     for place, name in enumerate(dict.fromkeys(arguments.only)):
         part = _PARTS[name]
         replicates = part.replicates if given is None else check_replicates(given)
-        print(f"{part.title} ({name}; {replicates:,} runs a setting)", end="\n\n", flush=True)
+        runs = f"; {replicates:,} runs a setting" * bool(part.replicates)
+        print(f"{part.title} ({name}{runs})", end="\n\n", flush=True)
         # Each part starts from the seed, so that it gives the same figures when run alone.
         draws = {"draws": arguments.draws} if part.uses_draws else {}
         figures = part.measure(replicates=replicates, seed=arguments.seed, **draws)
