@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,6 +11,7 @@ from anchorcrc_core.simulation.real import REAL_REGISTRIES
 from anchorcrc_core.simulation.sampling import Sampler, analyse
 from anchorcrc_core.simulation.tier_audit import synthetic_tiers
 from anchorcrc_core.strata import StudyCounts, TierTable
+from tests.support import ROOT
 
 WILMS = REAL_REGISTRIES["wilms"].census
 
@@ -134,3 +137,11 @@ def test_the_reviews_said_to_match_the_papers_width_do():
 def test_a_census_has_no_width_to_match():
     frame = compare_designs("coronary", 871, replicates=2).to_frame()
     assert (list(frame.mean_width), list(frame.coverage)) == ([0] * 3, [1] * 3)
+
+
+def test_the_manuals_example_runs(capsys):
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/simulation.md").read_text("utf-8"), re.S
+    )
+    exec(example.replace("replicates=200", "replicates=5"), {})
+    assert "5 studies of 150 reviews; 90 true cases" in capsys.readouterr().out
