@@ -9,19 +9,13 @@ from pptx import Presentation
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches, Pt
 
-from anchorcrc_core.analysis.result import Analysis
-from anchorcrc_core.presentation import (
-    analysis_tables,
-    methods_text,
-    numbers,
-    palette,
-    plans,
-    result_charts,
-    sentences,
-)
+from anchorcrc_core.presentation import methods_text, palette
+from anchorcrc_core.presentation.blocks import Answer, Bullets, Notices, Place, Text
+from anchorcrc_core.presentation.charts import Curves, Forest, Story
 from anchorcrc_core.presentation.sentences import shortened
 from anchorcrc_core.presentation.tables import Table
 from anchorcrc_core.reports import slide_charts
+from anchorcrc_core.reports.contents import Part, parts
 from anchorcrc_core.reports.slide_charts import FONT, Box, rgb
 from anchorcrc_core.study import Study
 
@@ -122,7 +116,7 @@ class _Deck:
                     cell = grid.cell(r, c)
                     _fill(
                         cell.text_frame,
-                        [shortened(text, 60 if len(page) > 6 else 90)],
+                        [text],
                         size,
                         ink,
                         style in ("header", "strong"),
@@ -136,61 +130,44 @@ class _Deck:
                 _text(slide, _box(6.45, 0.55), [table.note], 12, palette.MUTED)
 
 
-def _answer_slide(deck: _Deck, study: Study) -> None:
-    result, labels = study.result, study.labels
-    slide, sentence = deck.slide(labels.study), sentences.answer(result, labels)
-    slide.notes_slide.notes_text_frame.text = f"{labels.study}\n{sentence}"
-    if (cases := result.headline) is None:
-        _text(slide, _box(2, 2), [sentence], 28)
-        return
+def _answer(slide: Any, answer: Answer) -> None:
+    slide.notes_slide.notes_text_frame.text = answer.sentence
     blue, width = palette.ESTIMATOR["ml"], 4.5
-    _text(slide, _box(1.4, 1.4, width=width), [numbers.count(cases.estimate)], 76, blue, True)
-    _text(slide, _box(2.7, 0.6, width=width), [shortened(labels.outcome, 80)], 26)
-    _text(slide, _box(3.4, 0.6, width=width), [numbers.count_span(cases, 0)], 28, bold=True)
-    _text(slide, _box(3.95, 0.6, width=width), [sentences.interval_note(result)], 15, palette.MUTED)
-    _text(slide, _box(4.7, 2.2, width=width), [shortened(sentence, 600)], 19)
-    slide_charts.add_story(slide, _box(1.4, 5.4, 5.3, 7.5), result_charts.story(result, labels))
+    _text(slide, _box(1.4, 1.4, width=width), [answer.count], 76, blue, True)
+    _text(slide, _box(2.7, 0.6, width=width), [answer.outcome], 26)
+    _text(slide, _box(3.4, 0.6, width=width), [answer.range], 28, bold=True)
+    _text(slide, _box(3.95, 0.6, width=width), [answer.interval], 15, palette.MUTED)
+    _text(slide, _box(4.7, 2.2, width=width), [shortened(answer.sentence, 600)], 19)
+
+
+def _add_part(deck: _Deck, part: Part) -> None:
+    body = _box(1.3, 5.6)
+    for block in part.blocks:
+        match block:
+            case Answer():
+                _answer(deck.slide(part.heading), block)
+            case Story():
+                slide_charts.add_story(deck.file.slides[-1], _box(1.4, 5.4, 5.3, 7.5), block.steps)
+            case Notices():
+                for page in _pages(block.notices, 5):
+                    _text(deck.slide(part.heading), body, [n.message for n in page], 20)
+            case Text():
+                _text(deck.slide(part.heading), body, [block.words], 19)
+            case Bullets():
+                _text(deck.slide(part.heading), body, block.lines, 24)
+            case Table():
+                deck.table(part.heading, block.without("Assumes"))
+            case Forest():
+                for rows in _pages(block.rows):
+                    slide_charts.add_forest(deck.slide(part.heading), body, block, rows)
+            case Curves():
+                slide_charts.add_curves(deck.slide(part.heading), body, block)
 
 
 def slides(study: Study) -> bytes:
-    result, labels, deck = study.result, study.labels, _Deck(study)
-    one_table = isinstance(result, Analysis)
-    _answer_slide(deck, study)
-    for page in _pages(result.warnings, 5):
-        lines = [shortened(notice.message, 900) for notice in page]
-        _text(deck.slide("Warnings and notes"), _box(1.3, 5.6), lines, 20)
-    deck.table(
-        "The data" if one_table else "The data, summed over groups",
-        analysis_tables.counts_table(result.counts, labels),
-    )
-    if result.headline:
-        deck.table("How well the signals did", analysis_tables.figures_table(result, labels))
-    forest = result_charts.forest(result, labels)
-    for rows in _pages(forest.rows):
-        slide = deck.slide("How the methods compare" if one_table else "Estimates by group")
-        slide_charts.add_forest(slide, _box(1.3, 5.6), forest, rows)
-    deck.table("The estimates in full", analysis_tables.main_table(result).without("Assumes"))
-    if group_warnings := analysis_tables.group_warnings_table(result):
-        for some in _pages(group_warnings.rows, 6):
-            lines = [f"{shortened(label, 60)}: {message}" for label, message in some]
-            _text(deck.slide("‡ Each group's own warnings"), _box(1.3, 5.6), lines, 16)
-    if curves := result_charts.posterior(result, labels, lane=0.25):
-        slide_charts.add_curves(deck.slide("How likely each count is"), _box(1.3, 5.6), curves)
-    if study.plan:
-        slide = deck.slide("The chosen design")
-        _text(slide, _box(1.2, 0.9), [shortened(plans.plan_sentence(study.plan, labels), 600)], 18)
-        slide_charts.add_curves(slide, _box(2.1, 4.8), plans.precision_curves(study.plan, labels))
-    if designs := plans.named(study.plan, study.pinned):
-        deck.table("Designs in figures", plans.comparison_table(designs))
-    _text(
-        deck.slide("What the estimate assumes"),
-        _box(1.3, 5.6),
-        sentences.assumptions(result, labels),
-        24,
-    )
-    _text(
-        deck.slide("Methods"), _box(1.3, 5.6), [methods_text.methods_paragraph(result, labels)], 19
-    )
+    deck = _Deck(study)
+    for part in parts(study, Place.MAIN | Place.APPENDIX):
+        _add_part(deck, part)
     output = BytesIO()
     deck.file.save(output)
     return output.getvalue()

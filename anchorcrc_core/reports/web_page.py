@@ -4,17 +4,9 @@ from collections.abc import Callable
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from anchorcrc_core.analysis.result import Analysis
-from anchorcrc_core.presentation import (
-    analysis_tables,
-    methods_text,
-    numbers,
-    palette,
-    plans,
-    result_charts,
-    sentences,
-)
+from anchorcrc_core.presentation import methods_text, palette, sentences
 from anchorcrc_core.reports import axes
+from anchorcrc_core.reports.contents import parts
 from anchorcrc_core.study import Study
 
 
@@ -33,14 +25,7 @@ def web_page(study: Study) -> str:
     )
     environment.globals.update(axes=axes, palette=palette, scale=_scale, zip=zip)
     return environment.get_template("report.html").render(
-        study=study,
-        result=study.result,
-        labels=study.labels,
-        one_table=isinstance(study.result, Analysis),
-        charts=result_charts,
-        methods=methods_text,
-        numbers=numbers,
-        plans=plans,
-        sentences=sentences,
-        tables=analysis_tables,
+        title=study.labels.study,
+        parts=parts(study),
+        credit=f"Method: {sentences.CITATION}. Made with {methods_text.provenance(study.result)}.",
     )
