@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from scipy.stats import hypergeom
-
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Headline, Row
 from anchorcrc_core.counts import CellCounts
+from anchorcrc_core.methods.hypergeometric import nearer_tail
 from anchorcrc_core.names import ESTIMATORS
 from anchorcrc_core.notice import Notice
 
@@ -52,10 +51,12 @@ def design_doubt(counts: CellCounts) -> Notice | None:
     """A two-sided hypergeometric test of the signalled records' share of the sample."""
     if not counts.signals or not counts.unsignalled or counts.is_census:
         return None
-    seen, shape = counts.signals_reviewed, (counts.population, counts.signals, counts.sample_size)
+    seen = counts.signals_reviewed
     expected = counts.signals * counts.sample_size / counts.population
-    tail = hypergeom.sf(seen - 1, *shape) if seen > expected else hypergeom.cdf(seen, *shape)
-    if 2 * tail >= DESIGN_P_VALUE:
+    if (
+        2 * nearer_tail(seen, counts.population, counts.signals, counts.sample_size)
+        >= DESIGN_P_VALUE
+    ):
         return None
     return Notice(
         "not_simple_random_sample",

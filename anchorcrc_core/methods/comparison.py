@@ -1,9 +1,21 @@
 """Limits for functions of independent counts. These are this project's additions."""
 
+from collections.abc import Callable
+
 import numpy as np
-from scipy.optimize import bisect
 
 from anchorcrc_core.methods.distribution import Distribution
+
+
+def _bisect(reached: Callable[[float], bool], low: float, high: float) -> float:
+    """As scipy.optimize.bisect, whose import takes longer than a whole analysis."""
+    gap = high - low
+    while True:
+        gap /= 2
+        middle = low + gap
+        if gap < 2e-12 + 1e-7 * middle:
+            return middle
+        low = low if reached(middle) else middle
 
 
 def share_limits(part: Distribution, rest: Distribution, level: float) -> tuple[float, float]:
@@ -23,6 +35,6 @@ def share_limits(part: Distribution, rest: Distribution, level: float) -> tuple[
             return 0.0
         if cdf(1 - edge) < target:
             return 1.0
-        return bisect(lambda x: cdf(x) - target, edge, 1 - edge, rtol=np.float64(1e-7))
+        return _bisect(lambda share: cdf(share) >= target, edge, 1 - edge)
 
     return quantile((1 - level) / 2), quantile((1 + level) / 2)

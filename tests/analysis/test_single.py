@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from anchorcrc_core import CRISP, CellCounts, InputError, Labels, analyze
-from anchorcrc_core.presentation import analysis_tables, charts, sentences
+from anchorcrc_core.presentation import analysis_tables, result_charts, sentences
 from tests.support import codes, scipy_finite_population_limits, stratum_mass
 
 COUNT = st.one_of(st.integers(0, 3), st.integers(0, 300), st.integers(0, 80_000_000))
@@ -175,7 +175,7 @@ def test_any_table_gives_a_sound_result(counts, level, ppv):
         parts = result.breakdown
         story = counts.signals - parts.false_signals.estimate + parts.missed_cases.estimate
         assert story == pytest.approx(cases.estimate, abs=1e-6)
-    curves = charts.posterior(result, Labels())
+    curves = result_charts.posterior(result, Labels())
     assert curves is None or all(np.isfinite(line.y).all() for line in curves.lines)
 
 

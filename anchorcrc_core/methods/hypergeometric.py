@@ -1,0 +1,24 @@
+"""A hypergeometric tail without scipy.stats, which would double the command's start-up time."""
+
+import math
+
+import numpy as np
+from scipy.special import gammaln
+
+from anchorcrc_core.counts import FloatArray
+
+
+def _log_choose(n: float, k: FloatArray | float) -> FloatArray:
+    return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
+
+
+def nearer_tail(seen: int, population: int, marked: int, drawn: int) -> float:
+    """The chance of drawing ``seen`` marked records, or a number further from the expected one."""
+    expected = marked * drawn / population
+    reach = 50 + math.ceil(10 * math.sqrt(expected))  # Terms beyond this add nothing.
+    if seen > expected:
+        k = np.arange(seen, min(seen + reach, marked, drawn) + 1, dtype=float)
+    else:
+        k = np.arange(max(seen - reach, 0, marked + drawn - population), seen + 1, dtype=float)
+    ways = _log_choose(marked, k) + _log_choose(population - marked, drawn - k)
+    return float(np.exp(ways - _log_choose(population, drawn)).sum())
