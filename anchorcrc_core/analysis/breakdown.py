@@ -1,4 +1,4 @@
-"""What registries ask next: false signals, missed cases, completeness and the PPV."""
+"""What registries ask next: false signals, missed cases, and the signal's accuracy."""
 
 from scipy.special import betaincinv
 
@@ -19,6 +19,7 @@ class _Side:
         several = len(analysed.tables) > 1
         rule = stratified.total_distribution if several else stratified.table_distribution
         self.spread = rule(self.strata)
+        self.spread_of_non_cases = self.spread.taken_from(self.counts.size)
 
     def cases(self, level: float) -> Quantity:
         found, _, unreviewed = self.counts
@@ -53,8 +54,15 @@ def break_down(analysed: Stratification, level: float) -> Breakdown:
     if analysed.unknowable:
         return Breakdown(ppv, false)
 
-    others, completeness = _Side(analysed, False), None
+    others = _Side(analysed, False)
+    completeness = specificity = npv = None
     if cases := signals.estimate + others.estimate:
         limits = share_limits(signals.spread, others.spread, level)
         completeness = Quantity.around(signals.estimate / cases, limits, 0, 1)
-    return Breakdown(ppv, false, others.cases(level), completeness)
+    cleared = others.non_cases(level)
+    if non_cases := cleared.estimate + false.estimate:
+        limits = share_limits(others.spread_of_non_cases, signals.spread_of_non_cases, level)
+        specificity = Quantity.around(cleared.estimate / non_cases, limits, 0, 1)
+    if others.counts.size:
+        npv = cleared.per(others.counts.size)
+    return Breakdown(ppv, false, others.cases(level), completeness, specificity, npv)

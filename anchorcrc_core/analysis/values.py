@@ -55,7 +55,9 @@ class Breakdown:
     ppv: Quantity | None = None
     false_signals: Quantity | None = None
     missed_cases: Quantity | None = None
-    completeness: Quantity | None = None
+    completeness: Quantity | None = None  # The signal's sensitivity.
+    specificity: Quantity | None = None
+    npv: Quantity | None = None
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,10 @@ class Distribution:
     def with_mean(self, mean: float) -> "Distribution":
         return replace(self, start=self.start + mean - self.mean)
 
+    def taken_from(self, total: float) -> "Distribution":
+        """The distribution of ``total`` minus this count."""
+        return Distribution(total - float(self.values[-1]), self.step, self.mass[::-1])
+
     def cdf(self, x: FloatArray) -> FloatArray:
         """The probability of a value of at most ``x``."""
         if self.step == 1:
