@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -22,6 +22,12 @@ def quoted(value: object, limit: int = 60) -> str:
     text = "".join(c if c.isprintable() else " " for c in str(value))
     text = text.replace("“", '"').replace("”", '"')
     return f"“{text if len(text) <= limit else text[: limit - 1] + '…'}”"
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """Users' names for use inside a message, each :func:`quoted`."""
+    texts = list(map(quoted, names))
+    return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
 
 
 def _finite(value: object, name: str) -> float:

@@ -10,6 +10,8 @@ _FOR_INFORMATION = frozenset(
         "group_rates_differ",
         "leading_zeros_matched",
         "headline_switched",
+        "tiers_merged",
+        "known_ppv_unused",
     }
 )
 

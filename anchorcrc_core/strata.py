@@ -198,9 +198,9 @@ class TierTable(_Totals):
 
     @property
     def paper_cells(self) -> CellCounts | None:
-        """The six cells, if this is the paper's table: one tier on each side of the signal."""
-        sides = [tier.signalled for tier in self.tiers]
-        return self.cells if sides in ([True, False], [False, True]) else None
+        """The six cells, if this is the paper's table. Declared tiers never are, even if two."""
+        found = {tier.name: tier.signalled for tier in self.tiers}
+        return self.cells if found == {SIGNALLED: True, NOT_SIGNALLED: False} else None
 
 
 TableLike = CellCounts | TierTable | Sequence[Tier]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy import signal, stats
 
-from anchorcrc_core import CellCounts
+from anchorcrc_core import CellCounts, Tier
 
 ROOT = Path(__file__).parents[1]
 RECORD_FILES = ROOT / "tests" / "records" / "files"
@@ -21,6 +21,12 @@ TWO_SITES = {
     "North": CellCounts(16, 10, 4, 170, 20, 180),
     "South": CellCounts(2, 3, 3, 92, 95, 1805),
 }
+FOUR_TIERS = [
+    Tier("Neither", 4, 146, 3057, signalled=False),
+    Tier("Codes only", 3, 22, 390, signalled=True),
+    Tier("Pathology only", 11, 4, 235, signalled=True),
+    Tier("Both", 9, 1, 146, signalled=True),
+]
 HOSTILE = "<script>alert(1)</script> =1+1 **b** [l](http://x.invalid) \"q\" 'r' \x00\x0b 再発 موت"
 
 

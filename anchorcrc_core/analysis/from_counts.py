@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from anchorcrc_core import checks
-from anchorcrc_core.analysis import member_notices, notices
+from anchorcrc_core.analysis import member_notices, notices, tier_notices
 from anchorcrc_core.analysis.breakdown import break_down
 from anchorcrc_core.analysis.paper import with_the_papers_methods
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
@@ -50,13 +50,19 @@ def _warned(result: Kind, warnings: Iterable[Notice]) -> Kind:
 
 
 def _finished(result: Kind) -> Kind:
-    return _warned(result, notices.about_the_result(result))
+    return _warned(
+        result, [*notices.about_the_result(result), *tier_notices.about_the_design(result)]
+    )
 
 
 def _one_table(data: StudyCounts, settings: Settings, rng: checks.Seed) -> Analysis:
-    result = _counted(Analysis, data, settings)
-    if cells := data.tables[0].paper_cells:
+    result, (table,) = _counted(Analysis, data, settings), data.tables
+    if result.headline:
+        result = replace(result, tiers=result.stratification.by_tier(settings.confidence_level))
+    if cells := table.paper_cells:
         result = with_the_papers_methods(result, cells, checks.generator(rng))
+    else:
+        result = _warned(result, tier_notices.about_the_tiers(table, result.stratification))
     return _finished(result)
 
 

@@ -12,7 +12,10 @@ _ABOUT_GROUPS = {
     "no_missed_cases_found": "Review found no case without a signal in {}, so no missed cases are "
     "counted there, though there may be some. Lean on the total's upper limit.",
     "not_simple_random_sample": "The sample does not look like a simple random one in {}. The "
-    "total holds if signalled records had their own sampling rate; otherwise check the records.",
+    "total holds if signalled records had their own sampling rate; otherwise declare the tiers.",
+    "tiers_merged": "Tiers with fewer than two reviews were merged with a neighbour in {}.",
+    "tiers_merged_unevenly": "A tier that was hardly reviewed takes its neighbour's share of cases in "
+    "{}, which can bias the estimate. Review some of its records.",
 }
 
 

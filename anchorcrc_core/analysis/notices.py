@@ -62,7 +62,8 @@ def design_doubt(counts: CellCounts) -> Notice | None:
         "not_simple_random_sample",
         f"This does not look like a simple random sample: it holds {seen:,} signalled records "
         f"where about {expected:,.1f} are expected (p < {DESIGN_P_VALUE}). {_UNFIT_ROWS} Check the "
-        "counts, or declare that signalled records were sampled at their own rate.",
+        "counts, or declare how the sample was drawn: with signalled records at their own rate, or "
+        "in tiers, without which even the headline is biased.",
     )
 
 

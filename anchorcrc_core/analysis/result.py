@@ -146,6 +146,7 @@ class Analysis(Result):
             "parameters": _plain(self.parameters),
             "adjustment": _plain(self.adjustment),
             "paper_interval": self.paper_interval,
+            "tiers": {tier.counts.name: tier.to_dict() for tier in self.tiers},
         }
 
 

@@ -1,7 +1,8 @@
 """The parts of a result."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from anchorcrc_core.strata import Tier
 
@@ -89,3 +90,7 @@ class TierEstimate:
     counts: Tier
     cases: Quantity
     share_of_uncertainty: float
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {name: value for name, value in asdict(self.counts).items() if name != "name"}
+        return counts | asdict(self.cases) | {"share_of_uncertainty": self.share_of_uncertainty}

@@ -54,3 +54,15 @@ def test_the_total_covers_93_percent(groups, rates):
 
 def test_the_total_covers_when_one_case_is_much_of_the_interval():
     assert group_coverage(2, (0.8,), 2000, np.random.default_rng(0), cases=6) >= 0.93
+
+
+def test_the_totals_standard_error_adds_variances():
+    # Nh (Nh − nh) p (1 − p) / (nh − 1), for North's two strata and South's.
+    strata = [(40, 20, 0.8), (360, 180, 10 / 180), (100, 5, 0.4), (1900, 95, 3 / 95)]
+    variance = sum(size * (size - n) * p * (1 - p) / (n - 1) for size, n, p in strata)
+    assert analyze_groups(TWO_SITES, draws=100).rows[0].se == pytest.approx(variance**0.5)
+
+
+def test_groups_that_add_up_to_too_many_are_refused():
+    with pytest.raises(InputError, match="500,000,000"):
+        analyze_groups(dict.fromkeys("AB", CellCounts(1, 1, 1, 1, 1, 300_000_000)))

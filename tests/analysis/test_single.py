@@ -189,3 +189,12 @@ def test_swapping_cases_and_non_cases_mirrors_the_estimate(counts):
 def test_a_higher_level_widens_every_interval(crisp):
     for narrow, wide in zip(crisp.rows, analyze(CRISP, confidence_level=0.99).rows, strict=True):
         assert wide.limits[0] < narrow.limits[0] < narrow.limits[1] < wide.limits[1]
+
+
+def test_specificity_and_npv_match_the_reference_values(crisp):
+    # The estimates are those of R's PVBcorrect (Begg and Greenes).
+    content = crisp.to_dict()
+    assert list(content["specificity"].values()) == pytest.approx(
+        [0.9832177, 0.9648, 0.9941], abs=5e-5
+    )
+    assert list(content["npv"].values()) == pytest.approx([0.9071038, 0.8636, 0.9397], abs=5e-5)
