@@ -1,8 +1,8 @@
 """Estimate how many true cases a registry holds. The names exported here are the public API."""
 
-from anchorcrc_core.analysis.entry import analyze, analyze_groups
+from anchorcrc_core.analysis.entry import analyze, analyze_groups, analyze_periods
 from anchorcrc_core.analysis.from_records import analyze_records
-from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis
+from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnalysis
 from anchorcrc_core.analysis.streams import compare_streams
 from anchorcrc_core.checks import InputError
 from anchorcrc_core.counts import CRISP, CellCounts
@@ -33,6 +33,7 @@ __all__ = [
     "GroupedAnalysis",
     "InputError",
     "Labels",
+    "PeriodAnalysis",
     "Plan",
     "Scenario",
     "Study",
@@ -43,6 +44,7 @@ __all__ = [
     "__version__",
     "analyze",
     "analyze_groups",
+    "analyze_periods",
     "analyze_records",
     "compare_designs",
     "compare_streams",

@@ -240,7 +240,8 @@ class StudyCounts(_Totals):
         object.__setattr__(self, "rounds", rounds)
         object.__setattr__(self, "labels", _names(self.labels, kind))
         object.__setattr__(self, "tables", tuple(self.tables))
-        self._check_size()
+        if kind != "period":  # Periods are never added up.
+            self._check_size()
 
     @classmethod
     def one(cls, table: TableLike) -> "StudyCounts":

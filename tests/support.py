@@ -21,6 +21,14 @@ TWO_SITES = {
     "North": CellCounts(16, 10, 4, 170, 20, 180),
     "South": CellCounts(2, 3, 3, 92, 95, 1805),
 }
+# Synthetic. Signals double while the prevalence stays near 8%.
+FIVE_YEARS = {
+    "2019": CellCounts(15, 24, 5, 456, 380, 9120),
+    "2020": CellCounts(19, 21, 6, 454, 475, 9025),
+    "2021": CellCounts(23, 18, 7, 452, 570, 8930),
+    "2022": CellCounts(27, 12, 8, 453, 665, 8835),
+    "2023": CellCounts(31, 10, 9, 450, 760, 8740),
+}
 FOUR_TIERS = [
     Tier("Neither", 4, 146, 3057, signalled=False),
     Tier("Codes only", 3, 22, 390, signalled=True),

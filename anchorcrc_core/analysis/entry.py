@@ -22,6 +22,7 @@ def analyze(
     headline: str = "paper",
     sampling: str = "simple",
     imputation: str = "unconfirmed",
+    reference: str | None = None,
 ) -> Result:
     """Estimate the number of true cases in a registry.
 
@@ -45,7 +46,9 @@ def analyze(
         ``"unconfirmed"`` imputes Binomial(m10, PPV10) for the ML standard error, which gives the
         paper's figures. ``"all_signals"`` imputes Binomial(m11 + m10, PPV1), as Appendix A says.
     """
-    given = locals() | {"seed": None if isinstance(rng, np.random.Generator) else rng}
+    given: dict[str, Any] = locals() | {
+        "seed": None if isinstance(rng, np.random.Generator) else rng
+    }
     settings = Settings(**{name: given[name] for name in DEFINITIONS})
     data = counts if isinstance(counts, StudyCounts) else StudyCounts.one(counts)
     return analyze_counts(data, settings, rng=rng)
@@ -57,3 +60,8 @@ def analyze_groups(groups: Mapping[str, TableLike], **options: Any) -> Result:
     The total's interval is always the finite-population one, and its SE is design-based.
     """
     return analyze(StudyCounts.several(groups), **options)
+
+
+def analyze_periods(periods: Mapping[str, TableLike], **options: Any) -> Result:
+    """Analyse each period as :func:`analyze` would, compare them, and fit a trend."""
+    return analyze(StudyCounts.several(periods, "period"), **options)

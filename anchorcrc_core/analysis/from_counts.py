@@ -7,30 +7,67 @@ from typing import TypeVar
 from anchorcrc_core import checks
 from anchorcrc_core.analysis import member_notices, notices, tier_notices
 from anchorcrc_core.analysis.breakdown import break_down
+from anchorcrc_core.analysis.comparing import compare, trend
 from anchorcrc_core.analysis.paper import with_the_papers_methods
-from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
+from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnalysis, Result
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
-from anchorcrc_core.analysis.values import Breakdown, Row
+from anchorcrc_core.analysis.values import Breakdown, Comparison, Row
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.strata import StudyCounts, TierTable
 
 Kind = TypeVar("Kind", bound=Result)
 
 
-def analyze_counts(data: StudyCounts, settings: Settings, *, rng: checks.Seed = None) -> Result:
-    """``rng`` stands in for a seed that the settings lack."""
+def analyze_counts(
+    data: StudyCounts, settings: Settings, *, rng: checks.Seed = None, earlier: Result | None = None
+) -> Result:
+    """``rng`` stands in for a seed that the settings lack. ``earlier`` lends what has not changed."""
     if not data.reviewed:
         raise checks.InputError(notices.NOBODY_REVIEWED.message)
+    _check_reference(data, settings.reference)
     rng = rng if settings.seed is None else settings.seed
     if not data.by:
         return _one_table(data, settings, rng)
-    members = {label: _member(table, settings, rng) for label, table in data.items()}
-    total = _counted(GroupedAnalysis, data, settings)
-    total = replace(
-        total, members=members, breakdown=total.breakdown if total.headline else Breakdown()
-    )
-    return _finished(_warned(total, member_notices.about_groups(members)))
+    members = _members(data, replace(settings, reference=None), rng, earlier)
+    whole: Result
+    if data.by == "period":
+        whole = PeriodAnalysis(data, settings, Stratification.of(data), trend=trend(members))
+    else:
+        whole = _counted(GroupedAnalysis, data, settings)
+        whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
+    whole = replace(whole, members=members)
+    whole = replace(whole, comparisons=_comparisons(whole, earlier))
+    return _finished(_warned(whole, member_notices.about_the_members(whole)))
+
+
+def _check_reference(data: StudyCounts, reference: str | None) -> None:
+    if reference is None or (data.by and reference in data.labels):
+        return
+    choices = f"it must be one of the {data.by}s: {checks.listed(data.labels)}"
+    reason = choices if data.by else "a comparison needs groups or periods"
+    raise checks.InputError(f"The reference is {checks.quoted(reference)}; {reason}.")
+
+
+def _members(
+    data: StudyCounts, settings: Settings, rng: checks.Seed, earlier: Result | None
+) -> dict[str, Result]:
+    done = earlier.members.values() if earlier and settings.seed is not None else ()
+    kept = {each.data.tables[0]: each for each in done if each.settings == settings}
+    return {
+        label: kept.get(table) or _member(table, settings, rng) for label, table in data.items()
+    }
+
+
+def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]:
+    reference, kept = whole.members[whole.reference], {}
+    if earlier and earlier.members.get(earlier.reference) is reference:
+        kept = {earlier.members[label]: each for label, each in earlier.comparisons.items()}
+    return {
+        label: kept.get(member) or compare(member, reference)
+        for label, member in whole.members.items()
+        if label != whole.reference
+    }
 
 
 def _counted(kind: type[Kind], data: StudyCounts, settings: Settings) -> Kind:

@@ -1,44 +1,75 @@
-"""The warnings about a study's groups."""
+"""The warnings about a study's groups or periods."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.notice import Notice
 
-_ABOUT_GROUPS = {
+FEWEST_CASES_TO_COMPARE = 5
+
+_PASSED_ON = {
     "ppv_not_estimable": "No signalled record was reviewed in {}, so half of the signals there are "
-    "assumed true, which is a guess that can bias the total. Review some, or merge with a like group.",
-    "no_missed_cases_found": "Review found no case without a signal in {}, so no missed cases are "
-    "counted there, though there may be some. Lean on the total's upper limit.",
+    "assumed true, which is a guess that can bias the result. Review some, or merge with a like one.",
+    "no_missed_cases_found": "Review found no cases without a signal in {}, so no missed cases are "
+    "counted there, though there may be some. Lean on the upper limit.",
     "not_simple_random_sample": "The sample does not look like a simple random one in {}. The "
-    "total holds if signalled records had their own sampling rate; otherwise declare the tiers.",
+    "result holds if signalled records had their own sampling rate; otherwise declare the tiers.",
     "tiers_merged": "Tiers with fewer than two reviews were merged with a neighbour in {}.",
     "tiers_merged_unevenly": "A tier that was hardly reviewed takes its neighbour's share of cases in "
     "{}, which can bias the estimate. Review some of its records.",
 }
 
 
-def _listed(labels: list[str]) -> str:
-    return f"group{'s' * (len(labels) > 1)} " + ", ".join(map(checks.quoted, labels))
+def named(result: Result, labels: list[str]) -> str:
+    return f"{result.data.by}{'s' * (len(labels) > 1)} {checks.listed(labels)}"
 
 
-def about_groups(members: Mapping[str, Result]) -> Iterator[Notice]:
-    members = {label: each for label, each in members.items() if each.data.population}
-    if sparse := [label for label, each in members.items() if each.headline is None]:
+def too_few_cases(result: Result) -> list[str]:
+    """The tables whose comparisons can miss more often than they claim."""
+    return [
+        label
+        for label, each in result.members.items()
+        if each.headline
+        and each.data.confirmed < FEWEST_CASES_TO_COMPARE
+        and not each.data.is_census
+    ]
+
+
+def _about_groups(result: Result) -> Iterator[Notice]:
+    groups = {label: each for label, each in result.members.items() if each.data.population}
+    rates = [each.data.reviewed / each.data.population for each in groups.values()]
+    if sparse := [label for label, each in groups.items() if each.headline is None]:
         yield Notice(
             "group_too_sparse",
-            f"There is no total, because {_listed(sparse)} cannot be estimated: no record "
-            "without a signal was reviewed there. Review some, or merge with a like group.",
+            f"There is no total, because {named(result, sparse)} cannot be estimated: a part of "
+            "it has no reviews. Review some, or merge with a like group.",
         )
-    for code, message in _ABOUT_GROUPS.items():
-        named = [k for k, each in members.items() if any(n.code == code for n in each.warnings)]
-        if named:
-            yield Notice(code, message.format(_listed(named)))
-    rates = [each.data.reviewed / each.data.population for each in members.values()]
+    yield from _passed_on(result)
     if not sparse and max(rates) > 1.25 * min(rates):
         yield Notice(
             "group_rates_differ",
             f"Groups were sampled at rates from {min(rates):.1%} to {max(rates):.1%}. The total "
             "allows for that; do not analyse the pooled six counts on their own.",
         )
+
+
+def _about_periods(result: Result) -> Iterator[Notice]:
+    if sparse := [label for label, each in result.members.items() if each.headline is None]:
+        yield Notice(
+            "period_too_sparse",
+            f"There is no trend, because {named(result, sparse)} cannot be estimated: a part of "
+            "it has no reviews. Review some, or leave it out.",
+        )
+    yield from _passed_on(result)
+
+
+def _passed_on(result: Result) -> Iterator[Notice]:
+    for code, message in _PASSED_ON.items():
+        having = [k for k, v in result.members.items() if any(n.code == code for n in v.warnings)]
+        if having:
+            yield Notice(code, message.format(named(result, having)))
+
+
+def about_the_members(result: Result) -> Iterator[Notice]:
+    return (_about_periods if result.data.by == "period" else _about_groups)(result)

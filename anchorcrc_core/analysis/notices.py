@@ -131,7 +131,7 @@ def about_the_papers_interval(
 
 def about_the_result(result: Result) -> Iterator[Notice]:
     """What any result is checked for, once its headline is chosen."""
-    if result.data.is_census:
+    if result.data.is_census and result.headline:
         yield Notice(
             "census",
             f"Everyone was reviewed, so the count is known exactly: {result.data.confirmed:,}. "

@@ -11,6 +11,7 @@ from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import (
     Adjustment,
     Breakdown,
+    Comparison,
     Headline,
     Parameters,
     Quantity,
@@ -53,10 +54,18 @@ class Result:
     _posterior: Draws | None = None
     # Of several tables.
     members: Mapping[str, "Result"] = field(default_factory=dict)
+    comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # With the reference.
+    trend: Quantity | None = None  # The change in prevalence per period, or per unit of its label.
 
     @property
     def counts(self) -> CellCounts | None:
         return self.data.cells
+
+    @property
+    def reference(self) -> str:
+        """The label of the table that the others are compared with."""
+        chosen = self.settings.reference
+        return self.data.labels[0] if chosen is None else chosen
 
     @property
     def prevalence(self) -> Quantity | None:
@@ -125,16 +134,17 @@ class Result:
             "version": __version__,
         }
 
+    def _summary(self) -> str:
+        if (cases := self.headline) is None:
+            return "no estimate"
+        return (
+            f"{cases.estimate:,.1f} cases, {100 * self.settings.confidence_level:g}% "
+            f"{cases.interval} interval {cases.low:,.1f} to {cases.high:,.1f}"
+        )
+
     def __repr__(self) -> str:
-        answer = "no estimate"
-        if self.headline:
-            cases = self.headline
-            answer = (
-                f"{cases.estimate:,.1f} cases, {100 * self.settings.confidence_level:g}% "
-                f"{cases.interval} interval {cases.low:,.1f} to {cases.high:,.1f}"
-            )
         flags = "".join(f"; warning: {notice.code}" for notice in self.warnings)
-        return f"<{type(self).__name__}: {answer}{flags}>"
+        return f"<{type(self).__name__}: {self._summary()}{flags}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,5 +169,39 @@ class GroupedAnalysis(Result):
         return self.members
 
     def to_dict(self) -> dict[str, Any]:
-        groups = {label: group.to_dict() for label, group in self.groups.items()}
-        return super().to_dict() | {"groups": groups}
+        return super().to_dict() | _members_to_dict(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PeriodAnalysis(Result):
+    """The result of :func:`anchorcrc_core.analyze_periods`. Periods have no total, so no headline."""
+
+    @property
+    def periods(self) -> Mapping[str, Result]:
+        return self.members
+
+    @property
+    def counts(self) -> None:
+        return None
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every period's estimate table, under a first column of their labels."""
+        frames = {label: period.to_frame() for label, period in self.periods.items()}
+        return pd.concat(frames, names=["period"]).reset_index("period").reset_index(drop=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {"possible_range": None, "trend": _plain(self.trend)}
+        return super().to_dict() | _members_to_dict(self) | own
+
+    def _summary(self) -> str:
+        slope = self.trend
+        trend = slope and f"trend {slope.estimate:+.4f} ({slope.low:+.4f} to {slope.high:+.4f})"
+        return f"{len(self.periods)} periods, {trend or 'no trend'}"
+
+
+def _members_to_dict(result: Result) -> dict[str, Any]:
+    return {
+        f"{result.data.by}s": {label: each.to_dict() for label, each in result.members.items()},
+        "reference": result.reference,
+        "comparisons": {label: asdict(each) for label, each in result.comparisons.items()},
+    }

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from anchorcrc_core import checks
+from anchorcrc_core.labels import plain_text
 from anchorcrc_core.methods.imputation import IMPUTATIONS
 
 DEFAULT_DRAWS = 200_000
@@ -30,6 +31,16 @@ class Definition(NamedTuple):
 
 def _setting(default: Any, *definition: Any, **options: Any) -> Any:
     return field(default=default, metadata={"definition": Definition(*definition, **options)})
+
+
+def _added(*definition: Any) -> Any:
+    """An optional setting that saved format 1 does not have."""
+    return _setting(None, *definition, optional=True, since=2)
+
+
+def _label(value: Any) -> str:
+    checks.instance(value, "The reference", str)
+    return plain_text(value)
 
 
 def _choice(default: str, name: str, choices: tuple[str, ...], flag: str, help: str) -> Any:
@@ -78,6 +89,9 @@ class Settings:
         IMPUTATIONS,
         "--imputation",
         "all_signals: Appendix A as worded",
+    )
+    reference: str | None = _added(
+        _label, "--reference", str, "LABEL", "the group or period to compare with; else the first"
     )
 
     def __post_init__(self) -> None:

@@ -94,3 +94,11 @@ class TierEstimate:
     def to_dict(self) -> dict[str, Any]:
         counts = {name: value for name, value in asdict(self.counts).items() if name != "name"}
         return counts | asdict(self.cases) | {"share_of_uncertainty": self.share_of_uncertainty}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One table's prevalence against the reference's. None is not estimable."""
+
+    prevalence_difference: Quantity | None = None
+    prevalence_ratio: Quantity | None = None

@@ -1,10 +1,14 @@
 """Limits for functions of independent counts. These are this project's additions."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from anchorcrc_core.methods.distribution import Distribution
+from anchorcrc_core.counts import FloatArray
+from anchorcrc_core.methods.distribution import Distribution, add
+
+_STEPS_PER_SD = 1000
 
 
 def _bisect(reached: Callable[[float], bool], low: float, high: float) -> float:
@@ -38,3 +42,42 @@ def share_limits(part: Distribution, rest: Distribution, level: float) -> tuple[
         return _bisect(lambda share: cdf(share) >= target, edge, 1 - edge)
 
     return quantile((1 - level) / 2), quantile((1 + level) / 2)
+
+
+def ratio_limits(top: Distribution, bottom: Distribution, level: float) -> tuple[float, float]:
+    """Quantiles of top / bottom. The upper one is infinite if the bottom may well be 0."""
+    if top.mean > bottom.mean:  # A share near 1 has few digits left for its odds.
+        low, high = ratio_limits(bottom, top, level)
+        return (1 / high if high else math.inf), (1 / low if low else math.inf)
+    low, high = (s / (1 - s) if s < 1 else math.inf for s in share_limits(top, bottom, level))
+    return low, high
+
+
+def _on_grid(count: Distribution, weight: float) -> Distribution:
+    """``weight`` × the count, with each mass shared between its two nearest whole numbers."""
+    count = count.trimmed()
+    places = weight * count.values
+    start = float(places.min())
+    below, beyond = np.divmod(places - start, 1)
+    size = int(below.max()) + 2
+    mass = np.bincount(below.astype(int), count.mass * (1 - beyond), size)
+    mass += np.bincount(below.astype(int) + 1, count.mass * beyond, size)
+    return Distribution(start, 1, mass)
+
+
+def weighted_sum_limits(
+    counts: Sequence[Distribution], weights: Sequence[float], level: float
+) -> tuple[float, float]:
+    """Quantiles of Σ weight × count, to within a thousandth of its standard deviation."""
+    terms = list(zip(counts, weights, strict=True))
+    step = math.sqrt(sum(w**2 * count.variance for count, w in terms)) / _STEPS_PER_SD
+    if not step:
+        return (certain := sum(w * count.mean for count, w in terms)), certain
+    low, high = add([_on_grid(count, w / step) for count, w in terms]).limits(level)
+    return low * step, high * step
+
+
+def slope_weights(x: FloatArray) -> FloatArray:
+    """The least-squares slope of y on ``x`` is the sum of these times y."""
+    centred = x - x.mean()
+    return np.asarray(centred / np.sum(centred**2))

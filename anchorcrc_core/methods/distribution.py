@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -46,6 +46,11 @@ class Distribution:
         """The distribution of ``total`` minus this count."""
         return Distribution(total - float(self.values[-1]), self.step, self.mass[::-1])
 
+    def trimmed(self) -> "Distribution":
+        """Without the tails that no interval reaches."""
+        first, last = np.searchsorted(self._cumulative[1:-1], [_ROUNDING, 1 - _ROUNDING]).tolist()
+        return Distribution(self.start + self.step * first, self.step, self.mass[first : last + 1])
+
     def cdf(self, x: FloatArray) -> FloatArray:
         """The probability of a value of at most ``x``."""
         if self.step == 1:
@@ -78,5 +83,8 @@ def _convolve(first: FloatArray, second: FloatArray) -> FloatArray:
 
 def add(parts: Sequence[Distribution]) -> Distribution:
     """The distribution of a sum of independent counts that share one step."""
-    mass = reduce(_convolve, (part.mass for part in parts))
-    return Distribution(sum(part.start for part in parts), parts[0].step, mass)
+    if len(parts) == 1:
+        return parts[0]
+    # By halves, so that the work grows little faster than the number of parts.
+    first, second = add(parts[: len(parts) // 2]), add(parts[len(parts) // 2 :])
+    return Distribution(first.start + second.start, first.step, _convolve(first.mass, second.mass))

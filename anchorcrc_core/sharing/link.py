@@ -29,7 +29,7 @@ def to_query(study: Study) -> str:
     else:
         pairs = [("group", f"{listed(each.cells)},{label}") for label, each in counts.items()]
     values = (_NO_PPV if v is None else str(v) for v in asdict(study.result.settings).values())
-    pairs += zip(_SETTINGS, values, strict=True)
+    pairs += zip(_SETTINGS, values, strict=False)
     pairs += [(k, v) for k, v in asdict(study.labels).items() if v != getattr(Labels, k)]
     # The version comes last, so that a link which a mail program has cut short is noticed.
     query = urlencode([*pairs, ("v", "1")], safe=",")

@@ -44,7 +44,7 @@ def to_json(study: Study) -> str:
         "saved_by": __version__,
         "counts": result.counts.to_dict() if groups is None else None,
         "groups": groups,
-        "settings": asdict(result.settings),
+        "settings": {name: getattr(result.settings, name) for name in _SETTINGS.split()},
         "labels": asdict(study.labels),
         "plan": study.plan and asdict(study.plan),
         "pinned": [asdict(plan) for plan in study.pinned],

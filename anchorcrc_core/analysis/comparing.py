@@ -1,0 +1,60 @@
+"""Groups and periods against each other. Each table must have had a sample of its own."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.values import Comparison, Quantity
+from anchorcrc_core.methods.comparison import ratio_limits, slope_weights, weighted_sum_limits
+
+
+def _weighted_prevalence(tables: Sequence[Result], weights: Sequence[float]) -> Quantity | None:
+    estimate, counts, per_case = 0.0, [], []
+    for table, weight in zip(tables, weights, strict=True):
+        if table.prevalence is None or table.finite_population is None:
+            return None
+        estimate += weight * table.prevalence.estimate
+        counts.append(table.finite_population)
+        per_case.append(weight / table.data.population)
+    limits = weighted_sum_limits(counts, per_case, tables[0].settings.confidence_level)
+    return Quantity.around(estimate, limits, -math.inf, math.inf)
+
+
+def _ratio(table: Result, reference: Result) -> Quantity | None:
+    top, bottom = table.finite_population, reference.finite_population
+    if not (top and bottom and table.prevalence and reference.prevalence):
+        return None
+    low, high = ratio_limits(top, bottom, table.settings.confidence_level)
+    if not reference.prevalence.estimate or math.isinf(high):
+        return None
+    sizes = reference.data.population / table.data.population
+    estimate = table.prevalence.estimate / reference.prevalence.estimate
+    return Quantity.around(estimate, (low * sizes, high * sizes), 0, math.inf)
+
+
+def compare(table: Result, reference: Result) -> Comparison:
+    return Comparison(_weighted_prevalence([table, reference], [1, -1]), _ratio(table, reference))
+
+
+def numeric_labels(labels: Sequence[str]) -> list[float] | None:
+    """The labels as numbers, if they are all numbers and all differ."""
+    if not all(re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]{1,15})?", label) for label in labels):
+        return None
+    numbers = list(map(float, labels))
+    return numbers if len(set(numbers)) == len(numbers) else None
+
+
+def times(labels: Sequence[str]) -> list[float]:
+    """Where each period stands: at its label if all are numbers, and otherwise in the order given."""
+    return numeric_labels(labels) or list(map(float, range(len(labels))))
+
+
+def trend(periods: Mapping[str, Result]) -> Quantity | None:
+    """The least-squares slope of the prevalences."""
+    if len(periods) < 2:
+        return None
+    weights = slope_weights(np.array(times(list(periods))))
+    return _weighted_prevalence(list(periods.values()), weights.tolist())
