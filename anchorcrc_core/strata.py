@@ -168,7 +168,7 @@ class TierTable(_Totals):
     def from_cells(cls, cells: CellCounts, not_found: Sequence[int] = (0, 0)) -> "TierTable":
         """``not_found`` says how many of n5 and of n6 were sampled."""
         if not isinstance(not_found, Sequence) or len(not_found) != 2:
-            raise InputError("not_found needs two counts: with a signal, and without one.")
+            raise InputError("Charts not found need two counts: with a signal, and without one.")
         rows = (
             (SIGNALLED, cells.n1, cells.n3, cells.n5, "n5"),
             (NOT_SIGNALLED, cells.n2, cells.n4, cells.n6, "n6"),

@@ -1,15 +1,17 @@
 """The public ways into an analysis."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
 
 import numpy as np
 
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.from_counts import analyze_counts
-from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.result import GroupedAnalysis, PeriodAnalysis, Result
 from anchorcrc_core.analysis.settings import DEFAULT_DRAWS, DEFINITIONS, Settings
-from anchorcrc_core.strata import StudyCounts, TableLike
+from anchorcrc_core.counts import CellCounts
+from anchorcrc_core.methods.review_accuracy import Rate
+from anchorcrc_core.strata import StudyCounts, TableLike, TierTable
 
 
 def analyze(
@@ -22,46 +24,132 @@ def analyze(
     headline: str = "paper",
     sampling: str = "simple",
     imputation: str = "unconfirmed",
+    not_found: Sequence[int] | None = None,
+    review_sensitivity: Rate | None = None,
+    review_specificity: Rate | None = None,
+    threshold: float | None = None,
     reference: str | None = None,
 ) -> Result:
     """Estimate the number of true cases in a registry.
 
     Parameters
     ----------
-    counts
-        The six cells.
-    confidence_level
+    counts : CellCounts or list of Tier
+        The six cells, or a table of tiers, or whatever :func:`read_counts` gave.
+    confidence_level : float, optional
         The level of every interval, between 0 and 1.
-    known_ppv
+    known_ppv : float, optional
         A PPV known from elsewhere. It adds the plug-in estimator and changes nothing else.
-    draws
+    draws : int, optional
         The number of posterior draws behind the paper's credible intervals.
-    rng
-        A seed or a NumPy Generator. The same seed gives the same result.
-    headline
-        ``"paper"`` for the paper's 20% rule, or ``"finite_population"``.
-    sampling
-        ``"simple"``, or ``"by_signal"`` if signalled records were sampled at their own rate.
-    imputation
-        ``"unconfirmed"`` imputes Binomial(m10, PPV10) for the ML standard error, which gives the
-        paper's figures. ``"all_signals"`` imputes Binomial(m11 + m10, PPV1), as Appendix A says.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same result.
+    headline : {"paper", "auto", "finite_population", "guaranteed"}, optional
+        The interval to report. ``"paper"`` follows the paper's 20% rule, and ``"auto"`` leaves that
+        rule where it would under-cover. Tiers and totals have only the last two.
+    sampling : {"simple", "by_signal"}, optional
+        ``"by_signal"`` if signalled records were sampled at their own rate.
+    imputation : {"unconfirmed", "all_signals"}, optional
+        What the ML standard error imputes. The first gives the paper's figures, and the second
+        follows its Appendix A as worded.
+    not_found : (int, int), optional
+        With six cells: how many of n5 and of n6 were sampled, but had no chart to review.
+    review_sensitivity, review_specificity : float or (int, int), optional
+        The review's accuracy, as a share or as a validation study's (right, total). Either one
+        adds ``corrected`` to the result.
+    threshold : float, optional
+        A count of cases. With charts not found, the result says what would carry it across.
+    reference : str, optional
+        With groups or periods: the one that the others are compared with. By default the first.
+
+    Returns
+    -------
+    Analysis
+        Or a `GroupedAnalysis` or `PeriodAnalysis`, if the counts have groups or periods.
+
+    Notes
+    -----
+    The estimate is equation 5 of [1]_: the signals times their PPV in the sample, plus the sample's
+    cases without a signal, scaled up. With tiers it is Σ Nh xh/nh.
+
+    References
+    ----------
+    .. [1] Ge, Zhang, Ward, Lash, Waller and Lyles, "Tailoring Capture-Recapture Methods to Estimate
+       Registry-Based Case Counts Based on Error-Prone Diagnostic Signals", arXiv:2211.13842.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CellCounts, analyze
+    >>> analyze(CellCounts(14, 17, 3, 166, 66, 763))
+    <Analysis: 156.2 cases, 95% unadjusted interval 118.5 to 198.8>
     """
     given: dict[str, Any] = locals() | {
         "seed": None if isinstance(rng, np.random.Generator) else rng
     }
     settings = Settings(**{name: given[name] for name in DEFINITIONS})
+    if not_found is not None:
+        if not isinstance(counts, CellCounts):
+            raise checks.InputError(
+                "not_found goes with six cells. A Tier has a not_found of its own."
+            )
+        counts = TierTable.from_cells(counts, not_found)
     data = counts if isinstance(counts, StudyCounts) else StudyCounts.one(counts)
     return analyze_counts(data, settings, rng=rng)
 
 
-def analyze_groups(groups: Mapping[str, TableLike], **options: Any) -> Result:
-    """Analyse each group as :func:`analyze` would, and add up the groups' ML estimates.
+def analyze_groups(groups: Mapping[str, TableLike], **options: Any) -> GroupedAnalysis:
+    """Analyse sites or other groups that share nobody, add them up, and compare them.
 
-    The total's interval is always the finite-population one, and its SE is design-based.
+    Parameters
+    ----------
+    groups : dict
+        Each group's label to its `CellCounts`, or to its list of `Tier`.
+    **options
+        Those of :func:`analyze`.
+
+    Returns
+    -------
+    GroupedAnalysis
+
+    Notes
+    -----
+    The total is the sum of the groups' estimates, with a design-based SE. Its interval and the
+    comparisons come from the finite-population distributions, and are anchorcrc's additions.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CellCounts, analyze_groups
+    >>> north, south = CellCounts(16, 10, 4, 170, 20, 180), CellCounts(2, 3, 3, 92, 95, 1805)
+    >>> round(analyze_groups({"North": north, "South": south}).headline.estimate)
+    152
     """
-    return analyze(StudyCounts.several(groups), **options)
+    return cast(GroupedAnalysis, analyze(StudyCounts.several(groups), **options))
 
 
-def analyze_periods(periods: Mapping[str, TableLike], **options: Any) -> Result:
-    """Analyse each period as :func:`analyze` would, compare them, and fit a trend."""
-    return analyze(StudyCounts.several(periods, "period"), **options)
+def analyze_periods(periods: Mapping[str, TableLike], **options: Any) -> PeriodAnalysis:
+    """Analyse years or other periods, compare them, and fit a trend.
+
+    Parameters
+    ----------
+    periods : dict
+        Each period's label to its `CellCounts`, or to its list of `Tier`. Each needs a fresh sample.
+    **options
+        Those of :func:`analyze`.
+
+    Returns
+    -------
+    PeriodAnalysis
+
+    Notes
+    -----
+    The trend is the least-squares slope of the prevalences: per unit of the labels if all are
+    numbers, and otherwise per period. It and the comparisons are anchorcrc's additions.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, CellCounts, analyze_periods
+    >>> result = analyze_periods({"2020": CRISP, "2021": CellCounts(33, 9, 12, 546, 865, 10935)})
+    >>> round(result.trend.estimate, 3)
+    -0.083
+    """
+    return cast(PeriodAnalysis, analyze(StudyCounts.several(periods, "period"), **options))

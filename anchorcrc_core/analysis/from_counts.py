@@ -10,6 +10,7 @@ from anchorcrc_core.analysis.breakdown import break_down
 from anchorcrc_core.analysis.comparing import compare, trend
 from anchorcrc_core.analysis.paper import with_the_papers_methods
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnalysis, Result
+from anchorcrc_core.analysis.robustness import with_robustness
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import Breakdown, Comparison, Row
@@ -87,6 +88,7 @@ def _warned(result: Kind, warnings: Iterable[Notice]) -> Kind:
 
 
 def _finished(result: Kind) -> Kind:
+    result = with_robustness(result)
     return _warned(
         result, [*notices.about_the_result(result), *tier_notices.about_the_design(result)]
     )

@@ -45,6 +45,7 @@ class Result:
     breakdown: Breakdown = field(default_factory=Breakdown)
     warnings: tuple[Notice, ...] = ()
     finite_population: Distribution | None = None
+    corrected: Quantity | None = None  # For the stated accuracy of the review.
     # Of one table.
     tiers: tuple[TierEstimate, ...] = ()
     # Of the paper's table.
@@ -60,6 +61,11 @@ class Result:
     @property
     def counts(self) -> CellCounts | None:
         return self.data.cells
+
+    @property
+    def lead(self) -> Quantity | None:
+        """The figure to show first: the corrected one if there is one, or else the headline."""
+        return self.corrected or self.headline
 
     @property
     def reference(self) -> str:
@@ -129,6 +135,7 @@ class Result:
             "warnings": [notice.to_dict() for notice in self.warnings],
             "prevalence": _plain(self.prevalence),
             **asdict(self.breakdown),
+            "corrected": _plain(self.corrected),
             "possible_range": list(self.data.possible_range),
             "settings": asdict(self.settings),
             "version": __version__,

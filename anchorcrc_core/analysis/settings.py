@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 from anchorcrc_core import checks
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.methods.imputation import IMPUTATIONS
+from anchorcrc_core.methods.review_accuracy import Accuracy, Rate, checked_rate, typed_rate
 
 DEFAULT_DRAWS = 200_000
 MIN_DRAWS = 100
 MAX_DRAWS = 2_000_000
-HEADLINES = ("auto", "paper", "finite_population")
+HEADLINES = ("auto", "paper", "finite_population", "guaranteed")
 SAMPLINGS = ("simple", "by_signal")
 
 
@@ -41,6 +42,11 @@ def _added(*definition: Any) -> Any:
 def _label(value: Any) -> str:
     checks.instance(value, "The reference", str)
     return plain_text(value)
+
+
+def _rate(kind: str, meaning: str) -> Any:
+    check, parse = (partial(f, name=f"The review's {kind}") for f in (checked_rate, typed_rate))
+    return _added(check, f"--review-{kind}", parse, "P|K/N", f"the share of {meaning}")
 
 
 def _choice(default: str, name: str, choices: tuple[str, ...], flag: str, help: str) -> Any:
@@ -93,11 +99,26 @@ class Settings:
     reference: str | None = _added(
         _label, "--reference", str, "LABEL", "the group or period to compare with; else the first"
     )
+    review_sensitivity: Rate | None = _rate("sensitivity", "true cases that review finds")
+    review_specificity: Rate | None = _rate("specificity", "non-cases that review clears")
+    threshold: float | None = _added(
+        partial(checks.positive, name="The threshold"),
+        "--threshold",
+        float,
+        "N",
+        "a count of cases that charts not found might carry the estimate across",
+    )
 
     def __post_init__(self) -> None:
         for name, definition in DEFINITIONS.items():
             if (value := getattr(self, name)) is not None or not definition.optional:
                 object.__setattr__(self, name, definition.check(value))
+        _ = self.accuracy  # The two rates are checked together.
+
+    @property
+    def accuracy(self) -> Accuracy | None:
+        """The review's, if the study has adopted one."""
+        return Accuracy.stated(self.review_sensitivity, self.review_specificity)
 
 
 DEFINITIONS: dict[str, Definition] = {f.name: f.metadata["definition"] for f in fields(Settings)}

@@ -2,7 +2,9 @@
 
 import argparse
 import json
+from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from anchorcrc_core.analysis.from_records import (
 )
 from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.analysis.streams import compare_streams
-from anchorcrc_core.checks import InputError, typed_count
+from anchorcrc_core.checks import InputError, quoted, typed_count
 from anchorcrc_core.cli import record_options
 from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, cell_name
 from anchorcrc_core.labels import Labels
@@ -28,8 +30,17 @@ from anchorcrc_core.records.doubts import READING_DOUBTS
 from anchorcrc_core.records.tabulate import Records
 from anchorcrc_core.reports import report_suffix, write_report
 from anchorcrc_core.sharing.saved import open_study, save_study
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.strata import StudyCounts, TierTable
 from anchorcrc_core.study import Study
+
+
+def _parsed(parse: Callable[[str], Any], text: str) -> Any:
+    """Left alone, argparse would put words of its own in place of the reason."""
+    try:
+        return parse(text)
+    except ValueError as error:
+        reason = error if isinstance(error, InputError) else f"{quoted(text)} is not a valid number"
+        raise argparse.ArgumentTypeError(reason) from None
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,13 +50,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--counts", dest="counts_file", metavar="FILE", help="counts by site, period or tier"
     )
     parser.add_argument("--open", metavar="FILE", help="a saved analysis, in place of the counts")
+    parser.add_argument(
+        "--not-found",
+        metavar="SIGNALLED,UNSIGNALLED",
+        help="with six counts: how many of n5 and of n6 were sampled, but had no chart",
+    )
     record_options.configure(parser)
 
     add = parser.add_argument_group("settings").add_argument
     for name, setting in DEFINITIONS.items():
+        parse = partial(_parsed, setting.parse)
         default = getattr(Settings, name)
         text = setting.help + f"; default: {default}" * (default is not None)
-        add(setting.flag, dest=name, type=setting.parse, metavar=setting.metavar, help=text)
+        add(setting.flag, dest=name, type=parse, metavar=setting.metavar, help=text)
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON")
@@ -66,6 +83,8 @@ def _given(arguments: argparse.Namespace, kind: type, prefix: str = "") -> dict[
 
 def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
     changes = _given(arguments, Settings)
+    if arguments.not_found is not None and not arguments.counts:
+        raise InputError("--not-found goes with six counts. A file holds its own charts not found.")
     if records:
         return Study(analyze_records(records, rng=changes.pop("seed", 0), **changes))
     if arguments.open:
@@ -82,7 +101,10 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
     if len(arguments.counts) != len(CELL_MEANINGS):
         raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")
     counts = CellCounts(*map(typed_count, arguments.counts, map(cell_name, CELL_MEANINGS)))
-    return Study(analyze_counts(StudyCounts.one(counts), Settings(**changes)))
+    typed = "0,0" if arguments.not_found is None else arguments.not_found
+    lost = [typed_count(text, "A count in --not-found") for text in typed.split(",")]
+    table = TierTable.from_cells(counts, lost)
+    return Study(analyze_counts(StudyCounts.one(table), Settings(**changes)))
 
 
 def _as_text(study: Study, records: Records | None) -> str:

@@ -10,6 +10,7 @@ _CHOICES = {
     "auto": "The paper's, unless it would be too narrow",
     "paper": "Always the paper's (its 20% rule)",
     "finite_population": "Finite-population (anchorcrc's addition)",
+    "guaranteed": "Guaranteed: wider, never under its level (anchorcrc's addition)",
     "simple": "A simple random sample",
     "by_signal": "Signalled records at a rate of their own",
     "unconfirmed": "Unconfirmed signals (gives the paper's figures)",
