@@ -8,15 +8,20 @@ from anchorcrc_core.checks import InputError
 MAX_LABEL_LENGTH = 1000
 
 
-def plain_text(text: str) -> str:
-    """One line, without the characters that XML cannot hold or that reverse their neighbours."""
+def harmless(text: str) -> str:
+    """With a space for each character that XML cannot hold, or that reverses its neighbours."""
 
     def harmful(character: str) -> bool:
         overrides = unicodedata.bidirectional(character) in ("LRO", "RLO")
         unfit = unicodedata.category(character) in ("Cc", "Cs") or character in "\ufffe\uffff"
         return overrides or unfit
 
-    return " ".join("".join(" " if harmful(c) else c for c in text).split())
+    return "".join(" " if harmful(c) else c for c in text)
+
+
+def plain_text(text: str) -> str:
+    """One tidy line."""
+    return " ".join(harmless(text).split())
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from anchorcrc_core import checks
 from anchorcrc_core.checks import MAX_POPULATION, InputError, quoted, whole_number
 from anchorcrc_core.counts import MAX_GROUPS, CellCounts
-from anchorcrc_core.labels import MAX_LABEL_LENGTH, plain_text
+from anchorcrc_core.labels import MAX_LABEL_LENGTH, harmless
 
 MAX_TIERS = 30
 MAX_ROUNDS = 20
@@ -24,12 +24,18 @@ TIER_COUNTS = {
 
 def _names(names: Iterable[object], kind: str) -> tuple[str, ...]:
     """Labels are cleaned here, where they enter, so that no page or export has to."""
-    cleaned: list[str] = []
+    given: list[str] = []
     for name in names:
         if not isinstance(name, str):
             raise InputError(f"Each {kind}'s label must be text; one is {quoted(name)}.")
-        if (text := plain_text(name)) in cleaned:
-            raise InputError(f"The {kind} {quoted(text)} is there twice.")
+        if name in given:
+            raise InputError(f"The {kind} {quoted(name)} is there twice.")
+        given.append(name)
+    cleaned: list[str] = []
+    for name in given:
+        text = harmless(name)
+        while text != name and text in (*given, *cleaned):  # Cleaning must not join two of them.
+            text += "′"
         cleaned.append(text)
     return tuple(cleaned)
 
@@ -67,7 +73,7 @@ class Tier:
     signalled: bool | None = None
 
     def __post_init__(self) -> None:
-        (name,) = _names([self.name], "tier")
+        name = _names([self.name], "tier")[0].strip()
         whole_number(len(name), "The length of a tier's name", 1, MAX_LABEL_LENGTH)
         object.__setattr__(self, "name", name)
         for field in TIER_COUNTS:

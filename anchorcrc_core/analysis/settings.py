@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from anchorcrc_core import checks
-from anchorcrc_core.labels import plain_text
+from anchorcrc_core.labels import harmless
 from anchorcrc_core.methods.imputation import IMPUTATIONS
 from anchorcrc_core.methods.review_accuracy import Accuracy, Rate, checked_rate, typed_rate
 
@@ -41,7 +41,7 @@ def _added(*definition: Any) -> Any:
 
 def _label(value: Any) -> str:
     checks.instance(value, "The reference", str)
-    return plain_text(value)
+    return harmless(value)
 
 
 def _rate(kind: str, meaning: str) -> Any:

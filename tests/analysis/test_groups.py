@@ -66,3 +66,8 @@ def test_the_totals_standard_error_adds_variances():
 def test_groups_that_add_up_to_too_many_are_refused():
     with pytest.raises(InputError, match="500,000,000"):
         analyze_groups(dict.fromkeys("AB", CellCounts(1, 1, 1, 1, 1, 300_000_000)))
+
+
+def test_labels_are_cleaned_as_they_enter_and_stay_apart():
+    result = analyze_groups(dict.fromkeys(["a\x0bb", "a b", " c "], TWO_SITES["North"]), draws=100)
+    assert list(result.groups) == ["a b′", "a b", " c "]
