@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,84 +9,46 @@ from typing import Any
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.from_records import record_warnings, with_record_warnings
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.checks import InputError, quoted, whole_number
-from anchorcrc_core.counts import CELL_MEANINGS, CellCounts
 from anchorcrc_core.labels import Labels, plain_text
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.outputs import write_file
-from anchorcrc_core.planning.design import Design
-from anchorcrc_core.planning.plan import Plan
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.sharing.counts import counts_from_dict, counts_to_dict, items
+from anchorcrc_core.sharing.plans import fields, plan_from_dict, plan_to_dict
 from anchorcrc_core.study import Study, as_study
 from anchorcrc_core.version import __version__
 
 FORMAT = "anchorcrc-analysis"
-FORMAT_VERSION = 1
-MAX_BYTES = 2_000_000
+FORMAT_VERSION = 2
+MAX_BYTES = 10_000_000
 
-# Spelled out, not taken from the classes: a field added later must not invalidate version 1 files.
+# Spelled out, not taken from the classes: a field added later must not invalidate saved files.
 _TOP = "format format_version saved_by counts groups settings labels plan pinned record_warnings"
-_SETTINGS = "confidence_level known_ppv draws seed headline sampling imputation"
+_ADDED_IN_2: dict[str, Any] = {"periods": None, "rounds": []}
 _LABELS = "study outcome population signal_stream anchor_stream"
-_DESIGN = "population prevalence completeness ppv confidence_level cost_per_review"
 
 
-def to_json(study: Study) -> str:
-    result, data = study.result, study.result.data
+def to_json(study: Study, indent: int | None = 2) -> str:
+    result = study.result
     if result.settings.seed is None:
         raise InputError("This analysis cannot be repeated: run it with a whole number as rng.")
-    groups = {k: v.cells.to_dict() for k, v in data.items()} if data.by else None
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "saved_by": __version__,
-        "counts": result.counts.to_dict() if groups is None else None,
-        "groups": groups,
-        "settings": {name: getattr(result.settings, name) for name in _SETTINGS.split()},
+        **counts_to_dict(result.data),
+        "settings": asdict(result.settings),
         "labels": asdict(study.labels),
-        "plan": study.plan and asdict(study.plan),
-        "pinned": [asdict(plan) for plan in study.pinned],
+        "plan": study.plan and plan_to_dict(study.plan),
+        "pinned": list(map(plan_to_dict, study.pinned)),
         "record_warnings": [notice.to_dict() for notice in record_warnings(result)],
     }
-    return json.dumps(content, indent=2) + "\n"
-
-
-def _fields(value: object, part: str, names: Collection[str]) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(f"Its {part} should be a set of named values.")
-    if missing := [name for name in names if name not in value]:
-        raise InputError(f"{quoted(missing[0])} is missing from its {part}.")
-    if extra := [name for name in value if name not in names]:
-        raise InputError(f"{quoted(extra[0])} does not belong in its {part}.")
-    return value
-
-
-def _items(value: object, part: str) -> list[object]:
-    if not isinstance(value, list):
-        raise InputError(f"Its {part} should be a list.")
-    return value
-
-
-def _counts(content: dict[str, Any]) -> StudyCounts:
-    groups = content["groups"]
-    if groups is None:
-        return StudyCounts.one(CellCounts(**_fields(content["counts"], "counts", CELL_MEANINGS)))
-    if content["counts"] is not None or not isinstance(groups, dict):
-        raise InputError("It should hold either counts or named groups.")
-    return StudyCounts.several(
-        {k: CellCounts(**_fields(v, "groups", CELL_MEANINGS)) for k, v in groups.items()}
-    )
-
-
-def _plan(value: object) -> Plan:
-    plan = _fields(value, "designs", ("design", "sample_size", "allocation"))
-    design = Design(**_fields(plan["design"], "designs", _DESIGN.split()))
-    return Plan(design, plan["sample_size"], plan["allocation"])
+    return json.dumps(content, indent=indent) + "\n"
 
 
 def _notice(value: object) -> Notice:
-    notice = _fields(value, "warnings", ("code", "message"))
+    notice = fields(value, "warnings", ("code", "message"))
     return Notice(plain_text(str(notice["code"])), plain_text(str(notice["message"])))
 
 
@@ -97,12 +58,33 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def from_json(data: bytes) -> Study:
+def parsed(data: bytes) -> dict[str, Any] | None:
+    """None unless these bytes are whole, and claim to be a saved analysis."""
     try:
         content = json.loads(data[: MAX_BYTES + 1], object_pairs_hook=_no_repeats)
     except (ValueError, RecursionError):
-        content = None
-    if len(data) > MAX_BYTES or not isinstance(content, dict) or content.get("format") != FORMAT:
+        return None
+    fits = len(data) <= MAX_BYTES and isinstance(content, dict) and content.get("format") == FORMAT
+    return content if fits else None
+
+
+def study_from_dict(content: dict[str, Any]) -> Study:
+    version = whole_number(content.get("format_version"), "Its format version", 1, FORMAT_VERSION)
+    fields(content, "contents", [*_TOP.split(), *(_ADDED_IN_2 if version > 1 else ())])
+    names = [name for name, setting in DEFINITIONS.items() if setting.since <= version]
+    settings = Settings(**fields(content["settings"], "settings", names))
+    if settings.seed is None:
+        raise InputError("It has no seed.")
+    labels = Labels(**fields(content["labels"], "labels", _LABELS.split()))
+    plan = None if content["plan"] is None else plan_from_dict(content["plan"])
+    pinned = list(map(plan_from_dict, items(content["pinned"], "pinned designs")))
+    warnings = list(map(_notice, items(content["record_warnings"], "warnings")))
+    result = analyze_counts(counts_from_dict(_ADDED_IN_2 | content), settings)
+    return Study(with_record_warnings(result, warnings), labels, plan, pinned)
+
+
+def from_json(data: bytes) -> Study:
+    if (content := parsed(data)) is None:
         raise InputError(
             "This file is not a saved anchorcrc analysis, or it is damaged or cut short."
         )
@@ -113,28 +95,48 @@ def from_json(data: bytes) -> Study:
             f"{FORMAT_VERSION}). Upgrade anchorcrc to open it."
         )
     try:
-        whole_number(version, "Its format version", 1, FORMAT_VERSION)
-        _fields(content, "contents", _TOP.split())
-        settings = Settings(**_fields(content["settings"], "settings", _SETTINGS.split()))
-        if settings.seed is None:
-            raise InputError("It has no seed.")
-        labels = Labels(**_fields(content["labels"], "labels", _LABELS.split()))
-        plan = None if content["plan"] is None else _plan(content["plan"])
-        pinned = [_plan(each) for each in _items(content["pinned"], "pinned designs")]
-        warnings = [_notice(each) for each in _items(content["record_warnings"], "warnings")]
-        result = with_record_warnings(analyze_counts(_counts(content), settings), warnings)
-        return Study(result, labels, plan, pinned)
+        return study_from_dict(content)
     except InputError as error:
         raise InputError(f"This saved analysis is damaged. {error}") from None
 
 
 def save_study(study: Study | Result, path: str | os.PathLike[str]) -> None:
-    """Save a result, or a :class:`Study`, as a small JSON file."""
+    """Save an analysis's inputs as a small JSON file, which every later release will open.
+
+    Parameters
+    ----------
+    study : Study or result
+        A `Study` brings its labels and designs along. No record is ever saved.
+    path : str or path
+        Where to write. If writing fails, an earlier file there is left whole.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze, save_study
+    >>> save_study(analyze(CRISP), "recurrence.json")
+    """
     write_file(Path(path), to_json(as_study(study)).encode())
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:
-    """Open a saved analysis, and rerun it with its own settings and seed."""
+    """Open a saved analysis, and rerun it with its own settings and seed.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from :func:`save_study` or the dashboard, of this release or an earlier one.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze, open_study, save_study
+    >>> save_study(analyze(CRISP), "recurrence.json")
+    >>> open_study("recurrence.json").result
+    <Analysis: 156.2 cases, 95% unadjusted interval 118.5 to 198.8>
+    """
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_BYTES + 1)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.sharing.saved import from_json
+from anchorcrc_core.sharing.saved import MAX_BYTES, from_json
 from pages.common import restore, sharing, widgets
 from pages.panels import count_form
 
@@ -42,7 +42,7 @@ def show(result: Result | None) -> None:
             "It replaces the counts, settings, names and designs on screen",
             key="saved_file",
             on_change=_open,
-            max_upload_size=2,
+            max_upload_size=MAX_BYTES // 10**6,
         )
         if file and (error := st.session_state.get("open_error")):
             widgets.problem(error)

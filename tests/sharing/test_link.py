@@ -2,9 +2,12 @@ from urllib.parse import parse_qs
 
 import pytest
 
-from anchorcrc_core import CRISP, InputError, Labels, Study, analyze, analyze_groups
+from anchorcrc_core import CRISP, InputError, Labels, Study, analyze, analyze_groups, open_study
 from anchorcrc_core.sharing.link import from_query, to_query
-from tests.support import HOSTILE, RELEASED_LINK, TWO_SITES
+from anchorcrc_core.sharing.saved import to_json
+from tests.support import HOSTILE, RELEASED_LINK, SAVED_VERSION_2, TWO_SITES
+
+LINK_2 = SAVED_VERSION_2.with_name("version-2-link.txt").read_text().strip()
 
 
 def follow(query):
@@ -30,10 +33,21 @@ def test_a_link_gives_the_identical_result(result):
     assert (study.result.to_dict(), study.labels) == (result.to_dict(), Labels(HOSTILE))
 
 
-def test_a_link_cut_anywhere_is_refused():
-    for length in range(len(RELEASED_LINK)):
+def test_a_link_of_version_2_carries_all_that_its_file_does():
+    assert to_json(follow(LINK_2)) == to_json(open_study(SAVED_VERSION_2))
+
+
+def test_a_link_with_a_changed_character_is_refused():
+    for place in range(20, len(LINK_2) - 10, 7):
+        with pytest.raises(InputError, match="changed on its way"):
+            follow(LINK_2[:place] + "AB"[LINK_2[place] == "A"] + LINK_2[place + 1 :])
+
+
+@pytest.mark.parametrize("link", [RELEASED_LINK, LINK_2], ids=["1", "2"])
+def test_a_link_cut_anywhere_is_refused(link):
+    for length in range(len(link)):
         with pytest.raises(InputError, match="cannot be opened"):
-            follow(RELEASED_LINK[:length])
+            follow(link[:length])
 
 
 @pytest.mark.parametrize(
@@ -44,7 +58,7 @@ def test_a_link_cut_anywhere_is_refused():
         ("level=0.9", "level=90", "confidence level"),
         ("level=0.9", "level=nan", "confidence level"),
         ("seed=3", "seed=3&seed=4", "twice"),
-        ("v=1", "v=2", "newer"),
+        ("v=1", "v=3", "newer"),
         ("outcome", "outcomes", "unknown part"),
     ],
 )

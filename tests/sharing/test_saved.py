@@ -17,11 +17,20 @@ from anchorcrc_core import (
     Study,
     analyze,
     analyze_groups,
+    analyze_periods,
     open_study,
     save_study,
 )
 from anchorcrc_core.sharing.saved import from_json, to_json
-from tests.support import HOSTILE, SAVED_VERSION_1, TWO_SITES, codes
+from tests.support import (
+    FIVE_YEARS,
+    FOUR_TIERS,
+    HOSTILE,
+    SAVED_VERSION_1,
+    SAVED_VERSION_2,
+    TWO_SITES,
+    codes,
+)
 
 
 def test_version_1_opens_whole():
@@ -41,6 +50,18 @@ def test_version_1_opens_whole():
     assert codes(result) == {"non_response"}
 
 
+def test_version_2_opens_whole():
+    study = open_study(SAVED_VERSION_2)
+    result, settings = study.result, study.result.settings
+    assert list(result.periods["2020"].data.tiers) == FOUR_TIERS
+    assert (result.periods["2021"].counts, result.periods["2021"].data.not_found) == (CRISP, 16)
+    assert (result.periods["2022"].counts, result.data.rounds) == (TWO_SITES["North"], (300, 324))
+    assert (settings.headline, settings.reference, settings.threshold) == ("auto", "2021", 200)
+    assert (settings.review_sensitivity, settings.review_specificity) == ((89, 95), 0.99)
+    assert (study.labels.outcome, study.plan.sample_size) == ("recurrences", 250)
+    assert "non_response" in codes(result)
+
+
 def test_version_1_with_groups_opens_whole():
     result = open_study(SAVED_VERSION_1.with_name("version-1-groups.json")).result
     assert {label: group.counts for label, group in result.groups.items()} == TWO_SITES
@@ -53,6 +74,9 @@ def test_version_1_with_groups_opens_whole():
     [
         analyze(CRISP, confidence_level=0.9, rng=2**53 - 1, draws=999),
         analyze_groups(TWO_SITES, draws=999),
+        analyze_periods(FIVE_YEARS, reference="2021", draws=100),
+        analyze(FOUR_TIERS, headline="guaranteed"),
+        analyze(CRISP, not_found=(2, 14), threshold=200, review_sensitivity=(89, 95), draws=100),
     ],
 )
 def test_saving_and_opening_gives_the_identical_result(tmp_path, result):
@@ -71,7 +95,7 @@ def test_a_result_without_a_seed_cannot_be_saved():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format_version": 1', '"format_version": 2', "newer anchorcrc"),
+        ('"format_version": 1', '"format_version": 3', "newer anchorcrc"),
         ('"n3": 3', '"n3": -3', "n3"),
         ('"n3": 3,', "", "“n3” is missing"),
         ('"n3": 3,', '"n3": 3, "n3": 4,', "damaged"),
@@ -86,15 +110,20 @@ def test_a_damaged_or_newer_file_says_so(old, new, cause):
 
 
 @settings(max_examples=300)
-@given(st.data(), st.sampled_from([None, True, -1, 1e400, "x", [], [1], {}, {"a": 1}]))
-def test_no_damage_escapes_as_another_error(data, junk):
-    parent = content = json.loads(SAVED_VERSION_1.read_text())
+@given(
+    st.data(),
+    st.sampled_from([SAVED_VERSION_1, SAVED_VERSION_2]),
+    st.sampled_from([None, True, -1, 1e400, "x", [], [1], {}, {"a": 1}]),
+)
+def test_no_damage_escapes_as_another_error(data, file, junk):
+    parent = content = json.loads(file.read_text())
     content["settings"]["draws"] = 100
     while True:
         key = data.draw(st.sampled_from(list(parent) if isinstance(parent, dict) else [0]))
-        if not isinstance(parent[key], dict | list) or data.draw(st.booleans()):
+        if not (parent[key] and isinstance(parent[key], dict | list)) or data.draw(st.booleans()):
             break
         parent = parent[key]
     parent[key] = junk
     with suppress(InputError):
-        assert from_json(json.dumps(content).encode()).result.counts == CRISP
+        result = from_json(json.dumps(content).encode()).result
+        assert result.members.get("2021", result).data.population == CRISP.population
