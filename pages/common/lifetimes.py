@@ -14,6 +14,7 @@ import streamlit as st
 from streamlit.runtime import Runtime
 from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.state import SessionState
 
 _SECONDS_BETWEEN_CHECKS = 1.0
 
@@ -77,7 +78,9 @@ def _check(runtime: Runtime, name: str) -> None:
 
 
 def _empty(session: AppSession | None) -> None:
-    """For a check that came too late to close the session, as after the machine has slept."""
+    """A closed session can linger: the server's loop holds on to the last one that it served."""
     if session is not None:
-        session.shutdown()
-        session.session_state.clear()
+        session.shutdown()  # After the machine has slept, it is too late for close_session.
+        # Callbacks and fragments keep their arguments, which SessionState.clear leaves alone.
+        SessionState.__init__(session.session_state)
+        session._fragment_storage.clear()
