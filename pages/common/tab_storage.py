@@ -55,13 +55,13 @@ def _note_answer() -> None:
         st.session_state[_ANSWER] = st.session_state[_READER].get("stored")
 
 
-def restore(start_empty: Callable[[], None]) -> None:
+def restore(has_link: bool, start_empty: Callable[[], None]) -> None:
     """Put the tab's study into a new session, or end this run to wait for it.
 
     A link in the address takes its place. ``start_empty`` is called if it cannot be read.
     """
     session = st.session_state
-    if "tab" not in session and st.query_params:
+    if "tab" not in session and has_link:
         session.tab = _Tab()
     is_new, answer = "tab" not in session, session.get(_ANSWER)
     must_ask = is_new and answer is None and lifetimes.has_browser()

@@ -1,0 +1,36 @@
+"""The manual, from the same files as docs/."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.common import manual, widgets
+from pages.common.router import ensure_routed
+
+ensure_routed()
+
+follow_links = st.components.v2.component(
+    "guide_links", js=Path(manual.__file__).with_suffix(".js").read_text("utf-8")
+)
+
+
+def go_to_followed() -> None:
+    st.query_params.topic = st.session_state.guide_links["followed"]
+
+
+topic = st.query_params.get("topic", manual.FIRST_TOPIC)
+with st.container(key="guide"):
+    text, contents = st.columns([4, 1], gap="large")
+with text, st.container(key="guide_text"):
+    if topic not in manual.sources():
+        st.info(widgets.as_markdown(f"The guide has no page “{topic}”. This is its first page."))
+        topic = manual.FIRST_TOPIC
+    st.markdown(manual.markdown(topic), anchors=False)
+    follow_links(key="guide_links", data=topic, on_followed_change=go_to_followed)
+with contents, st.container(key="guide_contents", gap="xsmall"):
+    st.caption("Contents")
+    entries = (
+        f"**{title}**" if name == topic else manual.link(title, name)
+        for name, title in manual.contents().items()
+    )
+    st.markdown("  \n".join(entries))
