@@ -1,19 +1,17 @@
 """Name, export, save and link the study on screen."""
 
-import re
 from functools import partial
 
 import streamlit as st
 
 from anchorcrc_core import InputError, Labels, Study
-from anchorcrc_core.analysis.from_records import record_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import MAX_LABEL_LENGTH
-from anchorcrc_core.reports import build_report, file_stem
+from anchorcrc_core.reports import SUFFIXES, build_report, file_stem
 from anchorcrc_core.sharing.link import to_query
 from anchorcrc_core.sharing.saved import to_json
 from anchorcrc_core.spreadsheet import MIME_TYPE
-from pages.common import design_state, state, widgets
+from pages.common import clipboard, design_state, router, state, widgets
 
 _PROMPTS = {
     "study": "Title of the study",
@@ -22,16 +20,21 @@ _PROMPTS = {
     "signal_stream": "Where the signals come from",
     "anchor_stream": "How the sample is checked",
 }
-_SLIDES_TYPE = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
+_OFFICE = "application/vnd.openxmlformats-officedocument"
 _REPORTS = {
-    ".pptx": ("PowerPoint slides", _SLIDES_TYPE, ":material/slideshow:"),
+    ".docx": ("Word document", f"{_OFFICE}.wordprocessingml.document", ":material/article:"),
+    ".pptx": (
+        "PowerPoint slides",
+        f"{_OFFICE}.presentationml.presentation",
+        ":material/slideshow:",
+    ),
     ".html": ("Report (HTML, prints to PDF)", "text/html", ":material/description:"),
     ".xlsx": ("Excel workbook", MIME_TYPE, ":material/table:"),
 }
 
 
 def study_of(result: Result) -> Study:
-    return Study(result, state.labels(), design_state.chosen_plan(), st.session_state.pinned)
+    return Study(result, state.labels(), design_state.chosen_plan(), design_state.pinned())
 
 
 def name_inputs() -> None:
@@ -45,7 +48,8 @@ def name_inputs() -> None:
 
 
 def export_buttons(study: Study) -> None:
-    for suffix, (label, mime, icon) in _REPORTS.items():
+    for suffix in sorted(SUFFIXES, key=list(_REPORTS).index):
+        label, mime, icon = _REPORTS[suffix]
         name, build = file_stem(study.labels.study) + suffix, partial(build_report, study, suffix)
         st.download_button(label, build, name, mime, icon=icon, on_click="ignore", width="stretch")
 
@@ -53,7 +57,7 @@ def export_buttons(study: Study) -> None:
 def save_and_link(study: Study) -> None:
     st.download_button(
         "Save the analysis",
-        to_json(study),
+        partial(to_json, study),
         f"{file_stem(study.labels.study)}.anchorcrc.json",
         "application/json",
         icon=":material/save:",
@@ -66,15 +70,8 @@ def save_and_link(study: Study) -> None:
         except InputError as error:
             widgets.problem(error)
             return
-        if any(not notice.is_information for notice in record_warnings(study.result)):
-            st.warning(
-                "A link does not carry the warnings about your records. Pass them on, or send the "
-                "saved analysis, which does.",
-                icon=":material/warning:",
-            )
-        home = re.sub(r"/(present)?/?$", "", st.context.url or "")
-        st.code(f"{home}/?{query}", language=None, wrap_lines=True)
+        clipboard.copy(f"{router.home_address()}?{query}", "link")
         st.caption(
-            "Copy it with the button at its corner. It holds the counts, settings and names, so "
-            "anyone who sees it can read them. It opens where anchorcrc runs at this address."
+            "Anyone who sees the link can read the study's counts and names. It opens where "
+            "anchorcrc runs at this address."
         )

@@ -115,7 +115,8 @@ def test_a_saved_analysis_opens_whole_and_a_damaged_one_changes_nothing(app, tmp
     assert "Nothing was changed" in app.text
     for expected in ("156 recurrences", "2 sampled people"):
         assert expected in app.show_result().text
-    assert "does not carry the warnings" in app.click("Copy link").text
+    link = app.click("Copy link").test.code[0].value
+    assert "2 sampled people" in type(app)(query=parse_qs(link.partition("?")[2])).text
     assert "250 reviews" in app.open("design").text
 
 
