@@ -1,12 +1,14 @@
 """The landing page: six counts in, a case count out."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
-from pages.common import state, widgets
+from pages.common import entered, state, widgets
 from pages.common.router import ensure_routed
-from pages.panels import count_form, record_import, results, saving
+from pages.panels import count_form, count_grid, record_import, results, saving
 
 ensure_routed()
 
@@ -22,20 +24,25 @@ def analysis() -> tuple[Result | None, InputError | None]:
 
 
 def show_counts() -> None:
-    result, error = analysis()
-    form_side, answer_side = st.columns([5, 6], gap="medium")
-    with form_side:
-        count_form.show(result, error)
-    if result:
-        with answer_side:
+    in_grid = entered.in_grid()
+    # The switch keeps its place, and so the keyboard's focus, whether there is one column or two.
+    sides = st.columns([1] if in_grid else [5, 6], gap="medium")
+    with sides[0]:
+        count_grid.show_switch()
+        if in_grid:
+            count_grid.show_cells()
+        result, error = analysis()
+        (count_grid.show_rest if in_grid else count_form.show)(result, error)
+    with sides[-1]:
+        if result:
             results.show_answer(result)
-        results.show_details(result)
-    else:
-        with answer_side:
+        elif not in_grid:
             results.show_no_answer()
+    if result:
+        results.show_details(result)
 
 
-views = {
+views: dict[str, Callable[[], None]] = {
     count_form.TAB: show_counts,
     "Load records": record_import.show,
     "Name, save and open": lambda: saving.show(analysis()[0]),

@@ -1,5 +1,6 @@
 """Read a file of counts, which has a row for each table or tier, and tell it from a file of people."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -62,7 +63,9 @@ def _refuse_doubts(sheet: Sheet, is_chosen: bool) -> None:
 
 
 def _holds_nothing(heading: str, cells: list[str]) -> bool:
-    """An unknown column that is empty, or the row numbers that R and pandas write first."""
+    """An unknown column that is empty, or remarks, or the row numbers that R and pandas write."""
+    if re.fullmatch("(note|remark|comment)s?", normalised(heading)):
+        return not any(map(str.isdigit, cells))  # A split number may have spilled into it.
     numberings = ([str(first + i) for i in range(len(cells))] for first in (0, 1))
     is_index = heading == "(column 1)" and cells in numberings
     return columns.column_of(heading) is None and (is_index or not any(cells))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from anchorcrc_core.checks import InputError, quoted, typed_count
+from anchorcrc_core.checks import InputError, quoted, typed_count, whole_number
 from anchorcrc_core.counts import CELL_MEANINGS, MAX_GROUPS, CellCounts
 from anchorcrc_core.labels import MAX_LABEL_LENGTH, plain_text
 from anchorcrc_core.records.counts_columns import COUNTS, LABEL, NOT_FOUND, OPTIONAL, SHAPES
@@ -85,6 +85,8 @@ class _Line:
                     f"{_named(column)} is {quoted(text)}, which looks like the end of a number "
                     "that was split at its thousands separator."
                 )
+            if re.fullmatch(r"[1-9]e\+0[0-8]", text):  # R's 100000. Excel's 1E+05 may be rounded.
+                return whole_number(float(text), _named(column))
             return typed_count(re.sub(r"^(\d+),00?$", r"\1", text), _named(column))
         except InputError as error:
             self.mark(column, str(error))

@@ -1,7 +1,7 @@
-"""The counts on screen, and where they came from."""
+"""The counts on screen, in the form or in the grid, and where they came from."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
@@ -9,12 +9,22 @@ from anchorcrc_core import CRISP, CellCounts, InputError
 from anchorcrc_core.checks import typed_count
 from anchorcrc_core.counts import CELL_MEANINGS, Tables, as_tables, cell_name
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
+from anchorcrc_core.records.counts_columns import NOT_FOUND
+from anchorcrc_core.records.counts_examples import SYNTHETIC_TITLE
+from anchorcrc_core.records.counts_rows import BadCell, Row, six_cell_row
 from anchorcrc_core.records.tabulate import Records
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, TierTable
+from pages.common import grid_state
 from pages.common.session import IncompleteError, set_defaults
 
 EXAMPLE = StudyCounts.one(CRISP)
 TOTALS = {"population": "The registry size", "signals": "The number of signals"}
+FORM_KEYS = (*CELL_MEANINGS, *TOTALS, *NOT_FOUND)
+# With "loaded", these are all that say what the counts are. Each holds plain JSON.
+KEYS = (*FORM_KEYS, "by_totals", "grid_on", *grid_state.KEYS, "rounds", "study_token")
+
+_TITLES = {"example": EXAMPLE_TITLE, "synthetic_counts": SYNTHETIC_TITLE}
 
 
 @dataclass(frozen=True)
@@ -32,23 +42,48 @@ def initialise() -> None:
     load(Loaded(EXAMPLE, "example"))
 
 
-def fill_form(counts: CellCounts | None) -> None:
-    for key in (*CELL_MEANINGS, *TOTALS):
-        st.session_state[key] = "" if counts is None else str(getattr(counts, key))
+def in_grid() -> bool:
+    return bool(st.session_state.grid_on)
 
 
-def load(loaded: Loaded | None) -> None:
-    st.session_state.update(loaded=loaded, link_error=None, study_token=secrets.token_hex(8))
-    fill_form(loaded.data.cells if loaded and not loaded.data.by else None)
+def _fill_form(row: Row) -> None:
+    st.session_state.update({key: row.get(key, "") for key in FORM_KEYS})
+
+
+def load(loaded: Loaded | None, grid_shape: str | None = None) -> None:
+    """One table of six cells goes to the form, unless a ``grid_shape`` is asked for."""
+    counts = loaded.data if loaded else None
+    row = six_cell_row(counts.tables[0]) if counts and not (counts.by or grid_shape) else None
+    st.session_state.update(
+        loaded=loaded,
+        link_error=None,
+        study_token=secrets.token_hex(8),
+        rounds=list(counts.rounds if counts else ()),
+        grid_on=bool(grid_shape or (counts and not row)),
+    )
+    _fill_form(row or {})
+    if counts and not row:
+        grid_state.show(counts, grid_shape or "cells")
+    else:
+        grid_state.start(of_shape=grid_shape or "cells")
 
 
 def load_records(records: Records, origin: str) -> None:
     load(Loaded(records.data, origin, records.warnings, records))
 
 
+def seed_grid() -> None:
+    """Start the grid from the form, unless it holds entries that are nowhere else."""
+    if grid_state.has_own_text():
+        return
+    row = {} if form_is_example() else {key: st.session_state[key] for key in FORM_KEYS}
+    grid_state.start([row], "totals" if st.session_state.by_totals else "cells")
+    grid_state.note_copy("form", "cells")
+
+
 def study_id() -> str:
     """A token that changes when another study takes the screen."""
-    return "example" if is_example() else str(st.session_state.study_token)
+    return "example" if is_example() else f"{st.session_state.study_token}{'-grid' * in_grid()}"
 
 
 def typed_counts(by_totals: bool) -> CellCounts:
@@ -63,21 +98,56 @@ def typed_counts(by_totals: bool) -> CellCounts:
     return CellCounts.from_totals(**values) if by_totals else CellCounts(**values)
 
 
-def groups() -> StudyCounts | None:
+def _form_data() -> StudyCounts:
+    cells = typed_counts(st.session_state.by_totals)
+    try:
+        lost = [
+            typed_count(
+                st.session_state[key].strip() or "0", f"The number of charts not found ({side})"
+            )
+            for key, side in zip(NOT_FOUND, (SIGNALLED, NOT_SIGNALLED), strict=True)
+        ]
+        return StudyCounts.one(TierTable.from_cells(cells, lost))
+    except InputError as error:
+        raise InputError(f"{error} Charts not found are under Settings.") from None
+
+
+def form_is_example() -> bool:
     loaded: Loaded | None = st.session_state.loaded
-    return loaded.data if loaded and loaded.data.by else None
+    try:
+        return loaded is not None and loaded.origin == "example" and loaded.data == _form_data()
+    except InputError:
+        return False
+
+
+def _as_loaded() -> StudyCounts | None:
+    """Loaded counts that nobody has edited stand as they are, even under a label such as "All"."""
+    loaded: Loaded | None = st.session_state.loaded
+    same_kind = loaded and loaded.data.by in ("", st.session_state.grid_by)
+    return (
+        loaded.data
+        if loaded and same_kind and grid_state.is_copy("loaded", grid_state.shape())
+        else None
+    )
+
+
+def bad_cells() -> list[BadCell]:
+    return [] if _as_loaded() else grid_state.bad_cells()
 
 
 def data() -> StudyCounts:
     """The counts on screen."""
-    if several := groups():
-        return several
-    typed, loaded = typed_counts(st.session_state.by_totals), st.session_state.loaded
-    return loaded.data if loaded and loaded.data.cells == typed else StudyCounts.one(typed)
+    counts = (_as_loaded() or grid_state.data()) if in_grid() else _form_data()
+    rounds = tuple(st.session_state.rounds)
+    return counts if counts.rounds == rounds else replace(counts, rounds=rounds)
 
 
 def tables() -> Tables:
-    return as_tables(filter(None, (table.cells for table in data().tables)))
+    """Each table's six cells. With tiers, they only describe it."""
+    cells = [table.cells for table in data().tables]
+    if None in cells:
+        raise InputError("This needs to know of every tier whether it is signalled.")
+    return as_tables(filter(None, cells))
 
 
 def source() -> Loaded | None:
@@ -89,6 +159,11 @@ def source() -> Loaded | None:
         return None
 
 
-def is_example() -> bool:
+def example_title() -> str | None:
+    """The title of the example on screen, if the counts are one."""
     loaded = source()
-    return loaded is not None and loaded.origin == "example"
+    return _TITLES.get(loaded.origin) if loaded else None
+
+
+def is_example() -> bool:
+    return example_title() == EXAMPLE_TITLE

@@ -4,10 +4,9 @@ from dataclasses import asdict
 from typing import Any
 
 from anchorcrc_core import Design, Plan, Tier
-from anchorcrc_core.counts import CELL_MEANINGS
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.strata import StudyCounts, TierTable
-from pages.common import setting_state, state
+from pages.common import entered, setting_state, state
 from pages.common.tab_storage import keep, keep_as
 
 
@@ -27,7 +26,7 @@ def _decode_plans(kept: list[dict[str, Any]]) -> tuple[Plan, ...]:
     return tuple(Plan(Design(**plan.pop("design")), **plan) for plan in kept)
 
 
-keep(*CELL_MEANINGS, *state.TOTALS, "by_totals", "study_token", "label_*", "chart_format")
+keep(*entered.KEYS, "label_*", "chart_format")
 keep(*setting_state.KEYS)
 keep("design_population", "design_prevalence", "design_completeness", "design_ppv", "design_level")
 keep("design_cost", "design_allocation", "design_reviews", "design_reach")

@@ -76,8 +76,8 @@ def settings() -> Settings:
 
 def labels() -> Labels:
     named = Labels(**{name: st.session_state[f"label_{name}"] for name in asdict(Labels())})
-    untitled_example = named.study == Labels.study and is_example()
-    return replace(named, study=EXAMPLE_TITLE) if untitled_example else named
+    title = entered.example_title() if named.study == Labels.study else None
+    return replace(named, study=title) if title else named
 
 
 def result() -> Result:

@@ -20,6 +20,8 @@ from pages.common import state
 _BADGES: dict[str, tuple[str, Literal["orange", "blue"]]] = {
     "example": ("Example: the paper's CRISP study", "orange"),
     "synthetic": ("Example: synthetic records", "orange"),
+    "synthetic_counts": ("Example: synthetic counts", "orange"),
+    "counts": ("Your data, from a counts file", "blue"),
     "typed": ("Your data", "blue"),
     "records": ("Your data, from records", "blue"),
     "file": ("From a saved analysis", "blue"),

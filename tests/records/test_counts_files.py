@@ -31,6 +31,7 @@ def saved(tmp_path):
     "text",
     [
         SITES,
+        f"group,{SIX},Notes\nNorth,16,1e+01,4,170,20,180,checked twice\nSouth,{SOUTH},\n",
         "Site,n1,n2,n3,n4,Population,Signals\nNorth,16,10,4,170,400,40\nSouth,2,3,3,92,2000,100\n",
         f"group,{TIERS}\nNorth,signalled,16,4,20\nSouth,signalled,2,3,95\n"
         "North,not signalled,10,170,180\nSouth,not signalled,3,92,1805\n",
@@ -101,6 +102,8 @@ def test_every_bad_cell_is_named_by_row_and_column(saved):
         (f"{SIX},population\n{NORTH},400", "do not go with population"),
         ("n1,n2,n3,n4,n5\n1,2,3,4,5", "no column n6"),
         (f"{SIX}\n2,3,3,92,95,1,805", "Row 2 .* more cells"),
+        (f"{SIX},notes\n2,3,3,92,95,1,805", "“notes” is not known"),
+        (f"{SIX}\n2,3,3,92,95,2E+05", "Row 2: n6"),
         (f"{TIERS},not_found\nA,4,146,3,057", "thousands separator"),
         ("n1;n2;n3;n4;n5;n6\n14,000;17,000;3,000;166,000;66,000;763,000", "may be decimals"),
         ("n1;n2;n3;n4;n5;n6\n14,5;17;3;166;66;763", "Row 2: n1 .* is “14,5”"),

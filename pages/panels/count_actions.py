@@ -1,0 +1,61 @@
+"""The buttons under the form and the grid, with the settings and the assumptions a click away."""
+
+from collections.abc import Callable
+from html import escape
+
+import streamlit as st
+
+from anchorcrc_core import Labels
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.presentation import sentences
+from anchorcrc_core.records.counts_examples import synthetic_years
+from pages.common import entered, grid_edits, grid_state, state, undo
+from pages.panels import settings_form
+
+
+def _replace_counts(loaded: entered.Loaded | None, grid_shape: str | None) -> None:
+    grid_edits.take()
+    with undo.replacing():
+        entered.load(loaded, grid_shape)
+        st.session_state.sampling = "simple"  # It described the old counts.
+        if (
+            loaded
+        ):  # An example comes in its own words, so that it cannot pass for the user's study.
+            state.set_labels(Labels())
+
+
+def _load_example() -> None:
+    if entered.in_grid():
+        _replace_counts(entered.Loaded(synthetic_years(), "synthetic_counts"), "cells")
+    else:
+        _replace_counts(entered.Loaded(entered.EXAMPLE, "example"), None)
+
+
+def _clear() -> None:
+    _replace_counts(None, grid_state.shape() if entered.in_grid() else None)
+
+
+def show(
+    result: Result | None,
+    more_buttons: Callable[[], None] = lambda: None,
+    more_settings: Callable[[], None] = lambda: None,
+) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        more_buttons()
+        st.button("Load example", on_click=_load_example)
+        st.button("Clear", on_click=_clear)
+        with st.popover("Settings"), st.container(width=640):
+            settings_form.show()
+            more_settings()
+        with st.popover("Assumptions"):
+            lines = sentences.assumptions(result, state.labels())
+            st.html("<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>")
+        if undo.is_offered():
+            st.button("Bring my entries back", icon=":material/undo:", on_click=undo.bring_back)
+    if (rounds := st.session_state.rounds) and not entered.source():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            sizes = " and ".join(f"{size:,}" for size in rounds)
+            st.caption(
+                f"The reports still say that review ran in rounds of {sizes}.", width="content"
+            )
+            st.button("It was one round", on_click=st.session_state.update, kwargs={"rounds": []})
