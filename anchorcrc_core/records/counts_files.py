@@ -29,7 +29,7 @@ def is_counts_file(headings: Iterable[object]) -> bool:
 
 
 def refuse_counts_file(sheet: Sheet) -> None:
-    if is_counts_file(sheet.frame.columns):
+    if is_counts_file(sheet.columns):
         raise InputError(
             f"{quoted(sheet.name)} holds counts, not a row for each person. In the dashboard, turn "
             'on "Several sites, years or tiers" above the form, and load it there. Elsewhere, use '
@@ -38,10 +38,10 @@ def refuse_counts_file(sheet: Sheet) -> None:
 
 
 def _refuse_other_files(sheet: Sheet) -> None:
-    if columns.counts_named(sheet.frame.columns) >= 2:
+    if columns.counts_named(sheet.columns) >= 2:
         return
-    for _, cells in sheet.frame.head(200).items():
-        answers = [MEANINGS.get(normalised(cell_text(cell)), cell) for cell in cells]
+    for cells in sheet.head.values():
+        answers = [MEANINGS.get(normalised(cell), cell) for cell in cells]
         if len(answers) > 2 and True in answers and set(answers) <= {True, False, None}:
             raise InputError(
                 f"{quoted(sheet.name)} looks like records, with a row for each person, not like "
@@ -56,10 +56,18 @@ def _refuse_doubts(sheet: Sheet, is_chosen: bool) -> None:
     if sheet.alike and not is_chosen:
         tabs = ", ".join(map(quoted, [sheet.tabs[0], *sheet.alike]))
         raise InputError(f"The sheets {tabs} all hold counts. Name the one that you mean.")
+    if sheet.hidden_rows:
+        raise InputError("Some rows are hidden or filtered out. Show them, or delete them.")
+    if sheet.uneven:
+        rows = ", ".join(str(sheet.body.numbers[i]) for i in sheet.uneven[:20])
+        raise InputError(
+            f"Row {rows} has a different number of cells from the rest, so its counts may be in "
+            "the wrong columns."
+        )
     if sheet.notices:
         raise InputError(sheet.notices[0].message)
-    if len(sheet.frame) > 20 * MAX_ROWS:
-        raise InputError(f"It has {len(sheet.frame):,} rows; counts have at most {MAX_ROWS:,}.")
+    if len(sheet) > 20 * MAX_ROWS:  # Blank rows are among these.
+        raise InputError(f"It has {len(sheet):,} rows; counts have at most {MAX_ROWS:,}.")
 
 
 def _holds_nothing(heading: str, cells: list[str]) -> bool:

@@ -10,12 +10,21 @@ from anchorcrc_core.labels import MAX_LABEL_LENGTH, plain_text
 from anchorcrc_core.records.counts_columns import COUNTS, LABEL, NOT_FOUND, OPTIONAL, SHAPES
 from anchorcrc_core.records.total_rows import total_rows
 from anchorcrc_core.records.values import MEANINGS, normalised
-from anchorcrc_core.strata import MAX_TIERS, TIER_COUNTS, StudyCounts, Tier, TierTable
+from anchorcrc_core.strata import (
+    MAX_TIERS,
+    NOT_SIGNALLED,
+    SIGNALLED,
+    TIER_COUNTS,
+    StudyCounts,
+    Tier,
+    TierTable,
+)
 
 Row = dict[str, str]  # Each cell's text, by its column's key. An empty cell may be left out.
 
 MAX_ROWS = MAX_GROUPS * MAX_TIERS
 _MOST_LISTED = 20
+_SIDE_NAMES: dict[bool | None, str] = {True: SIGNALLED, False: NOT_SIGNALLED}
 _SIDE = re.compile(r"(not[ _-]?|un|non-?)?signall?ed")
 
 
@@ -59,6 +68,7 @@ class _Line:
         self.bad: list[BadCell] = []
         self.label = self._name(LABEL)
         self.tier = self._name("tier") if shape == "tiers" else ""
+        self.tier = _SIDE_NAMES.get(_side(self.tier), self.tier)  # These make the paper's table.
         counts = {key: self._count(key) for key in SHAPES[shape] if key in COUNTS}
         self._check_separators([key for key in counts if key not in OPTIONAL])
         self.tiers = self._as_tier(counts) if shape == "tiers" else self._as_table(counts)

@@ -123,7 +123,7 @@ def test_bad_text_is_named_in_place_and_outlasts_every_switch(sites):
 
 def test_edits_follow_the_counts_from_shape_to_shape(sites):
     assert sites.shape("totals").column("population") == ["400", "2000"]
-    assert sites.type(0, population="580").shape("cells").column("n6") == ["360", "1,805"]
+    assert sites.type(0, population="580").shape("cells").column("n6") == ["360", "1805"]
     assert sites.shape("tiers").column("not_sampled") == ["20", "360", "95", "1805"]
     assert "162 cases" in sites.text  # North's 10 of 180 now stand for 540.
     assert sites.type(0, cases="17").shape("cells").column("n1") == ["17", "2"]

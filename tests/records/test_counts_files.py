@@ -34,7 +34,7 @@ def saved(tmp_path):
         f"group,{SIX},Notes\nNorth,16,1e+01,4,170,20,180,checked twice\nSouth,{SOUTH},\n",
         "Site,n1,n2,n3,n4,Population,Signals\nNorth,16,10,4,170,400,40\nSouth,2,3,3,92,2000,100\n",
         f"group,{TIERS}\nNorth,signalled,16,4,20\nSouth,signalled,2,3,95\n"
-        "North,not signalled,10,170,180\nSouth,not signalled,3,92,1805\n",
+        "North,Not_signaled,10,170,180\nSouth,not signalled,3,92,1805\n",
         "Our counts\n\nN6;N5;N4;N3;N2;N1;GROUP;\n180,0;20;170;4;10;16; North ;\n;;;;;;;\n"
         "1 805;95;92;3;3;2.0;South;\n",
         f',group,{SIX}\n0,North,{NORTH}\n1,South,2,3,3,92,95,"1,805"\n',
@@ -101,8 +101,9 @@ def test_every_bad_cell_is_named_by_row_and_column(saved):
         (f"site,year,{SIX}\nA,2019,{NORTH}", "both label the rows"),
         (f"{SIX},population\n{NORTH},400", "do not go with population"),
         ("n1,n2,n3,n4,n5\n1,2,3,4,5", "no column n6"),
-        (f"{SIX}\n2,3,3,92,95,1,805", "Row 2 .* more cells"),
+        (f"{SIX}\n2,3,3,92,95,1,805", "more cells .* row 2"),
         (f"{SIX},notes\n2,3,3,92,95,1,805", "“notes” is not known"),
+        (f"{TIERS},not_found\nA,1,2,3,\nB,1,2,3,\nC,1,2,3,157,", "Row 4 has a different number"),
         (f"{SIX}\n2,3,3,92,95,2E+05", "Row 2: n6"),
         (f"{TIERS},not_found\nA,4,146,3,057", "thousands separator"),
         ("n1;n2;n3;n4;n5;n6\n14,000;17,000;3,000;166,000;66,000;763,000", "may be decimals"),
@@ -140,6 +141,17 @@ def test_of_two_sheets_of_counts_one_must_be_named(tmp_path):
     for sheet, cause in ((None, "all hold counts"), ("West", "no sheet “West”")):
         with pytest.raises(InputError, match=cause):
             read_counts(path, sheet=sheet)
+
+
+def test_hidden_rows_are_not_counted_unseen(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "filtered.xlsx", engine="xlsxwriter") as book:
+        frame = pd.DataFrame(
+            [cells.to_dict() for cells in TWO_SITES.values()], index=list(TWO_SITES)
+        )
+        frame.to_excel(book, sheet_name="Sites", index_label="site")
+        book.sheets["Sites"].set_row(2, options={"hidden": True})
+    with pytest.raises(InputError, match="rows are hidden"):
+        read_counts(path)
 
 
 def test_records_and_counts_are_told_apart(saved):
