@@ -21,9 +21,30 @@ def record_warnings(result: Result) -> tuple[Notice, ...]:
 
 
 def analyze_records(records: Records, **options: Any) -> Result:
-    """Analyse loaded records, by group if they have groups, and keep their warnings.
+    """Analyse loaded records, with their groups, periods or tiers, and keep their warnings.
 
-    The options are those of :func:`analyze`.
+    Parameters
+    ----------
+    records : Records
+        What :func:`read_records` returned.
+    **options
+        Those of :func:`analyze`. Unless ``sampling`` is given, the record of the draw decides it.
+
+    Returns
+    -------
+    Analysis or GroupedAnalysis
+        As :func:`analyze` returns it, with the records' warnings first.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from anchorcrc_core import analyze_records, read_records
+    >>> table = pd.DataFrame({"flag": [1, 1, 1, 1, 0, 0], "chart": [1, 0, None, None, 0, 0]})
+    >>> records = read_records(table, signal="flag", result="chart", population=50)
+    >>> analyze_records(records).headline.estimate
+    2.0
     """
     checks.instance(records, "records", Records)
+    if records.sampling:
+        options.setdefault("sampling", records.sampling)
     return with_record_warnings(analyze(records.data, **options), records.warnings)

@@ -94,9 +94,10 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
         result = analyze_counts(study.result.data, replace(study.result.settings, **changes))
         return replace(study, result=with_record_warnings(result, record_warnings(study.result)))
     if arguments.counts_file:
-        data = read_counts(
-            arguments.counts_file, sheet=arguments.sheet, encoding=arguments.encoding
-        )
+        if len(arguments.sheet) > 1:
+            raise InputError("Counts are read from one sheet, so give --sheet once.")
+        sheet = next(iter(arguments.sheet), None)
+        data = read_counts(arguments.counts_file, sheet=sheet, encoding=arguments.encoding)
         return Study(analyze_counts(data, Settings(**changes)))
     if len(arguments.counts) != len(CELL_MEANINGS):
         raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")

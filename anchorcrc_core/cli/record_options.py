@@ -1,33 +1,51 @@
 """The flags that describe record files."""
 
 import argparse
-import csv
+import os
 import re
 
 from anchorcrc_core.checks import InputError, quoted, typed_count
+from anchorcrc_core.records.counts_files import refuse_counts_file
+from anchorcrc_core.records.divisions import GroupSizesNeededError, Population
+from anchorcrc_core.records.files import FORMATS, open_source
 from anchorcrc_core.records.reading import read_records
-from anchorcrc_core.records.tabulate import GroupSizesNeededError, Population, Records
-from anchorcrc_core.records.values import ANSWERS, UnknownValuesError
+from anchorcrc_core.records.tabulate import Records
+from anchorcrc_core.records.tiering import typed_cuts
+from anchorcrc_core.records.values import ANSWERS, Meaning, UnknownValuesError, typed_values
 
 _MAP_ENTRY = re.compile(
-    r'(?P<column>.+?):(?P<values>(?:"[^"\r\n]*"|[^":\r\n])*)=(?P<meaning>yes|no|missing)', re.I
+    r'(?P<column>.+?):(?P<values>(?:"[^"\r\n]*"|[^":\r\n])*)=(?P<meaning>yes|no|missing|not.found)',
+    re.I,
 )
 _REPEATED = {
-    "--records": ("FILE", "CSV, TSV, Excel, Stata or SAS; repeat to link files by ID"),
+    "--records": ("FILE", f"{FORMATS}; repeat to link files by ID"),
     "--signal": ("COL", "a signal column; repeat for several streams"),
     "--signal-list": ("FILE", "one stream's list of signalled IDs; repeatable"),
     "--id": ("COL", "the ID column; repeat if the files name it differently"),
-    "--map": ("COL:VALUES=MEANING", "what codes mean, as in status:2,3=yes (or no, or missing)"),
-    "--group-size": ("LABEL=N", "a group's size, if not everyone is listed; repeat for each"),
+    "--map": (
+        "COL:VALUES=MEANING",
+        "what codes mean, as in status:2,3=yes (or no, missing, not-found); C78* is any code "
+        "that starts so, and * all others",
+    ),
+    "--group-size": ("LABEL=N", "a group's or period's size, if not everyone is listed; repeat"),
+    "--draw": ("FILE", "the record of a draw, which gives totals, design and tiers; repeatable"),
+    "--sheet": ("NAME", "the workbook sheet; repeat to link sheets by ID"),
 }
 _SINGLE = {
     "--result": ("COL", "the review result; blank means not reviewed"),
     "--sampled": ("COL", "marks the random sample"),
-    "--group": ("COL", "site, age band or stratum"),
+    "--group": ("COL", "site, age band or stratum; groups add up"),
+    "--period": ("COL", "year or other period; a person may appear once in each"),
+    "--tier": ("COL", "the categories, or the score, that form tiers"),
+    "--cut": ("A,B,...", "where to cut the tier's score into bands"),
+    "--bands": ("N", "in place of --cut, propose so many bands from the scores alone"),
     "--population": ("N", "the registry size, if not everyone is listed"),
-    "--sheet": ("NAME", "the workbook sheet"),
+    "--expect-people": ("N", "stop unless the registry comes to so many people"),
+    "--expect-reviewed": ("N", "stop unless so many have a review result"),
+    "--hidden-rows": ("count|skip", "what to do with a sheet's hidden or filtered rows"),
     "--encoding": ("NAME", "the text encoding, such as cp1250"),
 }
+_BY_STREAM = "--by-stream"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,46 +54,53 @@ def configure(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
     for flag, (metavar, text) in _SINGLE.items():
         group.add_argument(flag, metavar=metavar, help=text)
+    group.add_argument(_BY_STREAM, action="store_true", help="a tier for each set of streams")
 
 
-def _value_maps(entries: list[str]) -> dict[str, dict[object, bool | None]]:
-    maps: dict[str, dict[object, bool | None]] = {}
+def _count(text: str | None, name: str) -> int | None:
+    return None if text is None else typed_count(text, name)
+
+
+def _value_maps(entries: list[str]) -> dict[str, dict[object, Meaning]]:
+    maps: dict[str, dict[object, Meaning]] = {}
     for entry in entries:
         found = _MAP_ENTRY.fullmatch(entry)
         if not found:
             raise InputError(
                 f"--map {quoted(entry)} should look like COLUMN:2,3=yes, =no or =missing."
             )
-        values = next(csv.reader([found["values"]], skipinitialspace=True), [])
-        meaning = ANSWERS[found["meaning"].lower()]
+        values = typed_values(found["values"])
+        meaning = ANSWERS[re.sub("not.", "not ", found["meaning"].lower())]
         maps.setdefault(found["column"], {}).update(dict.fromkeys(values or [""], meaning))
     return maps
 
 
 def _population(arguments: argparse.Namespace) -> Population:
     if not arguments.group_size:
-        size = arguments.population
-        return None if size is None else typed_count(size, "The registry size")
-    if arguments.population is not None or not arguments.group:
-        raise InputError("--group-size goes with --group, in place of --population.")
+        return _count(arguments.population, "The registry size")
+    if arguments.population is not None or not (arguments.group or arguments.period):
+        raise InputError("--group-size goes with --group or --period, in place of --population.")
     pairs = (entry.rpartition("=") for entry in arguments.group_size)
-    return {label: typed_count(n, f"The size of group {quoted(label)}") for label, _, n in pairs}
+    return {label: typed_count(n, f"The size of {quoted(label)}") for label, _, n in pairs}
 
 
 def input_files(arguments: argparse.Namespace) -> list[str]:
     """Every file that ``load`` reads, so that no output overwrites one."""
-    return [*arguments.records, *arguments.signal_list]
+    return [*arguments.records, *arguments.signal_list, *arguments.draw]
 
 
 def load(arguments: argparse.Namespace) -> Records | None:
     if not arguments.records:
-        for flag in (*_REPEATED, *_SINGLE):
+        for flag in (*_REPEATED, *_SINGLE, _BY_STREAM):
             fits_counts = arguments.counts_file and flag in ("--sheet", "--encoding")
             if getattr(arguments, flag[2:].replace("-", "_")) and not fits_counts:
                 raise InputError(f"{flag} describes record files, so it needs --records.")
         return None
-    if not arguments.result or not (arguments.signal or arguments.signal_list):
-        raise InputError("--records needs --result, and --signal or --signal-list.")
+    divided_by = arguments.signal, arguments.signal_list, arguments.tier, arguments.draw
+    if not arguments.result or not any(divided_by):
+        for path in filter(os.path.isfile, arguments.records):
+            refuse_counts_file(open_source(path))
+        raise InputError("--records needs --result, and --signal or --signal-list (or --tier).")
     try:
         return read_records(
             arguments.records,
@@ -85,6 +110,15 @@ def load(arguments: argparse.Namespace) -> Records | None:
             id=arguments.id,
             sampled=arguments.sampled,
             group=arguments.group,
+            period=arguments.period,
+            tier=arguments.tier,
+            cut=typed_cuts(arguments.cut or ""),
+            bands=_count(arguments.bands, "The number of bands"),
+            by_stream=arguments.by_stream,
+            expect_people=_count(arguments.expect_people, "The expected number of people"),
+            expect_reviewed=_count(arguments.expect_reviewed, "The expected number of reviews"),
+            draw_records=arguments.draw,
+            hidden_rows=arguments.hidden_rows,
             population=_population(arguments),
             values=_value_maps(arguments.map),
             sheet=arguments.sheet,
@@ -96,4 +130,4 @@ def load(arguments: argparse.Namespace) -> Records | None:
             "around a value that has a comma or a colon."
         ) from None
     except GroupSizesNeededError as error:
-        raise InputError(f"{error} Use --group-size LABEL=N for each group.") from None
+        raise InputError(f"{error} Use --group-size LABEL=N for each {error.by}.") from None

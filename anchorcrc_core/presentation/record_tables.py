@@ -2,9 +2,14 @@
 
 import pandas as pd
 
+from anchorcrc_core.checks import quoted
 from anchorcrc_core.presentation import numbers
 from anchorcrc_core.presentation.tables import Table, rows_of
+from anchorcrc_core.records.roles import Part
 from anchorcrc_core.records.tabulate import Records
+from anchorcrc_core.strata import StudyCounts, Tier, merged
+
+_SHOWN_ROWS, _SHOWN_COLUMNS = 4, 6
 
 
 def account_table(records: Records) -> Table:
@@ -37,3 +42,32 @@ def stream_table(streams: pd.DataFrame) -> Table:
         f"interval's width: {numbers.plus_minus(rows[0]['half_width_with_all'])} with every stream. "
         "The PPVs and this comparison assume that the sample was not split by signal.",
     )
+
+
+def first_rows_table(part: Part) -> Table:
+    """A sheet's first rows as they were read, with the columns in use first."""
+    sheet, roles = part
+    used = dict.fromkeys([*filter(None, [roles.id]), *roles.columns, *roles.divisions])
+    columns = list(used | dict.fromkeys(sheet.columns[:_SHOWN_COLUMNS]))
+    columns = columns[: max(_SHOWN_COLUMNS, len(used))]
+    rows = [
+        [str(number), *(quoted(sheet.head[column][i], 24)[1:-1] for column in columns)]
+        for i, number in enumerate(sheet.body.numbers[:_SHOWN_ROWS])
+    ]
+    note = f"The first of {len(sheet):,} rows of {quoted(sheet.name)}, as they were read."
+    return Table(["Row", *columns], rows, note=note)
+
+
+def sizes_table(data: StudyCounts) -> Table:
+    """The people and reviews of each tier, or else of each table. No result is shown."""
+    strata: dict[str, list[Tier]] = {}
+    for label, table in data.items():
+        for tier in table.tiers:
+            strata.setdefault(tier.name if data.has_tiers else label, []).append(tier)
+    totals = [merged(tiers, "all") for tiers in strata.values()]
+    rows = [
+        [name, f"{t.size:,}", f"{t.reviewed:,}"] for name, t in zip(strata, totals, strict=True)
+    ]
+    heading = "Tier" if data.has_tiers else data.by.capitalize()
+    note = f"Summed over {len(data.labels)} {data.by}s." if data.has_tiers and data.by else ""
+    return Table([heading, "People", "Reviews"], rows, numeric=(1, 2), note=note)

@@ -115,8 +115,9 @@ class _Line:
         if not self.tier:
             self.mark("tier", "The tier is empty; it needs a name.", is_empty=True)
         text, by_name = self.row.get("signalled", "").strip(), _side(self.tier)
-        side = MEANINGS.get(normalised(text), _side(text))
-        if side is None and normalised(text) not in MEANINGS:
+        means = MEANINGS.get(normalised(text), text)
+        side = _side(text) if isinstance(means, str) else means
+        if side is None and means is not None:
             self.mark("signalled", f"signalled is {quoted(text)}; it must be yes, no or empty.")
         elif {side, by_name} == {True, False}:
             message = f"signalled is {quoted(text)}, but the tier is called {quoted(self.tier)}."

@@ -13,7 +13,6 @@ from anchorcrc_core.notice import Notice
 Positions = NDArray[np.intp]
 
 _SHOWN_ROWS = 8
-_ROUNDED_BY_EXCEL = r"\d([.,]\d+)?e\+\d+"
 
 
 @dataclass(frozen=True)
@@ -46,13 +45,6 @@ def id_keys(ids: "pd.Series[str]") -> "pd.Series[str]":
 def link(ids: "pd.Series[str]", rows: RowIndex) -> tuple[Positions, list[Notice]]:
     """Each row's person, numbered from 0 in order of first appearance. IDs are text."""
     keys = id_keys(ids)
-    if keys.str.contains("+", regex=False).any():
-        rounded = np.flatnonzero(keys.str.fullmatch(_ROUNDED_BY_EXCEL))
-        if len(rounded):
-            raise InputError(
-                f"The IDs in {rows.describe(rounded)} are in scientific notation, so a spreadsheet "
-                "has rounded them. Export the file again with the ID column as text."
-            )
     person, distinct = pd.factorize(keys)
     notices = []
     if not keys.equals(ids) and (merged := ids.nunique() - len(distinct)):
@@ -100,6 +92,6 @@ def _match_lost_zeros(
         )
     message = (
         f"The IDs in {where} differ only in leading zeros, and were kept as different people. "
-        "If they are the same people, restore the zeros."
+        "If they are the same people, this result is wrong: restore the zeros."
     )
     return person, [*notices, Notice("ids_differ_by_zeros", message)]

@@ -1,23 +1,34 @@
-"""Merge the rows of one or more sheets into one entry per person."""
+"""Merge the rows of one or more sheets into one entry per person, or per person and period."""
 
-import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from anchorcrc_core.checks import InputError, quoted, whole_number
-from anchorcrc_core.counts import MAX_GROUPS, BoolArray
+from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.notice import Notice
-from anchorcrc_core.records import values
+from anchorcrc_core.records.ids import spelled_out, too_long_to_store
 from anchorcrc_core.records.limits import MAX_STREAMS, check_rows
 from anchorcrc_core.records.linking import Positions, RowIndex, link
 from anchorcrc_core.records.roles import Part
-from anchorcrc_core.records.rows import rows_of_people
-from anchorcrc_core.records.values import MISSING, YES, Codes, Levels, UnknownValuesError, ValueMap
+from anchorcrc_core.records.rows import row_labels, rows_of_people
+from anchorcrc_core.records.values import (
+    MISSING,
+    YES,
+    Codebook,
+    Codes,
+    Levels,
+    UnknownValuesError,
+    ValueMap,
+    normalised,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +42,9 @@ class People:
     decoded: Sequence[Mapping[str, Codes]]  # Per sheet and coded column, for its kept rows.
     kept: Sequence[BoolArray]
     notices: list[Notice]
+    blank_result_is_no: bool
 
-    @property
+    @cached_property
     def count(self) -> int:
         return int(self.person.max()) + 1
 
@@ -42,8 +54,20 @@ class People:
         flags[self.person[row_flags]] = True
         return flags
 
+    @cached_property
+    def members(self) -> list[BoolArray]:
+        """Who each sheet lists."""
+        return [self.anyone(self.rows.sheet == i) for i in range(len(self.parts))]
+
     def first_rows(self, people: BoolArray) -> Positions:
         return np.unique(self.person, return_index=True)[1][people]
+
+    def where(self, people: BoolArray) -> str:
+        return self.rows.describe(self.first_rows(people))
+
+    def column(self, role: str) -> str | None:
+        """The user's name for the column that plays a role."""
+        return next(filter(None, (getattr(roles, role) for _, roles in self.parts)), None)
 
     def codes(self, role: str) -> Codes:
         """Every row's code for "result" or "sampled"; MISSING in sheets without that column."""
@@ -56,6 +80,21 @@ class People:
             ]
         )
 
+    def levels(self, columns: Sequence[str | None]) -> Levels:
+        """Every row's value in its sheet's column; blank where the sheet has none."""
+        texts: list[str] = []
+        positions = []
+        for (sheet, _), column, kept in zip(self.parts, columns, self.kept, strict=True):
+            blank = Levels([""], np.zeros(kept.sum(), dtype=np.intp))
+            levels = Levels.of(sheet[column]).among(kept) if column else blank
+            positions.append(levels.positions + len(texts))
+            texts += levels.texts
+        return Levels(texts, np.concatenate(positions))
+
+    def levels_of(self, role: str) -> Levels:
+        return self.levels([getattr(roles, role) for _, roles in self.parts])
+
+    @cached_property
     def streams(self) -> dict[str, BoolArray]:
         """Who each stream signalled: anyone with a signal on any of their rows."""
         found: dict[str, BoolArray] = {}
@@ -72,31 +111,16 @@ class People:
         whole_number(len(found), "The number of signal streams", 0, MAX_STREAMS)
         return found
 
-    def groups(self) -> tuple[list[str], Positions]:
-        """The labels, and each person's position among them; -1 for a person without one."""
-        columns = [
-            sheet.frame[roles.group][kept] if roles.group else pd.Series([""] * kept.sum())
-            for (sheet, roles), kept in zip(self.parts, self.kept, strict=True)
-        ]
-        levels = Levels.of(pd.concat(columns, ignore_index=True))
-        spellings: dict[str, str] = {}
-        for text in sorted(map(plain_text, levels.texts[: 100 * MAX_GROUPS])):
-            if text not in values.NO_GROUP_VALUE:
-                spellings.setdefault(values.normalised(text), text)
-        if len(spellings) > MAX_GROUPS or len(levels.texts) > 100 * MAX_GROUPS:
-            raise InputError(
-                f"The group column has {len(levels.texts):,} different values, and the limit is "
-                f"{MAX_GROUPS} groups. Choose another column, or merge groups."
-            )
-        order = {key: i for i, key in enumerate(sorted(spellings, key=_natural))}
-        of_level = [order.get(values.normalised(plain_text(text)), -1) for text in levels.texts]
-        of_row = np.array(of_level, dtype=np.intp)[levels.positions]
-        group, labelled = np.full(self.count, -1), of_row >= 0
-        group[self.person[labelled]] = of_row[labelled]
-        self.refuse_conflicts(
-            self.anyone(labelled & (group[self.person] != of_row)), labelled, "groups"
-        )
-        return [spellings[key] for key in order], group
+    @cached_property
+    def signalled(self) -> BoolArray:
+        return np.asarray(np.any([np.zeros(self.count, bool), *self.streams.values()], axis=0))
+
+    def agreed(self, of_row: Positions, what: str) -> Positions:
+        """Each person's one value, or -1 if none of their rows has any."""
+        value, filled = np.full(self.count, -1), of_row >= 0
+        value[self.person[filled]] = of_row[filled]
+        self.refuse_conflicts(self.anyone(filled & (value[self.person] != of_row)), filled, what)
+        return value
 
     def refuse_conflicts(self, people: BoolArray, filled: BoolArray, what: str) -> None:
         if people.any():
@@ -108,64 +132,86 @@ class People:
             )
 
 
-def _natural(label: str) -> list[str]:
-    """So that site 2 comes before site 10."""
-    return [piece.zfill(20) if piece.isdigit() else piece for piece in re.split(r"(\d+)", label)]
+class _Rows(NamedTuple):
+    """One sheet's rows of people."""
+
+    kept: BoolArray
+    labels: "pd.Series[str]"
+    coded: dict[str, Levels]
+    notices: list[Notice]
 
 
-def _decode_all(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> list[dict[str, Codes]]:
-    by_name = {values.normalised(column): mapping for column, mapping in maps.items()}
-    decoded: list[dict[str, Codes]] = [{} for _ in parts]
-    unknown: dict[str, dict[str, int]] = {}
-    for (sheet, roles), codes in zip(parts, decoded, strict=True):
-        if len(set(roles.columns)) < len(roles.columns):
-            twice = max(roles.columns, key=roles.columns.count)
-            raise InputError(f"Column {quoted(twice)} is chosen twice; it can play one part only.")
-        for column in roles.coded:
+def _rows(part: Part) -> _Rows:
+    sheet, roles = part
+    if len(set(roles.columns)) < len(roles.columns):
+        twice = max(roles.columns, key=roles.columns.count)
+        raise InputError(f"Column {quoted(twice)} is chosen twice; it can play one part only.")
+    sheet.load([*roles.columns, *filter(None, [roles.tier]), roles.id or sheet.columns[0]])
+    labels = row_labels(part)
+    coded = {column: Levels.of(sheet[column]) for column in roles.coded}
+    kept, notices = rows_of_people(part, labels, coded)
+    labels = labels if kept.all() else labels[kept]
+    if roles.id:
+        labels, rounded = spelled_out(labels)
+        too_long = too_long_to_store(sheet[roles.id], bool(sheet.tabs))[kept]
+        if (lost := rounded | too_long).any():
+            why = (
+                "are stored as numbers that are too long to be held exactly"
+                if too_long.any()
+                else "were rounded by a spreadsheet, to scientific notation or to 15 digits"
+            )
+            raise InputError(
+                f"The IDs in column {quoted(roles.id)} {why} "
+                f"({sheet.describe(np.flatnonzero(kept)[lost])}). They have lost digits, so different "
+                "people may share one. Export the file again from its source, with the IDs as text."
+            )
+    coded = {column: levels.among(kept) for column, levels in coded.items()}
+    return _Rows(kept, labels, coded, [*sheet.notices, *notices])
+
+
+def coded_values(parts: Sequence[Part]) -> dict[str, Counter[str]]:
+    """Each yes-or-no column's values among the rows of people, with their numbers of rows."""
+    found: dict[str, Counter[str]] = {}
+    for part in parts:
+        for column, levels in _rows(part).coded.items():
+            found.setdefault(column, Counter()).update(levels.counts())
+    return found
+
+
+def _decode(sheets: Sequence[_Rows], books: Mapping[str, Codebook]) -> list[dict[str, Codes]]:
+    decoded: list[dict[str, Codes]] = [{} for _ in sheets]
+    unknown: dict[str, Counter[str]] = {}
+    for rows, codes in zip(sheets, decoded, strict=True):
+        for column, levels in rows.coded.items():
             try:
-                mapping = by_name.get(values.normalised(column), {})
-                codes[column] = values.decode(Levels.of(sheet.frame[column]), column, mapping)
+                codes[column] = books[column].decode(levels)
             except UnknownValuesError as error:
-                unknown[column] = unknown.get(column, {}) | error.values[column]
+                unknown.setdefault(column, Counter()).update(error.values[column])
     if unknown:
-        raise UnknownValuesError(unknown)
+        shifted = (n.message for rows in sheets for n in rows.notices if n.code == "uneven_rows")
+        raise UnknownValuesError({c: dict(n) for c, n in unknown.items()}, " ".join(shifted))
     return decoded
-
-
-def columns_to_map(parts: Sequence[Part]) -> list[str]:
-    """The columns that hold a value of unknown meaning."""
-    try:
-        _decode_all(parts, {})
-    except UnknownValuesError as error:
-        return list(error.values)
-    return []
 
 
 def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
     for sheet, roles in parts:
         if len(parts) > 1 and roles.id is None:
             raise InputError(f"Files are linked by ID, so {quoted(sheet.name)} needs an ID column.")
-    check_rows(sum(len(sheet.frame) for sheet, _ in parts), " + ".join(s.name for s, _ in parts))
-    decoded = _decode_all(parts, maps)
-    ids = [values.text_column(s.frame[roles.id]) if roles.id else None for s, roles in parts]
-    kept, about_rows = zip(*map(rows_of_people, parts, ids, decoded), strict=True)
-    notices = [notice for sheet, _ in parts for notice in sheet.notices]
-    notices += [notice for each in about_rows for notice in each]
-    for (sheet, _), keep in zip(parts, kept, strict=True):
-        if not keep.any():
-            raise InputError(f"{quoted(sheet.name)} has no records below its header.")
+    check_rows(sum(len(sheet) for sheet, _ in parts), " + ".join(s.name for s, _ in parts))
+    by_name = {normalised(column): mapping for column, mapping in maps.items()}
+    books = {c: Codebook(c, by_name.get(normalised(c), {})) for _, r in parts for c in r.coded}
+    sheets = list(map(_rows, parts))
+    decoded, kept = _decode(sheets, books), [each.kept for each in sheets]
+    notices = [notice for each in sheets for notice in each.notices]
     rows = RowIndex(
         [sheet.name for sheet, _ in parts],
         np.repeat(np.arange(len(parts)), [keep.sum() for keep in kept]),
-        np.concatenate([s.frame.index[keep] for (s, _), keep in zip(parts, kept, strict=True)]),
+        np.concatenate([s.body.numbers[keep] for (s, _), keep in zip(parts, kept, strict=True)]),
     )
-    decoded = [
-        {column: codes[keep] for column, codes in each.items()}
-        for each, keep in zip(decoded, kept, strict=True)
-    ]
-    listed = [each[keep] for each, keep in zip(ids, kept, strict=True) if each is not None]
-    if not listed:
-        return People(parts, rows, np.arange(len(rows.sheet)), None, decoded, kept, notices)
-    stacked = pd.concat(listed, ignore_index=True)
-    person, about_ids = link(stacked, rows)
-    return People(parts, rows, person, stacked, decoded, kept, notices + about_ids)
+    ids, person = None, np.arange(len(rows.sheet))
+    if parts[0][1].id:
+        ids = pd.concat([each.labels for each in sheets], ignore_index=True)
+        person, about_ids = link(ids, rows)
+        notices += about_ids
+    blank_is_no = any(books[roles.result].blank_is_no for _, roles in parts if roles.result)
+    return People(parts, rows, person, ids, decoded, kept, notices, blank_is_no)

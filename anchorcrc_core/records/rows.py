@@ -1,86 +1,199 @@
-"""Which rows of a sheet stand for a person, and which are empty or only a note."""
+"""Which rows of a sheet stand for a person, and which are empty, a heading, a total or a note."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from anchorcrc_core.checks import InputError
+from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.notice import Notice
-from anchorcrc_core.records import values
-from anchorcrc_core.records.files.headers import ID_SHAPE
-from anchorcrc_core.records.linking import Positions, RowIndex
+from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.roles import Part
+from anchorcrc_core.records.sheet import Sheet
+from anchorcrc_core.records.values import MEANINGS, NO_ID_VALUE, Levels, normalised, text_column
 
 _EDGE_ROWS = 500
+_HEADER_ROWS = 3
 _ENOUGH_FOR_A_PATTERN = 10
+_NEARLY_ALL = 0.9
+_PHRASE = r'[^\d\s]{3}.*\s|\s.*[^\d\s-]{3}|[={"]'
+_TOTAL = r"((grand|sub)[ -]?)?(totals?|totaa?le?|sum|summe|somme|suma|gesamt)"
 
 
-def _edges(kept: BoolArray) -> Positions:
-    rows = np.flatnonzero(kept)
-    return np.union1d(rows[:_EDGE_ROWS], rows[-_EDGE_ROWS:])
+def _is_prose(text: str, rows: int) -> bool:
+    """A value that only one row has, and that reads like words rather than like a code."""
+    return rows == 1 and bool(re.search(_PHRASE, text) or not re.search(r"\d", text))
 
 
-def _notes(cells: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Positions:
-    """Rows such as "-----" or "Source: …" at either end of a column that otherwise holds IDs."""
-    rows = _edges(kept)
-    is_id = values.text_column(cells.iloc[rows]).str.fullmatch(ID_SHAPE).to_numpy()
-    person = np.flatnonzero(is_id | has_data[rows])
-    if 2 * len(person) <= len(rows) or not is_id[person[0] : person[-1] + 1].all():
-        return rows[:0]
-    return np.concatenate([rows[: person[0]], rows[person[-1] + 1 :]])
+def _flags(levels: Levels, of_level: list[bool]) -> BoolArray:
+    return np.array(of_level, dtype=bool)[levels.positions]
+
+
+def _data_and_prose(column: str, levels: Levels) -> tuple[BoolArray, BoolArray]:
+    """The rows with a value that could be a person's, and those with other text."""
+    name, data, prose = normalised(column), [], []
+    for key, rows in zip(levels.keys, levels.rows, strict=True):
+        prose.append(key not in MEANINGS and (key == name or _is_prose(key, rows)))
+        data.append(not prose[-1] and MEANINGS.get(key, True) is not None)
+    return _flags(levels, data), _flags(levels, prose)
+
+
+def _repeated_headers(sheet: Sheet, coded: Mapping[str, Levels]) -> BoolArray:
+    """Rows that give every yes-or-no column its own name, as where files were joined."""
+    found = np.full(len(sheet), bool(coded))
+    for column, levels in coded.items():
+        name = normalised(column)
+        found &= _flags(levels, [key == name and key not in MEANINGS for key in levels.keys])
+    return found
+
+
+def _sums(levels: Levels) -> BoolArray:
+    """A last value that counts the column above it, in a column that is otherwise yes or no."""
+    found = np.zeros(len(levels.positions), dtype=bool)
+    odd = [i for i, key in enumerate(levels.keys) if key not in MEANINGS]
+    if len(odd) == 1 and levels.rows[odd[0]] == 1:
+        counts = levels.counts()
+        yes, no = (sum(n for v, n in counts.items() if MEANINGS.get(v) is m) for m in (True, False))
+        last = np.flatnonzero(_flags(levels, [key != "" for key in levels.keys]))[-1]
+        is_sum = yes + no >= _ENOUGH_FOR_A_PATTERN and levels.keys[odd[0]] in map(
+            str, (yes, yes + no)
+        )
+        found[last] = is_sum and levels.positions[last] == odd[0]
+    return found
+
+
+def _unlike_ids(labels: "pd.Series[str]", filled: BoolArray) -> BoolArray | None:
+    """The labels that are words in a column of IDs. None if it is not such a column."""
+    digits = labels.str.isdigit().to_numpy()
+    wordy = filled & ~digits
+    if wordy.any():
+        rest = labels[wordy]
+        has_digit, is_phrase = (rest.str.contains(p).to_numpy() for p in (r"\d", _PHRASE))
+        # Where most IDs are phrases, as in "Patient 12", that sets none apart.
+        is_usual = 2 * (has_digit & is_phrase).sum() > filled.sum()
+        wordy[wordy] = ~has_digit | (is_phrase & ~is_usual)
+    if 2 * wordy.sum() >= filled.sum():
+        return None
+    if wordy.any():  # A random code can lack a digit by chance, but has no letter of its own.
+        ids = labels[filled & ~wordy].iloc[:_EDGE_ROWS].str.lower()
+        alphabet, widths = set("".join(ids)), set(ids.str.len())
+        texts = labels[wordy].str.lower()
+        wordy[wordy] = [not (len(text) in widths and set(text) <= alphabet) for text in texts]
+    return wordy
+
+
+def _text_rows(
+    part: Part, labels: "pd.Series[str]", filled: BoolArray, has_data: BoolArray
+) -> BoolArray:
+    """Headings, notes and totals, as the ID column or else the first column shows them."""
+    sheet, roles = part
+    if (roles.id or sheet.columns[0]) in (*roles.coded, *roles.divisions):
+        return np.zeros(len(sheet), dtype=bool)
+    if (wordy := _unlike_ids(labels, filled)) is None:
+        totals = labels.str.fullmatch(rf"(?i){_TOTAL}:?").to_numpy()
+        is_header = (labels == (roles.id or sheet.columns[0])).to_numpy() & ~has_data
+        return np.asarray(is_header | (totals & (totals.sum() == 1 or bool(roles.id))))
+    named_total = wordy.copy()
+    named_total[wordy] = labels[wordy].str.contains(
+        rf"(?i)\b(?:{_TOTAL.replace('(', '(?:')})\b|^n ?="
+    )
+    return (wordy & ~has_data) | named_total
+
+
+def _lone_cells(sheet: Sheet, labels: "pd.Series[str]", candidates: BoolArray) -> Positions:
+    """Rows with nothing but words in their first cell, which no other row has."""
+    if not candidates.any():
+        return np.flatnonzero(candidates)
+    is_own = ~labels.duplicated(keep=False) & ~labels.str.fullmatch(r"\S*\d\S*")
+    rows = np.flatnonzero(candidates & is_own.to_numpy())[:_EDGE_ROWS]
+    return np.compress([sum(map(bool, row)) == 1 for row in sheet.body.rows(rows)], rows)
 
 
 def _odd_ends(ids: "pd.Series[str]", kept: BoolArray, has_data: BoolArray) -> Positions:
-    """A first or last row such as "V1" or "N=83", where the IDs between all have one pattern."""
-    rows = _edges(kept)
-    patterns = ids.iloc[rows].str.lower().str.replace(r"[\d.]+", "9", regex=True).to_numpy()
+    """A first or last row such as "V1", where the IDs between all have one pattern."""
+    rows = np.flatnonzero(kept)
+    rows = np.union1d(rows[:_EDGE_ROWS], rows[-_EDGE_ROWS:])
+    patterns = (
+        ids.iloc[rows].str.lower().str.replace(r"[\d.]+(e\+\d+)?", "9", regex=True).to_numpy()
+    )
     if len(rows) < _ENOUGH_FOR_A_PATTERN or len(set(patterns[1:-1])) > 1:
         return rows[:0]
     return np.asarray(rows[(patterns != patterns[1]) & ~has_data[rows]])
 
 
+def _has_anything(sheet: Sheet, among: BoolArray) -> BoolArray:
+    found = np.zeros(len(sheet), dtype=bool)
+    if len(rows := np.flatnonzero(among)):
+        found[rows] = list(map(any, sheet.body.rows(rows)))
+    return found
+
+
 def rows_of_people(
-    part: Part, ids: "pd.Series[str] | None", decoded: Mapping[str, values.Codes]
+    part: Part, labels: "pd.Series[str]", coded: Mapping[str, Levels]
 ) -> tuple[BoolArray, list[Notice]]:
+    """``labels`` is the ID column as text, or else the first column."""
     sheet, roles = part
-    frame = sheet.frame
-    rows = RowIndex([sheet.name], np.zeros(len(frame), np.intp), frame.index.to_numpy())
-    has_data = np.zeros(len(frame), dtype=bool)
-    for codes in decoded.values():
-        has_data |= codes != values.MISSING
+    has_data, has_prose = (np.zeros(len(sheet), dtype=bool) for _ in range(2))
+    all_prose = np.full(len(sheet), len(coded) > 1)
+    is_text = _repeated_headers(sheet, coded)
+    for column, levels in coded.items():
+        data, prose = _data_and_prose(column, levels)
+        has_data, has_prose, all_prose = has_data | data, has_prose | prose, all_prose & prose
+    is_text[:_HEADER_ROWS] |= np.logical_and.accumulate(all_prose[:_HEADER_ROWS])
+    filled = ~labels.isin(NO_ID_VALUE).to_numpy()
+    is_text |= _text_rows(part, labels, filled, has_data)
+    for levels in coded.values() if not is_text.all() else ():
+        is_text[~is_text] = _sums(levels.among(~is_text))
 
-    def has_anything(among: BoolArray) -> BoolArray:
-        found = np.zeros(len(frame), dtype=bool)
-        for column in frame.columns:
-            rest = among & ~found
-            found[rest] = values.text_column(frame[column][rest]) != ""
-        return found
-
-    if ids is None:
-        kept = has_data | has_anything(~has_data)
+    has_values = has_data | has_prose
+    if roles.id is None:
+        kept = has_values | (labels != "").to_numpy()
+        kept |= _has_anything(sheet, ~kept)
     else:
-        kept = ~ids.isin(values.NO_ID_VALUE).to_numpy()
-        orphans = has_anything(~kept) if roles.all_signalled else has_data & ~kept
-        if orphans.any():
+        kept = filled
+        orphans = _has_anything(sheet, ~kept) if roles.all_signalled else has_values & ~kept
+        if (orphans := orphans & ~is_text).any():
             raise InputError(
-                f"There is no ID in {rows.describe(np.flatnonzero(orphans))}, though there are "
+                f"There is no ID in {sheet.describe(np.flatnonzero(orphans))}, though there are "
                 "other values. Fill in the ID, or delete the row."
             )
-    notes = _notes(frame.iloc[:, 0] if ids is None else ids, kept, has_data)
-    kept[notes] = False
+    kept = kept & ~is_text
+    if not kept.any():
+        raise InputError(f"{quoted(sheet.name)} has no records below its header.")
+
+    odd = _odd_ends(labels, kept, has_data) if roles.id else np.arange(0)
+    if has_data[kept].mean() >= _NEARLY_ALL:
+        odd = np.union1d(odd, _lone_cells(sheet, labels, kept & filled & ~has_data))
+    uneven = np.array([row for row in sheet.uneven if kept[row]], dtype=np.intp)
+    return kept, _notices(sheet, np.flatnonzero(is_text), odd, uneven)
+
+
+def _notices(sheet: Sheet, ignored: Positions, odd: Positions, uneven: Positions) -> list[Notice]:
     notices = []
-    if len(notes):
+    if len(uneven):
         message = (
-            f"The text in {rows.describe(notes)} looks like a note, not an ID, and was ignored. "
-            "If it is a person, move the row into the body of the list."
+            f"The number of cells in {sheet.describe(uneven)} differs from that of the other rows. "
+            "If a value there holds a separator or a line break, cells have shifted and this result "
+            "is wrong: put the value in quotes, or export the file as a workbook."
+        )
+        notices.append(Notice("uneven_rows", message))
+    if len(ignored):
+        message = (
+            f"The text in {sheet.describe(ignored)} looks like a heading, a total or a note, and "
+            "was not counted. If it is a person, give them an ID like the others."
         )
         notices.append(Notice("notes_ignored", message))
-    if ids is not None and len(odd := _odd_ends(ids, kept, has_data)):
+    if len(odd):
         message = (
-            f"The text in {rows.describe(odd)} is unlike the other IDs, but was counted as a "
-            "person. If it is a heading or a total, delete it."
+            f"The text in {sheet.describe(odd)} is unlike the other rows, but was counted as a "
+            "person. If it is a heading or a total, this result is wrong: delete it."
         )
         notices.append(Notice("odd_id", message))
-    return kept, notices
+    return notices
+
+
+def row_labels(part: Part) -> "pd.Series[str]":
+    sheet, roles = part
+    return text_column(sheet[roles.id or sheet.columns[0]])

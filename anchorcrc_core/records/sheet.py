@@ -1,7 +1,7 @@
 """One table of records, however it was stored. A column is read when it is first used."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -89,3 +89,11 @@ class Sheet:
     def describe(self, positions: Positions) -> str:
         sheet = np.zeros(len(self), np.intp)
         return RowIndex([self.name], sheet, self.body.numbers).describe(positions)
+
+
+def as_chosen(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """The sheets that the user picked from one workbook. Several need names of their own."""
+    return [
+        replace(each, alike=(), name=f"{each.tabs[0]} in {each.name}" if sheets[1:] else each.name)
+        for each in sheets
+    ]

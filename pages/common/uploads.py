@@ -1,42 +1,31 @@
-"""Uploaded record files, and asking what their unknown codes mean."""
+"""Uploaded record files: keeping them, opening them and letting go of them."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from anchorcrc_core import InputError, UnknownValuesError
-from anchorcrc_core.checks import quoted
-from anchorcrc_core.records.files import open_bytes
-from anchorcrc_core.records.people import columns_to_map
-from anchorcrc_core.records.roles import Part
-from anchorcrc_core.records.sheet import Sheet
-from anchorcrc_core.records.values import ANSWERS, MEANINGS, Levels, ValueMap
+from anchorcrc_core import InputError
+from anchorcrc_core.records.files import FORMATS, HIDDEN_ROWS, open_bytes
+from anchorcrc_core.records.files.encodings import CODE_PAGES
+from anchorcrc_core.records.sheet import Sheet, as_chosen
 from pages.common import state, widgets
+from pages.common.meanings import with_meanings
 
-FORMATS = "CSV, TSV, Excel, Stata or SAS"
-
-_ENCODINGS = (
-    "utf-8",
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "mac_roman",
-    "cp932",
-    "gb18030",
-)
-
-Outcome = TypeVar("Outcome")
+__all__ = ["FORMATS", "choose_files", "forget", "open_sheets", "open_upload", "with_meanings"]
 
 
-def forget(slot: str) -> None:
-    """Let go of the records behind a removed upload."""
+def forget(slot: str, removed: Sequence[UploadedFile] = ()) -> None:
+    """Let go of removed uploads, and of all that was read from this slot's files."""
+    ids = [file.file_id for file in removed]
     for key in [str(key) for key in st.session_state]:
-        if key.startswith(f"remembered_{slot}"):
+        if key.startswith(f"remembered_{slot}") or any(file_id in key for file_id in ids):
             del st.session_state[key]
+    # Streamlit drops a file's bytes only when its own widget removes the file.
+    if context := get_script_run_ctx():
+        for file_id in ids:
+            context.uploaded_file_mgr.remove_file(context.session_id, file_id)  # type: ignore[attr-defined]
 
 
 def choose_files(label: str, slot: str, *, several: bool) -> list[UploadedFile]:
@@ -57,72 +46,63 @@ def choose_files(label: str, slot: str, *, several: bool) -> list[UploadedFile]:
             widgets.text(f"Still loaded: {', '.join(file.name for file in earlier)}")
             st.button("Remove", on_click=state_of.update, kwargs={f"{slot}_earlier": []})
     files = state_of[f"{slot}_files"] = earlier + fresh
-    if [file.file_id for file in files] != [file.file_id for file in before]:
-        forget(slot)
+    present = [file.file_id for file in files]
+    if present != [file.file_id for file in before]:
+        forget(slot, [file for file in before if file.file_id not in present])
     return files
 
 
-def open_upload(file: UploadedFile, slot: str) -> Sheet:
-    """The upload as a sheet, with a choice of workbook sheet or code page where one is open."""
-    keys = f"tab_{file.file_id}", f"encoding_{file.file_id}"
-    tab, encoding = map(st.session_state.get, keys)
+def _open(file: UploadedFile, slot: str, tab: str | None) -> Sheet:
+    keys = [f"{choice}_{file.file_id}" for choice in ("encoding", "hidden", "tabs")]
+    encoding, hidden = map(st.session_state.get, keys[:2])
     try:
-        sheet = state.remembered(
-            slot,
-            (file.file_id, tab, encoding),
-            lambda: open_bytes(file.getvalue(), file.name, (), tab, encoding),
+        return state.remembered(
+            f"{slot}_{tab}",
+            (file.file_id, encoding, hidden),
+            lambda: open_bytes(file.getvalue(), file.name, (), tab, encoding, hidden),
         )
     except InputError:
         # A choice that fails is withdrawn, since its widget will not be there to change it.
         for key in keys:
             st.session_state.pop(key, None)
         raise
-    if len(sheet.tabs) > 1:
-        st.selectbox("Sheet", sheet.tabs, width=300, **state.kept(keys[0]))
-    if encoding or sheet.encoding_is_a_guess:
-        prompt = "If accents look wrong, choose the encoding"
-        st.selectbox(prompt, _ENCODINGS, index=None, width=300, **state.kept(keys[1]))
-    return sheet
 
 
-def _ask_meanings(parts: Sequence[Part], column: str, slot: str) -> ValueMap:
-    """Every value is shown, since beside a 2 a 1 may well mean no."""
-    counts: dict[str, int] = {}
-    for sheet, roles in parts:
-        if column in roles.coded:
-            for value, rows in Levels.of(sheet.frame[column]).counts().items():
-                counts[value] = counts.get(value, 0) + rows
-    st.markdown(widgets.as_markdown(f"What do the values of {quoted(column)} mean?"))
-    files = [sheet.name for sheet, roles in parts if column in roles.coded]
-    chosen: dict[object, bool | None] = {}
-    with st.container(horizontal=True):
-        for value, rows in counts.items():
-            if value == "":
-                continue
-            usual = list(ANSWERS.values()).index(MEANINGS[value]) if value in MEANINGS else None
-            answer = st.selectbox(
-                widgets.as_markdown(f"{quoted(value)} ({rows:,} row{'s' * (rows > 1)})"),
-                list(ANSWERS),
-                index=usual,
-                placeholder="Choose",
-                width=170,
-                **state.kept(f"meaning_{slot}_{files}_{column!r}_{value!r}"),
+def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[Sheet]:
+    """The upload, with a choice of sheets, hidden rows or code page where one is open."""
+    sheets = [first := _open(file, slot, None)]
+    if len(first.tabs) > 1:
+        key = f"tabs_{file.file_id}"
+        st.session_state.setdefault(key, list(first.tabs[:1]) if several else first.tabs[0])
+        if several:
+            hint = "Several sheets are linked by ID, as several files are."
+            tabs = st.multiselect("Sheets", first.tabs, help=hint, width=500, **state.kept(key))
+        else:
+            tabs = [st.selectbox("Sheet", first.tabs, width=300, **state.kept(key))]
+        if not tabs:
+            raise state.IncompleteError("Choose a sheet.")
+        if tabs != list(first.tabs[:1]):
+            sheets = state.remembered(
+                f"{slot}_chosen",
+                opened := [
+                    first if tab == first.tabs[0] else _open(file, slot, tab) for tab in tabs
+                ],
+                lambda: as_chosen(opened),
             )
-            if answer is not None:
-                chosen[value] = ANSWERS[answer]
-    return chosen
+    if hidden := sum(sheet.hidden_rows for sheet in sheets):
+        answers = dict(
+            zip(HIDDEN_ROWS, ("Yes, count them", "No, only the visible rows"), strict=True)
+        )
+        question = f"{hidden:,} rows are hidden or filtered out. Do they count?"
+        options = state.kept(f"hidden_{file.file_id}")
+        if not st.radio(question, answers, None, answers.__getitem__, horizontal=True, **options):
+            raise state.IncompleteError("Say whether the hidden rows count.")
+    key = f"encoding_{file.file_id}"
+    if st.session_state.get(key) or first.encoding_is_a_guess:
+        prompt = "If accents look wrong, choose the encoding"
+        st.selectbox(prompt, ("utf-8", *CODE_PAGES), index=None, width=300, **state.kept(key))
+    return sheets
 
 
-def with_meanings(
-    parts: Sequence[Part], slot: str, use: Callable[[dict[str, ValueMap]], Outcome]
-) -> Outcome:
-    """``use(maps)``, once the user has said what every unknown value means."""
-    unknown = state.remembered(f"{slot}_unknown", list(parts), lambda: columns_to_map(parts))
-    maps = {column: _ask_meanings(parts, column, slot) for column in unknown}
-    try:
-        return use(maps)
-    except UnknownValuesError as error:
-        left = sum(map(len, error.values.values()))
-        raise state.IncompleteError(
-            f"Say what each value above means; {left} to go. anchorcrc does not guess."
-        ) from None
+def open_upload(file: UploadedFile, slot: str) -> Sheet:
+    return open_sheets(file, slot, several=False)[0]

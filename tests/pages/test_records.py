@@ -44,5 +44,5 @@ def test_records_that_await_an_answer_are_not_counted_again_on_each_rerun(
 ):
     (tmp_path / "x.csv").write_text("id,signal,result,group\n1,1,1,A\n2,0,0,B\n")
     app.upload("One table", tmp_path / "x.csv").set("text_input", "Registry size, if", "50")
-    monkeypatch.delattr(record_import, "tabulate")
+    monkeypatch.delattr(record_import, "count_people")
     assert "type each group's size" in app.run().text

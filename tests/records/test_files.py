@@ -15,7 +15,7 @@ from anchorcrc_core import CRISP, CellCounts, InputError, UnknownValuesError, re
 from anchorcrc_core.records import limits
 from anchorcrc_core.records.files import open_bytes
 from anchorcrc_core.records.roles import Roles, guess_roles
-from anchorcrc_core.records.tabulate import tabulate
+from anchorcrc_core.records.tabulate import count_people
 from tests.support import RECORD_FILES, codes
 
 HEADER = ["N° dossier", "Signalé", "Résultat", "Âge"]
@@ -39,7 +39,7 @@ def people(draw):
 def counts_in(data, name="records"):
     """Read as the page does, without being told the column names."""
     sheet = open_bytes(data, name)
-    return tabulate([(sheet, Roles(HEADER[0], (HEADER[1],), HEADER[2]))], None, {}).counts
+    return count_people([(sheet, Roles(HEADER[0], (HEADER[1],), HEADER[2]))], None, {})[0].counts
 
 
 @settings(max_examples=300)

@@ -166,7 +166,7 @@ def test_unlisted_people_need_group_sizes(read):
 
 def test_group_problems(read):
     header = "id,signal,result,group"
-    with pytest.raises(InputError, match="conflicting groups: see rows 2, 3"):
+    with pytest.raises(InputError, match="conflicting groups in “group”: see rows 2, 3"):
         read(["1,1,1,A", "1,1,1,B"], header)
     with pytest.raises(InputError, match="limit is 200 groups"):
         read([f"{i},0,0,g{i}" for i in range(201)], header)

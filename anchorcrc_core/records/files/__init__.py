@@ -20,6 +20,8 @@ Source = pd.DataFrame | str | os.PathLike[str]
 
 FORMATS = "CSV, Excel, OpenDocument, SAS, SPSS, Stata or Parquet"
 
+HIDDEN_ROWS = ("count", "skip")
+
 _WORKBOOKS = (archives.ZIP, b"\xd0\xcf\x11\xe0")
 _STATISTICAL = {
     "Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",

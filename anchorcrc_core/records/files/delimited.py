@@ -106,7 +106,8 @@ class DelimitedBody:
         return [pd.Series(cells, dtype="str") for cells in columns.values()]
 
     def _checked_rows(self) -> Iterator[list[str]]:
-        reader, widths, spilled = self._reader(_END), [], []
+        widths: list[int] = []
+        reader, spilled = self._reader(_END), []
         line, pads = 0, False
         for row in reader:
             if row == [_END]:

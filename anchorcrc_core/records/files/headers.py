@@ -6,16 +6,11 @@ from collections.abc import Collection, Sequence
 from itertools import islice
 
 from anchorcrc_core.checks import InputError, quoted
+from anchorcrc_core.records.ids import ID_NAME, ID_SHAPE
 from anchorcrc_core.records.values import MEANINGS, cell_text, normalised
 
 HEADER_SEARCH_ROWS = 60
 
-ID_NAME = re.compile(
-    r"(^|[^a-z])(id|ids|mrn|nr|n°)($|[^a-z])|(patient|record|person|study|subject|case|pat)_?id"
-    r"|identif|dossier|(patient|record|accession).?(number|no\b)"
-    r"|^(participant|patient|person|subject)$|^(_parent)?_index$"
-)
-ID_SHAPE = r'[^\s{"=]*\d[^\s{"=]*'  # One word with a digit in it.
 _NUMERIC = re.compile(r"[-+]?[\d.,:/ -]+")
 _TELLING_CELLS = 100  # So many cells of a row show whether it is a header.
 

@@ -25,14 +25,15 @@ _UNREADABLE = (CalamineError, etree.LxmlError, struct.error, LookupError, *archi
 
 
 class _Tab(NamedTuple):
-    names_found: int
+    head: list[list[str]]
     cells: Any
     layout: Layout
 
+    def names_found(self, names: Collection[str]) -> int:
+        return max(headers.names_found(row, names) for row in self.head)
 
-def _tabs(
-    data: bytes, name: str, expected: Collection[str], chosen: str | None
-) -> tuple[dict[str, _Tab], list[str]]:
+
+def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], list[str]]:
     """The visible sheets that hold anything, with the chosen one, and the other hidden sheets."""
     archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(archives.ZIP) else None
     layouts = {}
@@ -51,16 +52,17 @@ def _tabs(
             )
             cells = book.get_sheet_by_name(about.name)
             if head := cells.to_python(nrows=headers.HEADER_SEARCH_ROWS):
-                texts = ([cell for cell in row if isinstance(cell, str)] for row in head)
-                found = max(headers.names_found(row, expected) for row in texts)
-                tabs[about.name] = _Tab(found, cells, layout)
+                texts = [[cell for cell in row if isinstance(cell, str)] for row in head]
+                tabs[about.name] = _Tab(texts, cells, layout)
     return tabs, hidden
 
 
 def _as_shown(tab: _Tab) -> NDArray[Any]:
     """The sheet's grid, with its errors written in and each merged value in all its rows."""
-    values = np.array(tab.cells.to_python(skip_empty_area=False), dtype=object)
-    grid = np.full(np.maximum(values.shape, (tab.layout.height, tab.layout.width)), "", object)
+    values: NDArray[Any] = np.array(tab.cells.to_python(skip_empty_area=False), dtype=object)
+    grid: NDArray[Any] = np.full(
+        np.maximum(values.shape, (tab.layout.height, tab.layout.width)), "", object
+    )
     grid[: values.shape[0], : values.shape[1]] = values
     for place, text in tab.layout.failed.items():
         grid[place] = text
@@ -82,10 +84,12 @@ def read_workbook(
 ) -> Sheet:
     """The sheet ``tab`` if the workbook has it, and otherwise the likeliest visible one."""
     try:
-        tabs, hidden_tabs = _tabs(data, name, expected, tab)
+        tabs, hidden_tabs = _tabs(data, name, tab)
         if not tabs:
             raise InputError(f"{quoted(name)} is empty.")
-        order = sorted(tabs, key=lambda t: (t != tab, -tabs[t].names_found, -tabs[t].cells.height))
+        order = sorted(
+            tabs, key=lambda t: (t != tab, -tabs[t].names_found(expected), -tabs[t].cells.height)
+        )
         grid = _as_shown(read := tabs[order[0]])
     except InputError:
         raise
@@ -120,6 +124,8 @@ def read_workbook(
             "result is wrong: say whether to count or to skip hidden rows."
         )
         notices.append(Notice("hidden_rows", message))
+    names = expected or [cell for cell in header or () if cell]
+    found = read.names_found(names)
     return Sheet(
         name,
         headers.column_names(header or headers.stand_in_header(grid.shape[1])),
@@ -127,7 +133,7 @@ def read_workbook(
         how_read,
         has_header=bool(header),
         tabs=order + hidden_tabs,
-        alike=[other for other in order[1:] if tabs[other].names_found == read.names_found],
+        alike=[other for other in order[1:] if tabs[other].names_found(names) == found],
         hidden_rows=int(hidden.sum()),
         notices=notices,
     )
