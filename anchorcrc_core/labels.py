@@ -1,11 +1,14 @@
 """The user's own words for the study, which sentences, charts and exports use."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, fields
 
 from anchorcrc_core.checks import InputError
 
 MAX_LABEL_LENGTH = 1000
+
+_LONGEST_IN_A_MESSAGE = 60
 
 
 def harmless(text: str) -> str:
@@ -26,7 +29,23 @@ def plain_text(text: str) -> str:
 
 @dataclass(frozen=True)
 class Labels:
-    """Names for the study and its parts. An empty one keeps its default."""
+    """Your own words for a study, for its sentences, charts, warnings and exports.
+
+    Parameters
+    ----------
+    study : str, optional
+        The title. An empty label keeps its default.
+    outcome, population : str, optional
+        What is counted, and who is in the registry, both in the plural.
+    signal_stream, anchor_stream : str, optional
+        Where the signals come from, and how the sample is checked.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import Labels
+    >>> Labels(outcome="recurrences").anchor_stream
+    'chart review'
+    """
 
     study: str = "Registry case count"
     outcome: str = "cases"
@@ -45,3 +64,14 @@ class Labels:
                     f"it cannot have more than {MAX_LABEL_LENGTH:,}."
                 )
             object.__setattr__(self, label.name, plain_text(text) or label.default)
+
+
+def in_own_words(message: str, labels: Labels) -> str:
+    """``message`` with the user's names for the default ones. What it quotes is left alone."""
+    names = {
+        getattr(Labels, name): own
+        for name in ("outcome", "signal_stream", "anchor_stream")
+        if len(own := getattr(labels, name)) <= _LONGEST_IN_A_MESSAGE
+    }
+    pattern = rf"“[^”]*”|(?<![\w-])(?:{'|'.join(names) or '$^'})(?!\w)"
+    return re.sub(pattern, lambda found: names.get(found[0], found[0]), message)

@@ -4,13 +4,19 @@ import math
 
 import streamlit as st
 
-from anchorcrc_core import Analysis, GroupedAnalysis
 from anchorcrc_core.analysis import posterior_view
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.figures.charts import curves_figure
 from anchorcrc_core.names import distribution_name
-from anchorcrc_core.presentation import analysis_tables, numbers, result_charts, sentences
+from anchorcrc_core.presentation import (
+    analysis_tables,
+    changes,
+    glossary,
+    numbers,
+    result_charts,
+    sentences,
+)
 from anchorcrc_core.presentation.tables import Table
 from pages.common import state, widgets
 from pages.common.router import ensure_routed
@@ -19,17 +25,24 @@ ensure_routed()
 state.set_defaults({"posterior_scale": "Count", "posterior_overlay": True})
 
 
-def choose_group(result: GroupedAnalysis) -> Result:
-    estimable = [label for label, group in result.groups.items() if group.headline]
-    label = st.selectbox("Show one group", estimable, None, placeholder="The total", width=300)
+def choose_member(result: Result) -> Result:
+    """The total, if there is one, or else the period or group that leads."""
+    estimable = [label for label, each in result.members.items() if each.headline]
+    if not estimable:
+        return result
+    leading = changes.featured(result)[1]
+    first = next((i for i, label in enumerate(estimable) if result.members[label] is leading), None)
+    name = f"Show one {result.data.by}"
+    label = st.selectbox(name, estimable, first, placeholder="The total", width=300)
     if label is None:
         return result
-    inputs = result.groups[label].data, result.settings
-    return state.remembered("group", inputs, lambda: analyze_counts(*inputs))
+    # Members do not keep their draws.
+    inputs = result.members[label].data, result.members[label].settings
+    return state.remembered("member", inputs, lambda: analyze_counts(*inputs))
 
 
 def show_chance(result: Result, estimate: float) -> None:
-    st.subheader("Could it be more than…")
+    st.header("Could it be more than…")
     suggestion = round(1.15 * estimate + 1, 1 - int(math.log10(max(estimate, 10))))
     count = st.number_input(
         "The probability that the true count exceeds",
@@ -38,7 +51,7 @@ def show_chance(result: Result, estimate: float) -> None:
         **state.kept(f"exceeds_{int(suggestion)}"),
     )
     chances = posterior_view.chances_above(result, count)
-    fewest, most = result.counts.possible_range
+    fewest, most = result.data.possible_range
     headline = result.headline and result.headline.interval
     rows = [
         [
@@ -51,13 +64,13 @@ def show_chance(result: Result, estimate: float) -> None:
     widgets.table(Table(["Distribution", "Probability"], rows, (1,), styles))
 
 
-def show_ingredients(result: Analysis) -> None:
+def show_ingredients(result: Result) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.header("How true are the signals?")
         if curves := result_charts.ppv_posterior(result, state.labels()):
             widgets.chart(curves_figure(curves, 310), "ppv-posterior", "The posterior of the PPV")
-        elif result.counts.signals_reviewed:
+        elif result.breakdown.ppv:
             st.info("Every signal was reviewed, so their PPV is known exactly.")
         else:
             st.info("No signal was reviewed, so the data say nothing about the PPV.")
@@ -79,6 +92,8 @@ def show(result: Result) -> None:
         widgets.text(sentences.answer(result, state.labels()), "lead")
         widgets.notices(result.warnings)
         return
+    if result.corrected:
+        st.info("This page takes every review as right. The corrected figure is on Estimate.")
     chart_side, words_side = st.columns([7, 3], gap="large")
     with chart_side:
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -89,7 +104,7 @@ def show(result: Result) -> None:
                 label_visibility="collapsed",
                 **state.kept("posterior_scale"),
             )
-            if isinstance(result, Analysis):
+            if result.paper_interval:
                 st.toggle(
                     "Overlay the finite-population distribution (anchorcrc's addition)",
                     **state.kept("posterior_overlay"),
@@ -99,19 +114,21 @@ def show(result: Result) -> None:
         )
         widgets.notices(result.warnings)
     with words_side:
-        st.subheader("Which interval?")
-        if isinstance(result, Analysis):
-            widgets.text(f"{sentences.rule_explanation(result)} ★ marks the headline.")
+        st.header("Which interval?")
+        if result.paper_interval:
+            explanation = f"{sentences.rule_explanation(result)} ★ marks the headline."
         else:
-            widgets.text(
-                "A total over groups has the finite-population interval, anchorcrc's addition."
-            )
+            explanation = "Tiers and totals have the finite-population distribution alone."
+        terms = ("Unadjusted", "Adjusted", "Finite-population")
+        st.html(f"<p>{glossary.with_help(explanation, terms)}</p>")
+        if result.paper_interval:
+            widgets.text("These are the paper's terms, and have nothing to do with age.", "note")
         show_chance(result, result.headline.estimate)
-        if isinstance(result, Analysis):
+        if result.paper_interval:
             widgets.csv_button(
                 "Download the draws (CSV)", lambda: posterior_view.draws_frame(result), "draws"
             )
-    if isinstance(result, Analysis):
+    if result.paper_interval:
         show_ingredients(result)
     widgets.chart_format()
 
@@ -119,4 +136,4 @@ def show(result: Result) -> None:
 with widgets.title_row("How likely is each count?"):
     widgets.source_badge()
 if current := widgets.result_or_pointer():
-    show(choose_group(current) if isinstance(current, GroupedAnalysis) else current)
+    show(choose_member(current))

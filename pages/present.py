@@ -77,7 +77,11 @@ def show(study: Study) -> None:
         st.html(f'<h1 class="title clamp{" long" * (len(title) > 60)}">{escape(title)}</h1>')
         with st.container(height="stretch", key="view", gap="xsmall"):
             view(views[st.session_state.present_view])
-        if doubts := [notice for notice in study.result.warnings if not notice.is_information]:
+        if doubts := [
+            notice
+            for notice in sentences.worded(study.result.warnings, study.labels)
+            if not notice.is_information
+        ]:
             lines = " ".join(f"⚠\ufe0e {escape(sentences.gist(notice))}" for notice in doubts)
             st.html(f'<div class="stage-warnings" role="alert">{lines}</div>')
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -9,9 +9,9 @@ from anchorcrc_core.notice import Notice
 FEWEST_CASES_TO_COMPARE = 5
 
 _PASSED_ON = {
-    "ppv_not_estimable": "No signalled record was reviewed in {}, so half of the signals there are "
+    "ppv_not_estimable": "No signal from Stream 1 was reviewed in {}, so half of the signals there are "
     "assumed true, which is a guess that can bias the result. Review some, or merge with a like one.",
-    "no_missed_cases_found": "Review found no cases without a signal in {}, so no missed cases are "
+    "no_missed_cases_found": "Review found no cases that Stream 1 missed in {}, so no missed cases are "
     "counted there, though there may be some. Lean on the upper limit.",
     "not_simple_random_sample": "The sample does not look like a simple random one in {}. The "
     "result holds if signalled records had their own sampling rate; otherwise declare the tiers.",

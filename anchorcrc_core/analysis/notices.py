@@ -73,19 +73,19 @@ def about_the_cells(counts: CellCounts, paper_leads: bool) -> Iterator[Notice]:
         yield Notice(
             "no_unsignalled_reviewed",
             "No record without a signal was reviewed (n2 and n4 are 0), so nothing shows how many "
-            f"cases the signals missed. Review a random sample of those {counts.n6:,} records.",
+            f"cases Stream 1 missed. Review a random sample of those {counts.n6:,} records.",
         )
     elif counts.n6 and not counts.n2:
         yield Notice(
             "no_missed_cases_found",
-            "Review found no case without a signal (n2 is 0), so the estimate counts no missed "
+            "Review found no cases that Stream 1 missed (n2 is 0), so the estimate counts no missed "
             f"cases, though there may be some. Lean on the upper limit of the {interval}, or review "
             "more records.",
         )
     if counts.n5 and not counts.signals_reviewed:
         yield Notice(
             "ppv_not_estimable",
-            "No signalled record was reviewed, so the PPV cannot be estimated. Half of the "
+            "No signal from Stream 1 was reviewed, so its PPV cannot be estimated. Half of the "
             f"{counts.n5:,} signals are assumed true, which is a guess. Review some of them before "
             "you report this.",
         )

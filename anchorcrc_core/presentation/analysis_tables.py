@@ -2,13 +2,14 @@
 
 import pandas as pd
 
-from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, Result
+from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Row
 from anchorcrc_core.counts import CellCounts
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.names import ASSUMPTIONS, INTERVALS, NAIVE, estimator_name
 from anchorcrc_core.presentation import numbers
-from anchorcrc_core.presentation.sentences import capitalised, key_figures
+from anchorcrc_core.presentation.member_tables import members_frame
+from anchorcrc_core.presentation.sentences import accuracy_figures, capitalised, interval_heading
 from anchorcrc_core.presentation.tables import Table
 
 
@@ -34,20 +35,20 @@ def is_muted(row: Row) -> bool:
     return row.estimator in NAIVE or not row.fits_design
 
 
-def _interval_header(result: Result) -> str:
-    return f"{numbers.level(result.settings.confidence_level)} interval"
-
-
 def estimate_table(result: Result) -> Table:
     rows = display_order(result)
     note = "The finite-population row has the design-based standard error (SE)."
+    if result.paper_interval:
+        note += (
+            " “Unadjusted” and “adjusted” are the paper's terms, and have nothing to do with age."
+        )
     if any(map(result.leaves_range, rows)):
-        possible = numbers.span(result.counts.possible_range, 0)
+        possible = numbers.span(result.data.possible_range, 0)
         note += f" † Goes beyond the range that the data allow, {possible}."
     if any(row.se is None or row.limits is None for row in rows):
         note += f" {numbers.MISSING} Cannot be estimated from these counts."
     return Table(
-        ["Estimator", "Estimate", "SE", _interval_header(result), "Type", "Assumes", "Note"],
+        ["Estimator", "Estimate", "SE", interval_heading(result), "Type", "Assumes", "Note"],
         [
             [
                 estimator_name(row.estimator),
@@ -63,76 +64,18 @@ def estimate_table(result: Result) -> Table:
         numeric=(1, 2, 3),
         styles=["strong" if result.is_headline(row) else "muted" * is_muted(row) for row in rows],
         note=note,
+        terms=("ML", "RS", "SE", "Unadjusted", "Adjusted", "Finite-population", "Wald", "Naive"),
     )
-
-
-def main_table(result: Result) -> Table:
-    """The estimate table, or with groups the table of groups."""
-    return group_table(result) if isinstance(result, GroupedAnalysis) else estimate_table(result)
-
-
-def group_table(result: GroupedAnalysis) -> Table:
-    def line(label: str, each: Result) -> list[str]:
-        counts, cases = each.counts, each.headline
-        sizes = [f"{n:,}" for n in (counts.population, counts.signals, counts.sample_size)]
-        if cases is None:
-            return [label, *sizes, *[numbers.MISSING] * 3, "too sparse to estimate"]
-        doubted = each is not result and any(not n.is_information for n in each.warnings)
-        return [
-            label,
-            *sizes,
-            numbers.decimal(cases.estimate),
-            numbers.count_span(cases),
-            numbers.percent(cases.estimate / counts.population),
-            INTERVALS[cases.interval] + " ‡" * doubted,
-        ]
-
-    rows = [line(label, each) for label, each in result.groups.items()]
-    note = "The total adds up the groups' estimates. Its interval is anchorcrc's addition."
-    if result.headline is None:
-        note = "A total needs an estimate for every group."
-    if any(row[-1].endswith("‡") for row in rows):
-        note += " ‡ This group's own result has warnings; see them before quoting it."
-    header = ["Group", "Size", "Signals", "Reviewed", "Estimate", _interval_header(result)]
-    return Table(
-        [*header, "Prevalence", "Type"],
-        [*rows, line("★ Total", result)],
-        numeric=range(1, 7),
-        styles=[""] * len(rows) + ["strong"],
-        note=note,
-    )
-
-
-def group_warnings_table(result: Result) -> Table | None:
-    """The warnings that ‡ points to in the table of groups, if there are any."""
-    groups = result.groups if isinstance(result, GroupedAnalysis) else {}
-    rows = [
-        [label, notice.message]
-        for label, group in groups.items()
-        for notice in group.warnings
-        if not notice.is_information
-    ]
-    return Table(["Group", "‡ Its own warning"], rows) if rows else None
 
 
 def results_frame(result: Result) -> pd.DataFrame:
-    """The unrounded numbers behind :func:`main_table`, for spreadsheets."""
-    if not isinstance(result, GroupedAnalysis):
-        return result.to_frame()
-    return pd.DataFrame(
-        {
-            "group": label,
-            **each.counts.to_dict(),
-            **(each.to_dict()["headline"] or {}),
-            "warnings": " ".join(notice.message for notice in each.warnings),
-        }
-        for label, each in [*result.groups.items(), ("Total of all groups", result)]
-    )
+    """The unrounded estimates: of each estimator, or else of each group or period."""
+    return members_frame(result) if result.members else result.to_frame()
 
 
 def figures_table(result: Result, labels: Labels) -> Table:
-    header = ["", "Estimate", _interval_header(result)]
-    return Table(header, key_figures(result, labels), numeric=(1, 2))
+    rows = [figure[:3] for figure in accuracy_figures(result, labels)]
+    return Table(["Measure", "Estimate", interval_heading(result)], rows, numeric=(1, 2))
 
 
 def counts_table(counts: CellCounts, labels: Labels) -> Table:
@@ -140,7 +83,12 @@ def counts_table(counts: CellCounts, labels: Labels) -> Table:
         return [name, *(f"{getattr(counts, cell):,} ({cell})" for cell in cells)]
 
     return Table(
-        ["", f"Reviewed: {labels.outcome}", f"Reviewed: not {labels.outcome}", "Not sampled"],
+        [
+            "Records",
+            f"Reviewed: {labels.outcome}",
+            f"Reviewed: not {labels.outcome}",
+            "Not sampled",
+        ],
         [
             line(f"Signalled by {labels.signal_stream}", "n1", "n3", "n5"),
             line("Not signalled", "n2", "n4", "n6"),
@@ -152,7 +100,7 @@ def counts_table(counts: CellCounts, labels: Labels) -> Table:
 def capture_table(counts: CellCounts, labels: Labels) -> Table:
     found, stream = counts.n1 + counts.n2, labels.signal_stream
     return Table(
-        ["", f"Confirmed by {labels.anchor_stream}", "Not confirmed", "Total"],
+        ["Records", f"Confirmed by {labels.anchor_stream}", "Not confirmed", "Total"],
         [
             [f"Signalled by {stream}", f"{counts.n1:,}", f"{counts.m10:,}", f"{counts.signals:,}"],
             ["Not signalled", f"{counts.n2:,}", "?", ""],
@@ -164,7 +112,7 @@ def capture_table(counts: CellCounts, labels: Labels) -> Table:
     )
 
 
-def parameter_table(result: Analysis) -> Table:
+def parameter_table(result: Result) -> Table:
     meanings = {
         "psi": ("Share of the registry reviewed", "ψ"),
         "psi_star": ("Share of unsignalled records reviewed", "ψ*"),
@@ -183,7 +131,7 @@ def parameter_table(result: Analysis) -> Table:
     )
 
 
-def adjustment_table(result: Analysis) -> Table | None:
+def adjustment_table(result: Result) -> Table | None:
     if (parts := result.adjustment) is None:
         return None
     return Table(

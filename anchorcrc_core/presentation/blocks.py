@@ -32,6 +32,7 @@ class Place(Flag):
 class Text:
     words: str
     style: str = ""  # "", "note" for small print, or "code".
+    brief: Sequence[str] = ()  # A few short lines, for a slide to show in its place.
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,9 @@
 """Each term in plain words, for help that stands where the term does."""
 
+import re
+from collections.abc import Sequence
+from html import escape
+
 TERMS = {
     "Stream 1": "Whatever flags possible cases in the registry, such as codes or pathology reports. "
     "A flag is a signal. Signals may be false, and may miss cases.",
@@ -29,3 +33,21 @@ TERMS = {
 
 def explained(*terms: str) -> str:
     return " ".join(f"{term}: {TERMS[term]}" for term in terms)
+
+
+def help_on(term: str, text: str) -> str:
+    """HTML for ``text``, which gives the term's meaning on hover, focus or touch."""
+    meaning = escape(explained(term))
+    return f'<span class="term" tabindex="0" aria-description="{meaning}">{escape(text)}</span>'
+
+
+def with_help(text: str, terms: Sequence[str]) -> str:
+    """``text`` as HTML, with help on each of these terms."""
+    if not terms:
+        return escape(text)
+    named = {term.lower(): term for term in terms}
+    pieces = re.split(rf"\b({'|'.join(terms)})\b", text, flags=re.IGNORECASE | re.ASCII)
+    return "".join(
+        help_on(named[piece.lower()], piece) if i % 2 else escape(piece)
+        for i, piece in enumerate(pieces)
+    )

@@ -1,13 +1,15 @@
-"""The methods paragraph for a manuscript, and the code that repeats an analysis."""
+"""The methods paragraph for a manuscript. It must state everything that bears on the result."""
 
-from dataclasses import asdict
+from collections.abc import Iterator
 
-from anchorcrc_core.analysis.result import GroupedAnalysis, Result
-from anchorcrc_core.counts import CellCounts
+from anchorcrc_core.analysis.from_records import record_warnings
+from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.presentation import numbers
-from anchorcrc_core.presentation.sentences import CITATION
+from anchorcrc_core.presentation import changes, numbers
+from anchorcrc_core.presentation.sentences import CITATION, gist, joined, small_print, worded
 from anchorcrc_core.version import __version__
+
+_STATED_IN_FULL = frozenset({"ppv_not_estimable", "headline_cut", "zero_uncertainty"})
 
 
 def provenance(result: Result) -> str:
@@ -15,72 +17,187 @@ def provenance(result: Result) -> str:
     return f"anchorcrc {__version__}, seed {seed}"
 
 
-def _interval(result: Result) -> str:
+def _codes(result: Result) -> set[str]:
+    return {n.code for each in (result, *result.members.values()) for n in each.warnings}
+
+
+def _registry(result: Result, labels: Labels) -> str:
+    data = result.data
+    if data.by == "period":
+        sizes = [table.population for table in data.tables]
+        span = " to ".join(dict.fromkeys(f"{size:,}" for size in (min(sizes), max(sizes))))
+        return f"in each of {len(sizes)} periods, among {span} {labels.population},"
+    groups = f" in {len(data.tables)} groups" * bool(data.by)
+    return f"among {data.population:,} {labels.population}{groups}"
+
+
+def _sample(result: Result) -> str:
+    data, codes = result.data, _codes(result)
+    size = f"{data.reviewed + data.not_found:,}"
+    if "non_response" in codes and not data.not_found:  # Format 1 did not keep how many were drawn.
+        size = f"more than {size}"
+    sample = f"a simple random sample of {size}"
+    if data.has_tiers:
+        sample = f"a random sample of {size}, stratified by tier"
+    elif result.settings.sampling == "by_signal":
+        sample = f"a random sample of {size}, stratified by signal"
+    elif "not_simple_random_sample" in codes:
+        sample = f"a sample of {size}, analysed as stratified by signal"
+    if data.by:
+        sample = sample.replace("simple ", "") + f", separately within each {data.by}"
+    return sample
+
+
+def _data(result: Result, labels: Labels) -> Iterator[str]:
+    data = result.data
+    if cells := data.sides:
+        yield (
+            f"There were {cells[0].size:,} signals from {labels.signal_stream}"
+            f"{' over all periods' * (data.by == 'period')}, treated as possibly false and not "
+            "representative."
+        )
+    if data.has_tiers:
+        names = list(dict.fromkeys(tier.name for tier in data.tiers))
+        yield f"Records were divided into {len(names)} tiers ({'; '.join(names)})."
+    yield f"We drew {_sample(result)}."
+    if len(data.rounds) > 1:
+        yield (
+            f"It was drawn in {len(data.rounds)} rounds ({joined([f'{n:,}' for n in data.rounds])} "
+            "records), each from the records not yet drawn, and the rounds were pooled."
+        )
+    lost = f"the charts of {data.not_found:,} were not found, and " * bool(data.not_found)
+    yield (
+        f"Of these, {lost}{data.reviewed:,} had their true status established by "
+        f"{labels.anchor_stream}, which confirmed {data.confirmed:,} {labels.outcome}."
+    )
+
+
+def _estimator(result: Result, labels: Labels) -> Iterator[str]:
+    codes = _codes(result)
+    if result.data.has_tiers:
+        yield (
+            "Extending that method, anchorcrc scales each tier's share of confirmed "
+            f"{labels.outcome} up to its size, and adds the tiers."
+        )
+    else:
+        yield (
+            "The maximum-likelihood estimator corrects the signals by their positive predictive "
+            f"value in the sample, and adds the {labels.outcome} estimated to have no signal."
+        )
+    if "tiers_merged" in codes:
+        yield "Tiers with fewer than two reviews were merged with a neighbour, blind to results."
+    if "ppv_not_estimable" in codes:
+        yield "Where no signal was reviewed, the predictive value was taken as one half."
+    if (ppv := result.settings.known_ppv) is not None and result.parameters:
+        yield f"A plug-in estimate takes the predictive value as {numbers.percent(ppv)}."
+    if result.data.by == "group":
+        yield "Estimates were made for each group and summed."
+
+
+def _finite_population(result: Result) -> str:
+    strata = "each tier" if result.data.has_tiers else "records with and without a signal"
+    return (
+        "the finite-population interval, anchorcrc's addition to that method: cases among "
+        "unreviewed records follow a beta-binomial distribution with a Jeffreys prior, separately "
+        f"for {strata}"
+    )
+
+
+def _interval(result: Result) -> Iterator[str]:
     settings, level = result.settings, numbers.level(result.settings.confidence_level)
     if result.headline is None:
-        return "The sample was too sparse to give an estimate."
-    if result.counts.is_census:
-        return "Every record was reviewed, so the count has no sampling error."
-    if result.headline.interval == "finite_population":
-        text = (
-            f"The {level} interval is the finite-population interval, anchorcrc's addition to that "
-            "method: cases among unreviewed records follow a beta-binomial distribution with a "
-            "Jeffreys prior, separately for records with and without a signal."
+        if result.data.by != "period":
+            yield "The sample was too sparse to give an estimate."
+    elif result.data.is_census:
+        yield "Every record was reviewed, so the count has no sampling error."
+    elif result.headline.interval == "finite_population":
+        yield f"The {level} interval is {_finite_population(result)}."
+        if result.members:
+            yield "The groups' distributions were convolved and centred on the summed estimate."
+        elif len(result.tiers) > 2:
+            yield "Their sum was shifted to keep only the priors' largest pull in each direction."
+        for notice in result.warnings:
+            if notice.code == "headline_switched":
+                yield f"It was used because {notice.message.partition('because ')[2]}"
+    else:
+        side = "below" if result.headline.interval == "unadjusted" else "at least"
+        imputed = "unconfirmed signals" if settings.imputation == "unconfirmed" else "all signals"
+        cut = "headline_cut" in _codes(result)
+        yield (
+            f"As the estimated prevalence was {side} 20%, we report their {result.headline.interval} "
+            f"{level} Bayesian credible interval, from {settings.draws:,} posterior draws"
+            f"{', cut to the range that the reviewed records allow' * cut}. The standard error is by "
+            f"multiple imputation of the true cases among {imputed}, in the limit of many imputations."
         )
-        if isinstance(result, GroupedAnalysis):
-            text += " The groups' distributions were convolved and centred on the summed estimate."
-        return text
-    side = "below" if result.headline.interval == "unadjusted" else "at least"
-    imputed = "unconfirmed signals" if settings.imputation == "unconfirmed" else "all signals"
-    cut = any(notice.code == "headline_cut" for notice in result.warnings)
-    return (
-        f"As the estimated prevalence was {side} 20%, we report their {result.headline.interval} "
-        f"{level} Bayesian credible interval, from {settings.draws:,} posterior draws"
-        f"{', cut to the range that the reviewed records allow' * cut}. The standard error is by "
-        f"multiple imputation of the true cases among {imputed}, in the limit of many imputations."
+
+
+def _members(result: Result) -> Iterator[str]:
+    kind, level = result.data.by, numbers.level(result.settings.confidence_level)
+    estimated = [each.headline.interval for each in result.members.values() if each.headline]
+    credible = (
+        "their Bayesian credible interval, as their 20% rule picks it, from "
+        f"{result.settings.draws:,} posterior draws"
     )
+    finite = "the finite-population interval" if result.headline else _finite_population(result)
+    uses = {
+        credible: sum(name in ("unadjusted", "adjusted") for name in estimated),
+        finite: estimated.count("finite_population"),
+    }
+    for interval, count in uses.items():
+        if count:
+            some = f"each {kind}" if count == len(estimated) else f"{count} of the {kind}s"
+            yield f"The {level} interval for {some} is {interval}."
+    if result.comparisons:
+        trend = f", and the least-squares trend in prevalence {changes.trend_unit(result)},"
+        yield (
+            f"Differences and ratios of prevalence against {result.reference}"
+            f"{trend * bool(result.trend)} take their intervals from the {kind}s' independent "
+            "beta-binomial (finite-population) distributions, an addition of anchorcrc's. They are "
+            "not adjusted for age or other factors."
+        )
+
+
+def _cautions(result: Result, labels: Labels) -> Iterator[str]:
+    stated = _STATED_IN_FULL | ({"non_response"} if result.data.not_found else set())
+    of_records = record_warnings(result)
+    notices = [
+        notice
+        for notice in result.warnings
+        if notice.code not in stated and (notice in of_records or not notice.is_information)
+    ]
+    return map(gist, worded(notices, labels))
 
 
 def methods_paragraph(result: Result, labels: Labels) -> str:
-    counts, codes = result.counts, {notice.code for notice in result.warnings}
-    size = f"of {counts.sample_size:,}"
-    sample = f"a simple random sample {size}"
-    if result.settings.sampling == "by_signal":
-        sample = f"a random sample {size} (stratified by signal)"
-    elif "not_simple_random_sample" in codes:
-        sample = f"a sample {size} (analysed as stratified by signal)"
-    within = added = ""
-    if isinstance(result, GroupedAnalysis):
-        within = f", drawn within {len(result.groups)} groups,"
-        added = " Estimates were made for each group and summed."
     parts = [
-        f"We estimated the number of {labels.outcome} among {counts.population:,} "
-        f"{labels.population} by the anchor-stream capture-recapture method of {CITATION}.",
-        f"There were {counts.signals:,} signals from {labels.signal_stream}, treated as possibly "
-        "false and not representative.",
-        f"True status in {sample}{within} was established by "
-        f"{labels.anchor_stream}, which confirmed {counts.n1 + counts.n2:,} {labels.outcome}.",
-        "The maximum-likelihood estimator corrects the signals by their positive predictive value "
-        f"in the sample, and adds the {labels.outcome} estimated to have no signal.{added}",
-        _interval(result),
+        f"We estimated the number of {labels.outcome} {_registry(result, labels)} by the "
+        f"anchor-stream capture-recapture method of {CITATION}.",
+        *_data(result, labels),
+        *_estimator(result, labels),
+        *_interval(result),
+        *_members(result),
+        *_cautions(result, labels),
+        f"Computations used {provenance(result)}.",
     ]
-    if "ppv_not_estimable" in codes:
-        parts.append("Where no signal was reviewed, the predictive value was taken as one half.")
-    if (ppv := result.settings.known_ppv) is not None and not within:
-        parts.append(f"A plug-in estimate takes the predictive value as {numbers.percent(ppv)}.")
-    return " ".join([*parts, f"Computations used {provenance(result)}."])
+    return " ".join(parts)
 
 
-def reproducing_code(result: Result) -> str:
-    counts = {k: v.cells for k, v in result.data.items()} if result.data.by else result.counts
-    if isinstance(counts, CellCounts):
-        function, data = "analyze", f"CellCounts{counts.as_tuple()}"
-    else:
-        entries = "".join(f"    {k!r}: CellCounts{v.as_tuple()},\n" for k, v in counts.items())
-        function, data = "analyze_groups", f"{{\n{entries}}}"
-    options = [f"{'rng' if k == 'seed' else k}={v!r}" for k, v in asdict(result.settings).items()]
-    return (
-        f"from anchorcrc_core import CellCounts, {function}\n\ncounts = {data}\n"
-        f"result = {function}(\n    counts, {', '.join(options[:4])},\n"
-        f"    {', '.join(options[4:])},\n)\nprint(result.headline)\n"
-    )
+def methods_in_brief(result: Result, labels: Labels) -> list[str]:
+    """For a slide. The paragraph belongs in its notes."""
+    data = result.data
+    lost = f"; {data.not_found:,} not found" * bool(data.not_found)
+    rounds = f", in {len(data.rounds)} rounds" * (len(data.rounds) > 1)
+    estimate = "the signals, less the false ones, plus those missed"
+    if data.has_tiers:
+        estimate = "each tier's reviewed share, scaled up to its size (anchorcrc's addition)"
+    lines = [
+        "Method: anchor-stream capture-recapture (Ge et al., arXiv:2211.13842)",
+        f"Sample: {_sample(result)}{rounds}{lost}",
+        f"True status: {labels.anchor_stream}",
+        f"Estimate: {estimate}",
+    ]
+    if interval := small_print(changes.featured(result)[1]):
+        lines.append(f"Interval: {interval}")
+    if result.comparisons:
+        lines.append("Comparisons: anchorcrc's addition, not adjusted for age")
+    return lines

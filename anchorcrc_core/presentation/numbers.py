@@ -63,6 +63,27 @@ def percent_range(shares: Sequence[float]) -> str:
     return " to ".join(dict.fromkeys(map(percent, (min(shares), max(shares)))))
 
 
+def points(change: Quantity) -> tuple[str, str]:
+    """A change in a share, and its interval, in signed percentage points.
+
+    There are decimals enough for the interval's width, and to show on which side of 0 a limit lies.
+    """
+    values = [100 * x for x in (change.estimate, change.low, change.high)]
+    sizes = [size for size in ((values[2] - values[1]) / 5, *map(abs, values[1:])) if size > 1e-9]
+    places = min(max([1, *(math.ceil(-math.log10(2 * size) + 1e-9) for size in sizes)]), 7)
+    estimate, low, high = ("+" * (round(x, places) > 0) + decimal(x, places) for x in values)
+    return estimate, f"{low} to {high}"
+
+
+def adding_up(parts: Sequence[float], total: float, places: int) -> list[float]:
+    """``parts`` rounded so that they add up to ``total`` as it is written: the least off give way."""
+    unit = 10**places
+    floors = [math.floor(part * unit) for part in parts]
+    spare = math.floor(total * unit + 0.5 + 1e-9) - sum(floors)
+    nearest = sorted(range(len(parts)), key=lambda i: floors[i] - parts[i] * unit)
+    return [(floor + (i in nearest[:spare])) / unit for i, floor in enumerate(floors)]
+
+
 def plus_minus(half_width: float | None) -> str:
     return MISSING if half_width is None else f"±{decimal(half_width, int(half_width < 100))}"
 

@@ -4,50 +4,65 @@ from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.presentation import (
     analysis_tables,
+    changes,
     methods_text,
     numbers,
     result_charts,
     sentences,
 )
 from anchorcrc_core.presentation.blocks import Answer, Bullets, Notices, Place, Section, Text
-from anchorcrc_core.presentation.charts import Story
-from anchorcrc_core.presentation.sentences import shortened
+from anchorcrc_core.presentation.python_code import reproducing_code
+from anchorcrc_core.presentation.sentences import UNCORRECTED, shortened
 from anchorcrc_core.study import Study
 
 
-def answer_block(result: Result, labels: Labels) -> Answer:
-    sentence = sentences.answer(result, labels)
-    if (cases := result.headline) is None:
+def answer_block(whole: Result, labels: Labels) -> Answer:
+    when, result = changes.featured(whole)
+    sentence = changes.trend_sentence(whole) if whole.trend else sentences.answer(result, labels)
+    if (cases := result.lead) is None:
         return Answer(sentence)
-    size = result.data.population
+    size, beside = result.data.population, ""
+    share = (
+        f"{numbers.percent(cases.estimate / size)} of {size:,} {shortened(labels.population, 70)}"
+    )
+    if when and not whole.trend:
+        sentence = f"{when.strip()[0].upper()}{when.strip()[1:]}: {sentence}"
+    if result.corrected and (plain := result.headline):
+        beside = (
+            f"Uncorrected{when}: {numbers.count(plain.estimate)} ({numbers.count_span(plain, 0)})."
+        )
+        sentence = UNCORRECTED * bool(whole.trend) + sentence
+    is_certain = result.data.is_census and not result.corrected
     return Answer(
         sentence,
-        shortened(labels.outcome, 60),
+        shortened(labels.outcome, 60) + when + ", corrected" * bool(result.corrected),
         numbers.count(cases.estimate),
         numbers.count_span(cases, 0),
         numbers.decimal(cases.estimate),
         numbers.count_span(cases),
-        sentences.interval_note(result),
-        "",
-        f"{numbers.percent(cases.estimate / size)} of {size:,} {shortened(labels.population, 70)}",
+        "Everyone reviewed: known exactly" if is_certain else sentences.interval_heading(result),
+        sentences.small_print(result),
+        share,
+        beside,
     )
 
 
 def answer(study: Study) -> Section:
-    result, labels = study.result, study.labels
-    block, steps = answer_block(result, labels), result_charts.story(result, labels)
+    (_, result), labels = changes.featured(study.result), study.labels
+    block = answer_block(study.result, labels)
+    chart = result_charts.correction if result.corrected else result_charts.story
     return Section(
         "answer",
         "Story",
         "The answer",
         block.sentence,
         Place.STAGE | Place.TERMINAL | Place.MAIN,
-        lambda: [block, Story(steps) if steps else None],
+        lambda: [block, chart(result, labels)],
     )
 
 
 def warnings(study: Study) -> Section | None:
-    if not (notices := study.result.warnings):
+    if not (notices := sentences.worded(study.result.warnings, study.labels)):
         return None
     places = Place.TERMINAL | Place.MAIN
     return Section(
@@ -55,52 +70,54 @@ def warnings(study: Study) -> Section | None:
     )
 
 
-def estimators(study: Study) -> Section:
+def _against_others(result: Result, labels: Labels) -> str:
+    clauses = {"random_sample": "the random sample alone", "anchor": "taking every signal as true"}
+    others = [
+        f"{clauses[row.estimator]} gives {numbers.count(row.estimate)}"
+        for row in result.rows
+        if row.estimator in clauses and row.fits_design and row.estimate is not None
+    ]
+    if not (result.headline and others):
+        return ""
+    count = f"{numbers.count(result.headline.estimate)} {shortened(labels.outcome, 40)}"
+    return f"Signals and review together give {count}; {', and '.join(others)}."
+
+
+def estimators(study: Study) -> Section | None:
     result, labels = study.result, study.labels
-    forest = result_charts.forest(result, labels)
+    if not result.parameters:
+        return None
     return Section(
         "estimates",
-        "Groups" if result.members else "Forest plot",
-        "Estimates by group" if result.members else "Every estimator",
-        "",
+        "Forest plot",
+        "Every estimator",
+        _against_others(result, labels),
         Place.PAGE | Place.STAGE | Place.TERMINAL | Place.APPENDIX,
-        lambda: [
-            analysis_tables.main_table(result),
-            forest if forest.rows else None,
-            analysis_tables.group_warnings_table(result),
-        ],
-        lambda: analysis_tables.results_frame(result),
+        lambda: [analysis_tables.estimate_table(result), result_charts.forest(result, labels)],
+        result.to_frame,
+        assumes_faultless_review=True,
     )
 
 
-def signals(study: Study) -> Section:
+def signals(study: Study) -> Section | None:
+    (when, result), labels = changes.featured(study.result), study.labels
+    parts, finding = result.breakdown, ""
+    if not parts.false_signals:
+        return None
+    if parts.ppv and parts.completeness:
+        finding = (
+            f"We estimate that {shortened(labels.signal_stream, 40)} caught "
+            f"{numbers.percent(parts.completeness.estimate)} of {shortened(labels.outcome, 40)}"
+            f"{when}, and that {numbers.percent(parts.ppv.estimate)} of its signals were true."
+        )
     return Section(
         "signals",
         "Signals",
-        "How well the signals did",
-        "",
-        Place.TERMINAL | Place.MAIN,
-        lambda: [analysis_tables.figures_table(study.result, study.labels)],
-    )
-
-
-def counts(study: Study) -> Section | None:
-    if (cells := study.result.counts) is None:
-        return None
-    table = analysis_tables.counts_table(cells, study.labels)
-    return Section("counts", "Counts", "The counts", "", Place.APPENDIX, lambda: [table])
-
-
-def captures(study: Study) -> Section | None:
-    if not (study.result.parameters and (cells := study.result.counts)):
-        return None
-    return Section(
-        "captures",
-        "Captures",
-        "Who found whom",
-        "",
-        Place.PAGE | Place.REPORT,
-        lambda: [analysis_tables.capture_table(cells, study.labels)],
+        f"How well the signals did{when}",
+        finding,
+        Place.FOLDED | Place.TERMINAL | (Place.APPENDIX if when else Place.MAIN),
+        lambda: [analysis_tables.figures_table(result, labels)],
+        assumes_faultless_review=True,
     )
 
 
@@ -112,22 +129,25 @@ def model(study: Study) -> Section | None:
         "Model",
         "The fitted model",
         "",
-        Place.PAGE,
+        Place.FOLDED,
         lambda: [analysis_tables.parameter_table(study.result)],
+        assumes_faultless_review=True,
     )
 
 
 def posterior(study: Study) -> Section | None:
     result = study.result
-    if result.headline is None or result.data.is_census:
+    if (cases := result.headline) is None or result.data.is_census:
         return None
     return Section(
         "posterior",
         "Posterior",
         "How likely each count is",
-        sentences.answer(result, study.labels),
+        f"The number of {shortened(study.labels.outcome, 40)} is most likely near "
+        f"{numbers.count(cases.estimate)}, and {numbers.count_span(cases, 0)} is plausible.",
         Place.STAGE | Place.APPENDIX,
-        lambda: [result_charts.posterior(result, study.labels, lane=0.28)],
+        lambda: [result_charts.plain_posterior(result, study.labels)],
+        assumes_faultless_review=True,
     )
 
 
@@ -148,8 +168,13 @@ def methods(study: Study) -> Section:
         "Methods",
         "Methods",
         "",
-        Place.APPENDIX,
-        lambda: [Text(methods_text.methods_paragraph(study.result, study.labels))],
+        Place.FOLDED | Place.APPENDIX,
+        lambda: [
+            Text(
+                methods_text.methods_paragraph(study.result, study.labels),
+                brief=methods_text.methods_in_brief(study.result, study.labels),
+            )
+        ],
     )
 
 
@@ -160,5 +185,5 @@ def code(study: Study) -> Section:
         "Reproduce it in Python",
         "",
         Place.REPORT,
-        lambda: [Text(methods_text.reproducing_code(study.result), "code")],
+        lambda: [Text(reproducing_code(study.result), "code")],
     )

@@ -1,19 +1,34 @@
 """The one list of a study's sections, in the order in which they are shown."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from anchorcrc_core.presentation import plan_sections, result_sections
+from anchorcrc_core.presentation import (
+    data_sections,
+    member_sections,
+    plan_sections,
+    result_sections,
+    tier_sections,
+)
 from anchorcrc_core.presentation.blocks import Place, Section
+from anchorcrc_core.presentation.sentences import UNCORRECTED
 from anchorcrc_core.study import Study
 
 # Each gives None for a study that does not have it.
 _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
     result_sections.answer,
     result_sections.warnings,
+    member_sections.trend,
+    member_sections.reporting,
+    data_sections.flow,
+    member_sections.members,
+    member_sections.comparisons,
+    tier_sections.tiers,
     result_sections.estimators,
     result_sections.signals,
-    result_sections.counts,
-    result_sections.captures,
+    member_sections.accuracy,
+    data_sections.counts,
+    data_sections.captures,
     result_sections.model,
     result_sections.posterior,
     plan_sections.design,
@@ -23,6 +38,15 @@ _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
 )
 
 
+def _uncorrected(section: Section) -> Section:
+    finding = section.finding and UNCORRECTED + section.finding
+    return replace(section, heading=f"{section.heading} (uncorrected)", finding=finding)
+
+
 def sections(study: Study, places: Place) -> list[Section]:
-    built = (build(study) for build in _BUILDERS)
-    return [section for section in built if section and section.places & places]
+    is_corrected = any(each.corrected for each in (study.result, *study.result.members.values()))
+    return [
+        _uncorrected(section) if is_corrected and section.assumes_faultless_review else section
+        for build in _BUILDERS
+        if (section := build(study)) and section.places & places
+    ]

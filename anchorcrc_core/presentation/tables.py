@@ -1,11 +1,13 @@
 """Tables of text, and their rendering as HTML, as plain text and as CSV."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
 import pandas as pd
+
+from anchorcrc_core.presentation import glossary
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Table:
     numeric: Sequence[int] = ()  # The columns that align right.
     styles: Sequence[str] = ()  # For each row: "", "strong" or "muted".
     note: str = ""
+    terms: Sequence[str] = ()  # Of the glossary. A page explains each where it stands.
 
     def style(self, row: int) -> str:
         return self.styles[row] if self.styles else ""
@@ -23,12 +26,15 @@ class Table:
         kept = [i for i, name in enumerate(self.header) if name != heading]
         header, *rows = ([line[i] for i in kept] for line in (self.header, *self.rows))
         numeric = [kept.index(i) for i in self.numeric if i in kept]
-        return Table(header, rows, numeric, self.styles, self.note)
+        return replace(self, header=header, rows=rows, numeric=numeric)
 
-    def to_html(self) -> str:
+    def to_html(self, *, explain: bool = False) -> str:
+        def explained(text: str) -> str:
+            return glossary.with_help(text, self.terms if explain else ())
+
         def cells(row: Sequence[str], tag: str) -> str:
             return "".join(
-                f'<{tag} class="{"number" if i in self.numeric else "text"}">{escape(text)}</{tag}>'
+                f'<{tag} class="{"number" if i in self.numeric else "text"}">{explained(text)}</{tag}>'
                 for i, text in enumerate(row)
             )
 

@@ -45,11 +45,11 @@ def block(content: Block, name: str, height: int = 400) -> None:
             widgets.chart(chart_figure(content, height), name, content.description)
 
 
-def body(section: Section) -> None:
-    """All but the heading."""
+def body(section: Section, prefix: str = "") -> None:
+    """All but the heading. ``prefix`` tells it from a like section on the same page."""
     if section.finding:
         widgets.text(section.finding, "finding")
     for place, content in enumerate(section.blocks, 1):
-        block(content, f"{section.key}-{place}")
+        block(content, f"{prefix}{section.key}-{place}")
     if section.frame:
-        widgets.csv_button("Download the table (CSV)", section.frame, section.key)
+        widgets.csv_button("Download the table (CSV)", section.frame, prefix + section.key)

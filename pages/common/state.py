@@ -83,12 +83,19 @@ def labels() -> Labels:
 def result() -> Result:
     """The analysis on screen. Raises InputError, with a message for the user, if there is none."""
     try:
-        inputs = data(), settings()
+        counts, chosen = data(), settings()
     except IncompleteError:
         if st.session_state.link_error:
             raise InputError(st.session_state.link_error) from None
         raise
     st.session_state.link_error = None
-    analysis = remembered("result", inputs, lambda: analyze_counts(*inputs))
+    if (
+        not counts.by or chosen.reference not in counts.labels
+    ):  # Its row has been renamed, or has gone.
+        chosen = replace(chosen, reference=None)
+    earlier = st.session_state.get("latest_result")
+    analysis = st.session_state.latest_result = remembered(
+        "result", (counts, chosen), lambda: analyze_counts(counts, chosen, earlier=earlier)
+    )
     loaded = source()
     return with_record_warnings(analysis, loaded.warnings) if loaded else analysis

@@ -13,6 +13,7 @@ from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.figures.style import Figure
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.presentation.sentences import worded
 from anchorcrc_core.presentation.tables import Table, to_csv
 from anchorcrc_core.reports import file_stem
 from pages.common import state
@@ -51,7 +52,7 @@ def problem(error: InputError) -> None:
 
 
 def notices(warnings: Iterable[Notice]) -> None:
-    for notice in warnings:
+    for notice in worded(warnings, state.labels()):
         if notice.is_information:
             st.info(as_markdown(notice.message), icon=":material/info:")
         else:
@@ -75,7 +76,7 @@ def text(words: str, style: str = "") -> None:
 
 
 def table(content: Table) -> None:
-    st.html(content.to_html())
+    st.html(content.to_html(explain=True))
 
 
 def download_name(what: str, of_study: bool = True) -> str:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from anchorcrc_core import Study, compare_streams
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.presentation import record_tables, sentences
+from anchorcrc_core.presentation import changes, glossary, record_tables, sentences
 from anchorcrc_core.presentation.blocks import Answer, Place
 from anchorcrc_core.presentation.result_sections import answer_block
 from anchorcrc_core.presentation.sections import sections
@@ -17,32 +17,77 @@ def show_no_answer(reason: str = "The estimate appears here once the form is com
     section_view.block(Answer(reason), "answer")
 
 
-def show_answer(result: Result) -> None:
-    labels = state.labels()
-    section_view.block(answer_block(result, labels), "answer")
-    if (cases := result.headline) is None:
-        widgets.notices(result.warnings)
+def _tiles(result: Result) -> None:
+    """The tiles all take review as right, so they make way for a corrected answer."""
+    if not result.headline or result.corrected:
         return
+    figures = sentences.key_figures(result, state.labels())
     tiles = "".join(
-        f'<div><span class="name">{escape(sentences.shortened(name, 70))}</span>'
-        f'<span class="value">{value}</span><span class="name">{interval}</span></div>'
-        for name, value, interval in sentences.key_figures(result, labels)
+        f'<div><span class="name">{glossary.help_on(term, sentences.shortened(name, 70))}</span>'
+        f'<span class="value">{value}</span><span class="name">{escape(interval)}</span></div>'
+        for name, value, interval, term in figures
     )
-    st.html(f'<div class="figures">{tiles}</div>')
+    if result.breakdown.false_signals:
+        st.html(f'<div class="figures">{tiles}</div>')
+
+
+def show_answer(result: Result) -> None:
+    section_view.block(answer_block(result, state.labels()), "answer")
+    _tiles(changes.featured(result)[1])
     widgets.notices(result.warnings)
     doubts = {"may_under_cover", "zero_uncertainty"} & {notice.code for notice in result.warnings}
-    if doubts and cases.interval != "finite_population":
+    if doubts and result.headline and result.headline.interval == result.paper_interval:
         st.button(
             "Use the finite-population interval as the headline",
-            on_click=st.session_state.update,
+            on_click=state.update_settings,
             kwargs={"headline": "finite_population"},
         )
 
 
-def show_details(result: Result) -> None:
-    for section in sections(Study(result, state.labels()), Place.PAGE):
-        st.header(section.heading)
-        section_view.body(section)
+def _choose_reference(result: Result) -> None:
+    labels, key = list(result.members), f"reference_{state.study_id()}_{result.reference}"
+    st.selectbox(
+        "Compare with",
+        labels,
+        labels.index(result.reference),
+        key=key,
+        on_change=lambda: state.update_settings(reference=st.session_state[key]),
+        width=260,
+    )
+
+
+def _sections(result: Result, prefix: str = "") -> None:
+    study = Study(result, state.labels())
+    shown = sections(study, Place.PAGE | Place.FOLDED)
+    for section in shown:
+        if Place.PAGE in section.places:
+            st.header(section.heading)
+            if section.key == "comparisons":
+                _choose_reference(result)
+            section_view.body(section, prefix)
+    for section in shown:
+        if Place.PAGE not in section.places:
+            fold = st.expander(
+                section.heading, key=f"fold_{prefix}{section.key}", on_change="rerun"
+            )
+            if fold.open:
+                with fold:
+                    section_view.body(section, prefix)
+
+
+def _one_member(result: Result) -> None:
+    kind = result.data.by
+    st.header(f"One {kind} in full")
+    label = st.selectbox(
+        f"Show one {kind}", list(result.members), None, placeholder="Choose…", width=260
+    )
+    if label is not None:
+        with st.container(border=True):
+            show_answer(result.members[label])
+            _sections(result.members[label], f"one-{kind}-")
+
+
+def _records(result: Result) -> None:
     if (loaded := state.source()) and (records := loaded.records):
         level = result.settings.confidence_level
         streams = state.remembered(
@@ -53,5 +98,12 @@ def show_details(result: Result) -> None:
             widgets.table(record_tables.stream_table(streams))
         st.header("The records")
         widgets.table(record_tables.account_table(records))
+
+
+def show_details(result: Result) -> None:
+    _sections(result)
+    if result.members:
+        _one_member(result)
+    _records(result)
     widgets.chart_format()
     widgets.text(f"Method: {sentences.CITATION}.", "note")

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from anchorcrc_core import CellCounts, Design, Labels, Plan, analyze, analyze_groups
+from anchorcrc_core import CellCounts, Design, Labels, Plan, Study, analyze, analyze_groups
 from anchorcrc_core.figures.charts import forest_figure
-from anchorcrc_core.presentation import numbers, plans, result_charts, sentences
+from anchorcrc_core.presentation import member_sections, numbers, plans, result_charts, sentences
 from anchorcrc_core.presentation.tables import Table, to_csv
 from tests.support import TWO_SITES
 
@@ -32,19 +32,19 @@ def test_the_sentence_uses_the_users_words(crisp):
 
 
 def test_the_story_adds_up_as_printed(crisp):
-    assert [step.text for step in result_charts.story(crisp, Labels())] == [
-        "83",
-        "− 15",
-        "+ 88",
-        "= 156",
-    ]
-    # 21 − 10.5 + 20.25 would be 21 − 11 + 20 = 31 in whole numbers.
+    def texts(result):
+        return [step.text for step in result_charts.story(result, Labels()).steps]
+
+    assert texts(crisp) == ["83", "− 15", "+ 88", "= 156"]
+    # 21 − 10.5 + 20.25 = 30.75, which plain rounding would write as 21 − 11 + 20 = 31.
     halves = analyze(CellCounts(2, 2, 2, 6, 17, 73), draws=100)
-    assert [step.text for step in result_charts.story(halves, Labels())][1] == "− 10.5"
+    assert texts(halves) == ["21", "− 10", "+ 20", "= 31"]
+    assert [f.value for f in sentences.key_figures(halves, Labels())][2:4] == ["10", "20"]
 
 
 def test_the_forest_leads_with_the_headline_and_marks_naive_rows(crisp):
     rows = result_charts.forest(crisp, Labels()).rows
+    assert len({row.name for row in rows}) == len(rows) == 4
     assert (rows[0].style, rows[0].low) == ("strong", crisp.headline.low)
     assert [row.detail for row in rows if row.style == "muted"] == [
         "anchor, naive",
@@ -54,7 +54,7 @@ def test_the_forest_leads_with_the_headline_and_marks_naive_rows(crisp):
 
 def test_users_text_is_inert_in_figures_tables_and_csv():
     result = analyze_groups({"<b>x</b>": TWO_SITES["North"]}, draws=100)
-    figure = forest_figure(result_charts.forest(result, Labels()))
+    figure = forest_figure(member_sections.members(Study(result)).blocks[1])
     assert figure.layout.yaxis.ticktext[0] == "&lt;b&gt;x&lt;/b&gt;"
     assert "<i>" not in Table(["<i>"], [["<i>"]], note="<i>").to_html()
     written = to_csv(pd.DataFrame({"group": ["=1+1", "ok"], "low": [-1.5, 2]})).decode("utf-8-sig")

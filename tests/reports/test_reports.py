@@ -20,7 +20,8 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.methods import posterior
-from anchorcrc_core.presentation.methods_text import methods_paragraph, reproducing_code
+from anchorcrc_core.presentation.methods_text import methods_paragraph
+from anchorcrc_core.presentation.python_code import reproducing_code
 from anchorcrc_core.reports import SUFFIXES, build_report, file_stem
 from tests.support import HOSTILE, SPARSE, TWO_SITES
 
