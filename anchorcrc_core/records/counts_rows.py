@@ -25,6 +25,8 @@ Row = dict[str, str]  # Each cell's text, by its column's key. An empty cell may
 MAX_ROWS = MAX_GROUPS * MAX_TIERS
 _MOST_LISTED = 20
 _SIDE_NAMES: dict[bool | None, str] = {True: SIGNALLED, False: NOT_SIGNALLED}
+_YEAR = re.compile(r"([12])[, ']?(\d{3})([.,]0+)?")
+_NO_NAME = re.compile(r"NaN|nan|[Ii]nf|n/a|#N/A|#[A-Z/0]+[!?]")
 _SIDE = re.compile(r"(not[ _-]?|un|non-?)?signall?ed")
 
 
@@ -80,8 +82,12 @@ class _Line:
         text = plain_text(self.row.get(column, ""))
         if len(text) > MAX_LABEL_LENGTH:
             self.mark(column, f"The {column} is longer than {MAX_LABEL_LENGTH:,} characters.")
-        # Programs store a year as a decimal number, and a date with a time.
-        return re.sub(r"^(\d{4})[.,]0+$|^(\d{4}-\d\d-\d\d)[ T]00:00:00$", r"\1\2", text)
+        elif _NO_NAME.fullmatch(text):
+            self.mark(column, f"The {column} is {quoted(text)}, which stands for a missing value.")
+        # Programs write a year as they do any number, and a date with a time.
+        if year := _YEAR.fullmatch(text):
+            return year[1] + year[2]
+        return re.sub(r"^(\d{4}-\d\d-\d\d)[ T]00:00:00$", r"\1", text)
 
     def _count(self, column: str) -> int:
         if not (text := self.row.get(column, "").strip()):

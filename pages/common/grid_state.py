@@ -81,7 +81,7 @@ def note_copy(of: str, of_shape: str) -> None:
 
 def is_copy(of: str, of_shape: str) -> bool:
     noted: int | None = st.session_state.grid_copies.get(f"{_DRAFTS[of_shape]} {of}")
-    return noted == _fingerprint(of_shape)
+    return noted is not None and noted == _fingerprint(of_shape)
 
 
 def start(typed: Sequence[Row] = (), of_shape: str = "cells", by: str = "") -> None:

@@ -74,8 +74,7 @@ def _totals(counts: CellCounts) -> None:
 
 
 def _not_found() -> None:
-    st.markdown("**Charts not found** (optional)")
-    st.caption('Count them under "Not sampled" in the form, and say here how many they are.')
+    st.markdown('**Charts not found.** Count them under "Not sampled" too.')
     labels = (
         "Sampled but not found, signalled (of n5)",
         "Sampled but not found, not signalled (of n6)",

@@ -48,13 +48,14 @@ class Grid {
   }
 
   send(more = {}) {
+    if (this.isWaiting) return; // It would take the place of the request.
     this.setStateValue("edit", { revision: this.revision, rows: structuredClone(this.rows), ...more });
   }
 
   // The server answers with new rows, and anything typed meanwhile would be lost.
   ask(action) {
-    this.setWaiting(true);
     this.send({ ...action, asked: Date.now() });
+    this.setWaiting(true);
   }
 
   setWaiting(isWaiting) {
@@ -124,7 +125,7 @@ class Grid {
     const name = `Remove row ${row + 1}`;
     const properties = { type: "button", textContent: "×", tabIndex: -1, title: `${name} (Ctrl+Delete)` };
     const button = add(add(line, "td", { className: "remove" }), "button", properties, { "aria-label": name });
-    button.onclick = () => this.isWaiting || this.ask({ remove: row });
+    button.onclick = () => this.ask({ remove: row });
     this.lines.push(line);
   }
 
@@ -176,7 +177,7 @@ class Grid {
     const { place, selectionStart, selectionEnd, value } = event.target;
     if (!place || event.isComposing || event.altKey) return;
     if (event.ctrlKey || event.metaKey) {
-      if (event.key !== "Delete" || this.isWaiting) return;
+      if (event.key !== "Delete") return;
       event.preventDefault();
       return this.ask({ remove: place.row });
     }
@@ -199,7 +200,7 @@ class Grid {
     const isOneCell = !/[\t\r\n]|([;,].*){3}/.test(text.replace(/[\r\n]+$/, ""));
     if (isOneCell || !event.target.place) return;
     event.preventDefault();
-    if (!this.isWaiting) this.ask({ paste: { text, ...event.target.place } });
+    this.ask({ paste: { text, ...event.target.place } });
   }
 }
 

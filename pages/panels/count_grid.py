@@ -43,6 +43,7 @@ def _headings() -> dict[str, tuple[str, str]]:
     outcome = state.labels().outcome
     outcome = "a case" if outcome == "cases" else sentences.shortened(outcome, 24)
     case, no_case = f"Reviewed: {outcome}", f"Reviewed: not {outcome}"
+    lost = "Of n5 and n6: sampled, chart not found"
     has_tiers = grid_state.shape() == "tiers"
     return {
         LABEL: (_LABEL_HEADS[st.session_state.grid_by], "if there are several" * has_tiers),
@@ -54,8 +55,8 @@ def _headings() -> dict[str, tuple[str, str]]:
         "n6": ("Not sampled", "not signalled"),
         "population": ("Registry size", ""),
         "signals": ("Signals in all", ""),
-        "not_found_signalled": ("Of those not reviewed: chart not found", "signalled"),
-        "not_found_unsignalled": ("Of those not reviewed: chart not found", "not signalled"),
+        "not_found_signalled": (lost, "signalled"),
+        "not_found_unsignalled": (lost, "not signalled"),
         "tier": ("Tier", ""),
         "cases": (case, ""),
         "non_cases": (no_case, ""),
@@ -80,6 +81,7 @@ def show_switch() -> None:
             _KINDS,
             format_func=_KINDS.__getitem__,
             required=True,
+            wrap=True,
             label_visibility="collapsed",
             **state.kept("grid_by"),
         )
@@ -89,6 +91,7 @@ def show_switch() -> None:
             _SHAPES,
             format_func=_SHAPES.__getitem__,
             required=True,
+            wrap=True,
             label_visibility="collapsed",
             key="grid_shape_choice",
             on_change=_change_shape,
@@ -146,7 +149,7 @@ def _csv_button(label: str, text: str, name: str) -> None:
 def _file_buttons() -> None:
     with st.popover("Load a counts file", icon=":material/upload:"), st.container(width=420):
         file = st.file_uploader(
-            "CSV, Excel or any other format of records. It replaces the rows.",
+            "A counts file (CSV, Excel and more). It replaces the rows.",
             key="grid_file",
             on_change=_load_new_file,
             max_upload_size=20,

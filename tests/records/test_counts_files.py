@@ -92,6 +92,8 @@ def test_every_bad_cell_is_named_by_row_and_column(saved):
         (f"{SITES},{BOTH}", "Row 4: The group is empty"),
         (f"{SITES}north,1,2,3,4,5,6", "Row 4: The group “north” is in row 2 too"),
         (f"period,{SIX}\n2019,{NORTH}\n2019.0,{SOUTH}", "Row 3: The period “2019” is in row 2"),
+        (f'period,{SIX}\n2019,{NORTH}\n"2,019",{SOUTH}', "Row 3: The period “2019” is in row 2"),
+        (f"{SITES}#REF!,1,2,3,4,5,6", "Row 4: .* stands for a missing value"),
         (f"{SITES}group,{SIX}", "Row 4: n1"),
         (f"{SIX}\n{NORTH}\n{SOUTH}", "2 rows, so it needs a column that labels them"),
         (f"clinic,{SIX}\nA,{NORTH}", "“clinic” is not known. If it labels the rows"),
