@@ -19,6 +19,7 @@ INTERVALS = {
     "adjusted": "adjusted credible",
     "recommended": "paper's credible",
     "finite_population": "finite-population",
+    "guaranteed": "guaranteed",
     "wald": "Wald",
     "logit": "logit",
 }
@@ -26,6 +27,7 @@ ASSUMPTIONS = {
     ("ml", "unadjusted"): "Signals may be false; prevalence under 20%",
     ("ml", "adjusted"): "Signals may be false; prevalence of 20% or more",
     ("ml", "finite_population"): "Signals may be false; anchorcrc's addition to the paper",
+    ("ml", "guaranteed"): "Signals may be false; any registry; anchorcrc's addition to the paper",
     ("ml", "wald"): "Signals may be false; a large sample",
     ("random_sample", "wald"): "A simple random sample; ignores the signals",
     ("plug_in", "wald"): "The PPV that you gave is right",
@@ -45,5 +47,5 @@ def distribution_name(interval: str) -> str:
 
 def interval_name(interval: str) -> str:
     """The name for running text, where this project's own interval is always labelled as such."""
-    addition = " (anchorcrc's addition)" if interval == "finite_population" else ""
+    addition = " (anchorcrc's addition)" if interval in ("finite_population", "guaranteed") else ""
     return f"{INTERVALS[interval]} interval{addition}"

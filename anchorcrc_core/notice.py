@@ -10,6 +10,7 @@ _FOR_INFORMATION = frozenset(
         "group_rates_differ",
         "leading_zeros_matched",
         "headline_switched",
+        "review_corrected",
         "tiers_merged",
         "known_ppv_unused",
     }

@@ -132,11 +132,11 @@ def about_the_papers_interval(
 def about_the_result(result: Result) -> Iterator[Notice]:
     """What any result is checked for, once its headline is chosen."""
     if result.data.is_census and result.headline:
-        yield Notice(
-            "census",
-            f"Everyone was reviewed, so the count is known exactly: {result.data.confirmed:,}. "
-            "Report it without an interval.",
-        )
+        found = f"{result.data.confirmed:,}"
+        text = f"the count is known exactly: {found}. Report it without an interval."
+        if result.corrected:
+            text = f"only errors of review stand between the {found} found and the true count."
+        yield Notice("census", f"Everyone was reviewed, so {text}")
         return
     yield from _about_the_rows(result.rows, cases := result.headline)
     if cases and not cases.low - 1e-9 <= cases.estimate <= cases.high + 1e-9:

@@ -13,6 +13,7 @@ from anchorcrc_core.analysis.values import (
     Breakdown,
     Comparison,
     Headline,
+    NotFound,
     Parameters,
     Quantity,
     Row,
@@ -46,6 +47,7 @@ class Result:
     warnings: tuple[Notice, ...] = ()
     finite_population: Distribution | None = None
     corrected: Quantity | None = None  # For the stated accuracy of the review.
+    not_found: NotFound | None = None
     # Of one table.
     tiers: tuple[TierEstimate, ...] = ()
     # Of the paper's table.
@@ -136,6 +138,7 @@ class Result:
             "prevalence": _plain(self.prevalence),
             **asdict(self.breakdown),
             "corrected": _plain(self.corrected),
+            "not_found": _plain(self.not_found),
             "possible_range": list(self.data.possible_range),
             "settings": asdict(self.settings),
             "version": __version__,

@@ -97,6 +97,27 @@ class TierEstimate:
 
 
 @dataclass(frozen=True)
+class NotFound:
+    """The count at the two extremes of the charts not found. Between them it is a straight line.
+
+    The last three are the share of cases among those charts at which the estimate passes the
+    headline's lower limit, its upper limit, and the study's threshold. None if it never does.
+    """
+
+    count: int
+    none_are_cases: Quantity
+    all_are_cases: Quantity
+    leaves_interval_below: float | None
+    leaves_interval_above: float | None
+    crosses_threshold_at: float | None
+
+    @property
+    def could_matter(self) -> bool:
+        shares = self.leaves_interval_below, self.leaves_interval_above, self.crosses_threshold_at
+        return any(share is not None for share in shares)
+
+
+@dataclass(frozen=True)
 class Comparison:
     """One table's prevalence against the reference's. None is not estimable."""
 

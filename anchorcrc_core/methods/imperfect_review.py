@@ -51,6 +51,17 @@ def cut_strata(strata: Strata, accuracy: Accuracy) -> tuple[list[int], list[int]
     return np.flatnonzero(too_few).tolist(), np.flatnonzero(too_many).tolist()
 
 
+def shift_by_cutting(strata: Strata, accuracy: Accuracy) -> float:
+    """How far the estimate lies above the one that is not cut, which is all but unbiased."""
+    shares = uncut_shares(strata, *accuracy.shares)
+    return float((np.clip(shares, 0, 1) - shares) @ [stratum.size for stratum in strata])
+
+
+def inverts(strata: Strata, *, total: bool) -> bool:
+    """Whether the interval is by inversion, and not the posterior's."""
+    return total or sum(stratum.size > 0 for stratum in strata) > 2
+
+
 def _quantiles(cdf: Callable[[int], float], size: int, level: float) -> tuple[int, int]:
     remembered = cache(cdf)
     low = bisect_left(range(size), (1 - level) / 2, key=remembered)
@@ -74,7 +85,7 @@ def corrected(
     if accuracy.is_faultless:
         return Corrected(estimate, *stratified.whole_limits(apparent(strata), strata, level))
     size = round(sum(stratum.size for stratum in strata))
-    if total or len(strata) > 2:
+    if inverts(strata, total=total):
         cdf = inverted_cdf(apparent(strata), size, accuracy)
     else:
         cdf = posterior_cdf(strata, accuracy)

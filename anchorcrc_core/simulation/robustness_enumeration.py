@@ -39,7 +39,7 @@ def _chances(size: int, reviews: int) -> FloatArray:
         [math.comb(cases, x) * math.comb(size - cases, reviews - x) for x in range(reviews + 1)]
         for cases in range(size + 1)
     ]
-    return np.array(ways, dtype=float) / np.float64(math.comb(size, reviews))
+    return np.asarray(np.array(ways, dtype=float) / float(math.comb(size, reviews)))
 
 
 def exact_coverage(layout: Layout, interval: Interval, level: float = 0.95) -> FloatArray:
