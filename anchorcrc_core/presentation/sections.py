@@ -8,6 +8,7 @@ from anchorcrc_core.presentation import (
     member_sections,
     plan_sections,
     result_sections,
+    robustness_sections,
     tier_sections,
 )
 from anchorcrc_core.presentation.blocks import Place, Section
@@ -31,6 +32,9 @@ _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
     data_sections.captures,
     result_sections.model,
     result_sections.posterior,
+    robustness_sections.review_errors,
+    robustness_sections.not_found,
+    robustness_sections.guarantee,
     plan_sections.design,
     result_sections.assumptions,
     result_sections.methods,

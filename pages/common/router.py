@@ -13,6 +13,7 @@ _HERE = Path(__file__).parent
 _PAGES = {
     "estimate": ":material/calculate:",
     "posterior": ":material/area_chart:",
+    "robustness": ":material/verified_user:",
     "simulate": ":material/casino:",
     "design": ":material/tune:",
     "present": ":material/co_present:",

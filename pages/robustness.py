@@ -1,0 +1,176 @@
+"""Three questions about trust, each with one chart and one sentence."""
+
+import streamlit as st
+
+from anchorcrc_core import InputError, checks
+from anchorcrc_core.analysis import robustness, robustness_notices
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.values import Headline
+from anchorcrc_core.presentation import robustness as words
+from anchorcrc_core.presentation import robustness_charts, sentences
+from anchorcrc_core.presentation.charts import Chart
+from pages.common import section_view, state, widgets
+from pages.common.router import ensure_routed
+from pages.panels import review_accuracy
+
+ensure_routed()
+
+CHART_HEIGHT = 370
+COLUMNS = [3, 7]
+
+
+def choose_table(study: Result) -> Result:
+    """The total, or one group or period. Without a total, the last one that has an estimate."""
+    labels = [label for label, each in study.members.items() if each.headline]
+    if not labels:
+        return study
+    label = st.selectbox(
+        f"Show one {study.data.by}",
+        labels,
+        None if study.headline else len(labels) - 1,
+        placeholder="The total",
+        label_visibility="collapsed",
+        width=240,
+    )
+    return study if label is None else study.members[label]
+
+
+def answer(finding: str, chart: Chart, name: str, note: str) -> None:
+    widgets.text(finding, "lead")
+    section_view.block(chart, name, CHART_HEIGHT)
+    widgets.text(note, "note")
+
+
+def supposed_charts() -> tuple[int, int]:
+    st.markdown("The study records no chart as not found. Suppose that some were:")
+    signalled, others = (
+        st.text_input(label, placeholder="0", **state.kept(f"trust_not_found_{place}"))
+        for place, label in enumerate(("Not found, with a signal", "Not found, without a signal"))
+    )
+    st.caption("This changes nothing else. To record them in the study, enter them on Estimate.")
+    name = "The number of charts not found"
+    return checks.typed_count(signalled or "0", name), checks.typed_count(others or "0", name)
+
+
+def set_threshold() -> None:
+    typed = st.session_state.trust_threshold
+    state.update_settings(threshold=typed if typed and typed > 0 else None)
+
+
+def threshold_field(threshold: float | None) -> None:
+    typed = st.session_state.get("trust_threshold")
+    refused = threshold is None and typed is not None and typed <= 0
+    if not refused:
+        st.session_state.trust_threshold = threshold
+    widgets.number_field(
+        "A count that would change a decision",
+        "trust_threshold",
+        placeholder="Optional",
+        on_change=set_threshold,
+    )
+    if refused:
+        widgets.problem(InputError("That count must be above 0."))
+
+
+def missing_charts(result: Result, main: Headline) -> None:
+    controls, view = st.columns(COLUMNS, gap="large")
+    lost = result.not_found
+    can_suppose = not (lost or result.members or result.data.has_tiers or result.data.is_census)
+    if not (lost or can_suppose):
+        reason = "Everyone was reviewed" if result.data.is_census else "None is recorded"
+        st.info(f"No chart is missing. {reason}, so there is nothing here to vary.")
+        if result.members and not result.data.has_tiers:
+            st.caption("Choose one group above to suppose that some were not found.")
+        return
+    with controls:
+        fields = st.container()
+        threshold_field(result.settings.threshold)
+    with view:
+        try:
+            with fields:
+                lost = lost or robustness.not_found_range(result, supposed_charts())
+        except InputError as error:
+            widgets.problem(error)
+            return
+        if lost is None:
+            st.info("Enter a number of charts, to see how far they could move the estimate.")
+            return
+        labels = state.labels()
+        answer(
+            words.not_found_finding(result, lost, labels),
+            robustness_charts.not_found_chart(result, main, lost, labels),
+            "charts-not-found",
+            "These figures are uncorrected. " * bool(result.corrected) + words.NOT_FOUND_NOTE,
+        )
+
+
+def review_errors(result: Result, main: Headline) -> None:
+    controls, view = st.columns(COLUMNS, gap="large")
+    adopted, labels, shown = result.settings.accuracy, state.labels(), None
+    with controls:
+        review_accuracy.controls(adopted)
+    with view:
+        try:
+            accuracy = review_accuracy.explored()
+            cases = robustness.corrected_count(result, accuracy)
+        except InputError as error:
+            widgets.problem(error)
+        else:
+            shown = accuracy
+            answer(
+                words.review_finding(result, main, accuracy, cases, labels),
+                robustness_charts.review_chart(result, main, accuracy, cases, labels),
+                "review-errors",
+                words.review_note(*robustness.cost_of_a_point(result, accuracy)),
+            )
+    with controls:
+        review_accuracy.adoption(adopted, shown)
+    if shown:
+        with view:
+            widgets.notices(filter(None, [robustness_notices.contradiction(result, shown)]))
+
+
+def guarantee(result: Result, main: Headline) -> None:
+    cases, labels = robustness.guaranteed_count(result), state.labels()
+    doubt = robustness_notices.limits_of_the_guarantee(result)
+    answer(
+        words.guarantee_finding(result, cases, labels, applies=doubt is None),
+        robustness_charts.guaranteed_chart(result, main, cases, labels),
+        "guaranteed-interval",
+        words.GUARANTEE_NOTE,
+    )
+    widgets.notices(filter(None, [doubt]))
+    leads = result.settings.headline == "guaranteed"
+    st.button(
+        "Undo: choose the headline automatically" if leads else "Make this the headline interval",
+        on_click=state.update_settings,
+        kwargs={"headline": "auto" if leads else "guaranteed"},
+    )
+
+
+QUESTIONS = {
+    words.REVIEW_QUESTION: review_errors,
+    words.NOT_FOUND_QUESTION: missing_charts,
+    words.GUARANTEE_QUESTION: guarantee,
+}
+
+
+def show(result: Result) -> None:
+    if result.headline is None:
+        widgets.text(sentences.answer(result, state.labels()), "lead")
+        widgets.notices(result.warnings)
+        return
+    tabs = st.tabs(list(QUESTIONS), key="trust_tab", on_change="rerun")
+    for tab, question in zip(tabs, QUESTIONS.values(), strict=True):
+        if tab.open:
+            with tab:
+                question(result, result.headline)
+
+
+heading = widgets.title_row("How far can we trust it?")
+with heading:
+    widgets.source_badge()
+if current := widgets.result_or_pointer():
+    with heading:
+        chosen = choose_table(current)
+    show(chosen)
