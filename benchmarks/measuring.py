@@ -42,5 +42,5 @@ def report(name: str, value: float, target: float | None = None, detail: str = "
     print(f"{name:<62}{value:>9.2f}  {verdict:<20}{detail}", flush=True)
 
 
-def report_ratio(name: str, ours: float, yardstick: float, target: float) -> None:
+def report_ratio(name: str, ours: float, yardstick: float, target: float | None) -> None:
     report(name, ours / yardstick, target, f"{1000 * ours:,.0f} ms / {1000 * yardstick:,.0f} ms")

@@ -1,54 +1,88 @@
-"""Ten sessions: nine enter a count at the same moment, and one may be simulating."""
+"""From entering a count to the new answer: alone, nine at the same moment, and beside a simulation."""
 
+import itertools
 import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from typing import NamedTuple
 
-from benchmarks.measuring import report
+from benchmarks.measuring import report_ratio
 from tests.browser.harness import Visitor, chromium, serving
 
-# At the agreed moment, commit the typed count; then wait for this session's own right answer.
-ENTER = """([moment, answer]) => {
+DASHBOARD = [sys.executable, "-m", "anchorcrc_core", "--no-browser", "--port"]
+TRIVIAL = [sys.executable, "-m", "streamlit", "run", "benchmarks/trivial_app.py"]
+TRIVIAL += ["--server.address", "127.0.0.1", "--server.port"]
+SESSIONS = 9
+
+# At the agreed moment, commit what is typed. The clock stops once the right answer is painted.
+ENTER = """([moment, place, answer]) => {
     window.answered = new Promise(done => setTimeout(() => {
-        const start = performance.now();
+        const watcher = new MutationObserver(() => {
+            if (!document.querySelector(place)?.textContent.includes(answer)) return;
+            watcher.disconnect();
+            requestAnimationFrame(() => setTimeout(() => done(Date.now() - moment)));
+        });
+        watcher.observe(document.body, {subtree: true, childList: true, characterData: true});
         document.activeElement.blur();
-        const look = () => document.querySelector('.answer')?.textContent.includes(answer)
-            ? done(performance.now() - start) : setTimeout(look, 10);
-        look();
     }, moment - Date.now()));
 }"""
 
 
-def _response_seconds(users: list[Visitor], first_n2: int) -> list[float]:
-    """With 8 of 10 signals true and 100 of 1,000 others reviewed, the estimate is 80 + 10 × n2."""
-    for n2, user in enumerate(users, start=first_n2):
-        user.type_counts((8, n2, 2, 100 - n2, 90, 1))
-        user.page.get_by_label("n6 (").fill("900")
-    moment = 1000 * (time.time() + 0.3 * len(users))
-    for n2, user in enumerate(users, start=first_n2):
-        user.page.evaluate(ENTER, [moment, f"We estimate {80 + 10 * n2} cases among 1,100"])
-    return [user.page.evaluate("window.answered") / 1000 for user in users]
+class App(NamedTuple):
+    field: str
+    place: str
+    answer: Callable[[int], str]
+
+
+# With 8 of 10 reviewed signals true, 100 signals hold 80 cases. With 10 of 100 others a case, each
+# 10 more of those add one. So no two entries share an answer, and nothing can come from a cache.
+COUNTS = (8, 10, 2, 90, 90, 100)
+OURS = App("n6 (", ".answer", lambda n6: f"We estimate {90 + n6 // 10:,} cases")
+FLOOR = App("Value", ".js-plotly-plot", lambda value: f"{value} reviews")
+
+_entries = itertools.count(900, 10)
+
+
+def response_seconds(app: App, users: list[Visitor]) -> float:
+    """The median, when all of these users enter a count at once."""
+    entries = [next(_entries) for _ in users]
+    for user, entry in zip(users, entries, strict=True):
+        user.page.get_by_label(app.field).fill(str(entry))
+    moment = 1000 * (time.time() + 0.2 * len(users))
+    for user, entry in zip(users, entries, strict=True):
+        user.page.evaluate(ENTER, [moment, app.place, app.answer(entry)])
+    seconds = [user.page.evaluate("window.answered") / 1000 for user in users]
+    users[-1].settle()
+    return statistics.median(seconds)
 
 
 def run() -> None:
-    command = [sys.executable, "-m", "anchorcrc_core", "--no-browser", "--port"]
-    with serving(command, stdout=subprocess.DEVNULL) as (url, _), chromium() as browser:
-        users, simulating = (
-            [Visitor(browser, url) for _ in range(9)],
-            Visitor(browser, f"{url}/simulate"),
-        )
+    with (
+        serving(DASHBOARD, stdout=subprocess.DEVNULL) as (url, _),
+        serving(TRIVIAL, stdout=subprocess.DEVNULL) as (trivial_url, _),
+        chromium() as browser,
+    ):
+        ours = [Visitor(browser, url) for _ in range(SESSIONS)]
+        floor = [Visitor(browser, f"{trivial_url}/?typed") for _ in range(SESSIONS)]
+        for user in ours:
+            user.type_counts(COUNTS)
 
-        def measure(when: str, first_n2: int) -> None:
-            singly = [_response_seconds([user], first_n2)[0] for user in users[:5]]
-            report(f"One session answers{when}, median s", statistics.median(singly))
-            together = _response_seconds(users, first_n2 + 1)
-            slowest = f"slowest {max(together):.2f} s"
-            report(f"Nine at once{when}, median s", statistics.median(together), detail=slowest)
+        def measure(name: str, sessions: int, repeats: int, target: float | None) -> None:
+            turns = [
+                (response_seconds(OURS, ours[:sessions]), response_seconds(FLOOR, floor[:sessions]))
+                for _ in range(repeats + 1)
+            ]
+            report_ratio(name, *map(statistics.median, zip(*turns[1:], strict=True)), target)
 
-        measure("", 1)
+        measure("Count to answer / a trivial app's", 1, 21, 1.5)
+        measure("Nine sessions at once / a trivial app's nine", SESSIONS, 5, 2)
+        simulating = Visitor(browser, f"{url}/simulate")
         simulating.page.get_by_text("Size of the run").click()
         simulating.fill("Simulated studies", "300,000")
-        simulating.click("Run the simulation")
-        measure(" beside a simulation", 11)
+        simulating.page.get_by_role("button", name="Run the simulation").click()
+        simulating.sees("s left")
+        measure("Count to answer, both beside a simulation", 1, 5, None)
+        measure("Nine at once, both beside a simulation", SESSIONS, 3, None)
         simulating.sees("s left")
