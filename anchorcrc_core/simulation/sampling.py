@@ -82,14 +82,16 @@ def by_signal(census: StudyCounts) -> StudyCounts | None:
     return replace(census, tables=tuple(TierTable(pair) for pair in sides if pair))
 
 
-def _strata(table: TierTable, reviewed: list[int], cases: list[int]) -> list[Stratum] | None:
+def _strata(
+    table: TierTable, is_papers: bool, reviewed: list[int], cases: list[int]
+) -> list[Stratum] | None:
     """One table as the analysis takes it, with thin tiers merged. None if it has no estimate."""
     efforts = [
         Effort(n, tier.size - n, tier.signalled)
         for tier, n in zip(table.tiers, reviewed, strict=True)
     ]
     strata = [Stratum(x, n - x, left) for (n, left, _), x in zip(efforts, cases, strict=True)]
-    if [each.signalled for each in efforts] in ([True, False], [False, True]):
+    if is_papers:
         # The paper's table is never merged: without a reviewed signal, its PPV is taken as ½.
         needed = [s for s, each in zip(strata, efforts, strict=True) if not each.signalled]
         needed = needed if any(reviewed) else strata
@@ -102,13 +104,13 @@ def _strata(table: TierTable, reviewed: list[int], cases: list[int]) -> list[Str
 
 
 def _analyse(
-    census: StudyCounts, reviewed: list[int], cases: list[int], level: float
+    census: StudyCounts, papers: list[bool], reviewed: list[int], cases: list[int], level: float
 ) -> list[float]:
     strata: list[Stratum] = []
     first = 0
-    for table in census.tables:
+    for table, is_papers in zip(census.tables, papers, strict=True):
         own = slice(first, first := first + len(table.tiers))
-        if (found := _strata(table, reviewed[own], cases[own])) is None:
+        if (found := _strata(table, is_papers, reviewed[own], cases[own])) is None:
             return [np.nan] * 4
         strata += found
     spread = stratified.total_distribution if census.by else stratified.table_distribution
@@ -123,5 +125,6 @@ def _analyse(
 def analyse(census: StudyCounts, reviews: Reviews, level: float) -> tuple[Estimate, Limits]:
     """Each study's estimate and finite-population interval, or NaN."""
     rows = zip(reviews.reviewed.tolist(), reviews.cases.tolist(), strict=True)
-    value, se, low, high = np.array([_analyse(census, *row, level) for row in rows]).T
+    papers = [table.paper_cells is not None for table in census.tables]
+    value, se, low, high = np.array([_analyse(census, papers, *row, level) for row in rows]).T
     return Estimate(value, se), Limits(low, high)

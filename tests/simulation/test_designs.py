@@ -49,9 +49,10 @@ def as_reviewed(census, reviewed, cases):
     [
         (StudyCounts.one(synthetic_tiers("score", 12, 500)), 30),
         (StudyCounts.one(CellCounts(8, 5, 2, 25, 0, 0)), 3),
+        (StudyCounts.one(synthetic_tiers("score", 2, 40)), 5),
         (StudyCounts.several({k: synthetic_tiers("score", 4, 80) for k in "abc"}), 9),
     ],
-    ids=["thin tiers", "the paper's table", "groups"],
+    ids=["thin tiers", "the paper's table", "two declared tiers", "groups"],
 )
 def test_each_study_is_analysed_as_a_user_would_have_it(census, reviews):
     drawn = Sampler(census, (reviews,)).draw("tiers", 40, np.random.default_rng(0))
