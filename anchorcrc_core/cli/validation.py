@@ -13,10 +13,11 @@ from anchorcrc_core.presentation.simulations import paper_table
 from anchorcrc_core.presentation.tables import Table, to_csv
 from anchorcrc_core.simulation import published
 from anchorcrc_core.simulation.audit import audit, group_audit
+from anchorcrc_core.simulation.comparison_audit import comparison_audit
 from anchorcrc_core.simulation.engine import check_replicates
 from anchorcrc_core.simulation.robustness_audit import review_audit
 from anchorcrc_core.simulation.robustness_enumeration import enumeration_audit
-from anchorcrc_core.simulation.tier_audit import real_audit, tier_audit
+from anchorcrc_core.simulation.tier_audit import real_audit, tier_audit, tiered_group_audit
 
 
 class _Part(NamedTuple):
@@ -32,6 +33,12 @@ _PARTS = {
     "groups": _Part("Totals over groups", 2000, group_audit, audits.group_tables),
     "real": _Part("Designs on the real registries", 4000, real_audit, audits.real_tables),
     "tiers": _Part("Synthetic registries in tiers", 4000, tier_audit, audits.tier_tables),
+    "tiered-groups": _Part(
+        "Totals over groups with tiers", 2000, tiered_group_audit, audits.tier_tables
+    ),
+    "comparisons": _Part(
+        "Comparisons and the signal's accuracy", 2000, comparison_audit, audits.comparison_tables
+    ),
     "review": _Part("A review that errs", 1000, review_audit, robustness_audits.review_tables),
     "exact": _Part(
         "Every population of small registries",
@@ -40,7 +47,7 @@ _PARTS = {
         robustness_audits.enumeration_tables,
     ),
 }
-_ON_REQUEST = ("review", "exact")
+_ON_REQUEST = ("tiered-groups", "comparisons", "review", "exact")
 
 
 def _draws_and_seed(parser: argparse.ArgumentParser) -> None:

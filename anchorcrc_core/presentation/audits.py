@@ -9,6 +9,7 @@ from anchorcrc_core.presentation import numbers
 from anchorcrc_core.presentation.design_comparisons import DESIGN_NAMES
 from anchorcrc_core.presentation.tables import Table, rows_of
 from anchorcrc_core.simulation.audit import THRESHOLDS
+from anchorcrc_core.simulation.comparison_audit import QUANTITIES
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 
 
@@ -101,21 +102,39 @@ def real_tables(designs: pd.DataFrame) -> Iterator[Table]:
 
 
 def tier_tables(settings: pd.DataFrame) -> Iterator[Table]:
-    alone = settings["groups"] == 1
-    for column, chosen in (("tiers", settings[alone]), ("groups", settings[~alone])):
-        yield _table(
-            ["One table" if column == "tiers" else "A total over groups with tiers", ""],
-            ["Worst", "Best", "Under 92%", "Largest bias in SDs", "Warns"],
+    column = "groups" if (settings["groups"] > 1).all() else "tiers"
+    yield _table(
+        ["Design", "Registries"],
+        ["Worst", "Best", "Under 92%", "Largest bias in SDs", "Warns"],
+        [
             [
-                [
-                    DESIGN_NAMES[str(design)],
-                    f"{number} {column}",
-                    *_spread(part["coverage"], 0.92),
-                    numbers.decimal(max(part["bias_in_sds"], key=abs), 2),
-                    "yes" * bool(part["warned"].all()),
-                ]
-                for design, rows in chosen.groupby("design", sort=False)
-                for number, part in rows.groupby(column)
-            ],
-            "",
-        )
+                DESIGN_NAMES[str(design)],
+                f"{number} {column}",
+                *_spread(part["coverage"], 0.92),
+                numbers.decimal(max(part["bias_in_sds"], key=abs), 2),
+                "yes" * bool(part["warned"].all()),
+            ]
+            for design, rows in settings.groupby("design", sort=False)
+            for number, part in rows.groupby(column)
+        ],
+        "",
+    )
+
+
+def comparison_tables(settings: pd.DataFrame) -> Iterator[Table]:
+    yield _table(
+        ["Quantity", "Reviewed cases expected"],
+        ["Worst", "Best", "Under 93%", "Mean", "No estimate, at most"],
+        [
+            [
+                "NPV" if name == "npv" else name.capitalize(),
+                str(expected),
+                *_spread(part[name], 0.93),
+                numbers.percent(part[name].mean()),
+                numbers.percent(1 - part[f"{name}_estimable"].min()),
+            ]
+            for name in QUANTITIES
+            for expected, part in settings.groupby("expected")
+        ],
+        "Among runs with an estimate.",
+    )

@@ -17,6 +17,7 @@ from anchorcrc_core.simulation.tally import covers
 from anchorcrc_core.strata import StudyCounts
 
 THRESHOLDS = (0.7, 0.8, 0.85, 0.9, 0.95, 1.0)
+SIGNAL_QUALITIES = (0.5, 0.75), (0.9, 0.9), (0.9, 0.4)  # Completeness and PPV.
 
 # True signals, false signals, missed cases and others, in about the paper's proportions.
 _GROUP_WITH_CASES = {20: (11, 4, 9, 176), 6: (4, 1, 2, 193)}
@@ -32,16 +33,10 @@ def _paper_tables() -> dict[Scenario, int]:
 
 
 def _settings() -> Iterator[tuple[dict[str, object], Registry, int | None]]:
-    signal_quality = (0.5, 0.75), (0.9, 0.9), (0.9, 0.4)
     for size, prevalence, rate, (completeness, ppv) in product(
-        (300, 2000), (0.02, 0.1, 0.3, 0.6), (0.05, 0.2, 0.6), signal_quality
+        (300, 2000), (0.02, 0.1, 0.3, 0.6), (0.05, 0.2, 0.6), SIGNAL_QUALITIES
     ):
-        cases = round(size * prevalence)
-        true = round(cases * completeness)
-        false = min(round(true * (1 - ppv) / ppv), round(0.8 * (size - cases)))
-        registry = FixedRegistry(
-            true, false, cases - true, size - cases - false, round(size * rate)
-        )
+        registry = FixedRegistry.with_shares(size, prevalence, completeness, ppv, rate)
         yield {"source": "grid", "population": size, "completeness": completeness}, registry, None
     for scenario, table in _paper_tables().items():
         size, caught = scenario.population, scenario.completeness

@@ -182,6 +182,20 @@ class FixedRegistry:
     sample_size: int
     signals_reviewed: int | None = None
 
+    @classmethod
+    def with_shares(
+        cls, size: int, prevalence: float, completeness: float, ppv: float, rate: float
+    ) -> "FixedRegistry":
+        """As near as whole people allow. False signals are capped at 80% of the non-cases."""
+        cases = round(size * prevalence)
+        true = round(cases * completeness)
+        false = min(round(true * (1 - ppv) / ppv), round(0.8 * (size - cases)))
+        return cls(true, false, cases - true, size - cases - false, round(size * rate))
+
+    @property
+    def population(self) -> int:
+        return self.cases + self.false_signals + self.others
+
     @property
     def cases(self) -> int:
         return self.true_signals + self.missed_cases

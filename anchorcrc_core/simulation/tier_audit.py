@@ -1,6 +1,6 @@
 """The audit of tiers: on the real registries, on a grid of synthetic ones, and over groups."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
@@ -62,15 +62,9 @@ def real_audit(replicates: int, seed: int) -> pd.DataFrame:
     )
 
 
-def _grid() -> Iterator[tuple[str, StudyCounts, int]]:
-    for shape, tiers, reviews in product(SHAPES, TIER_NUMBERS, (100, 400)):
-        yield shape, StudyCounts.one(synthetic_tiers(shape, tiers, 2000)), reviews
-    for shape, groups, tiers in product(("score", "rare"), (2, 5, 20), (3, 8)):
-        tables = {str(group): synthetic_tiers(shape, tiers, 400) for group in range(groups)}
-        yield shape, StudyCounts.several(tables), 80 * groups
-
-
-def tier_audit(replicates: int, seed: int) -> pd.DataFrame:
+def _audit(
+    grid: Iterable[tuple[str, StudyCounts, int]], replicates: int, seed: int
+) -> pd.DataFrame:
     """A row per synthetic registry and design. ``warned`` marks those where the product warns."""
     rng = checks.generator(seed)
     return pd.DataFrame(
@@ -81,6 +75,26 @@ def tier_audit(replicates: int, seed: int) -> pd.DataFrame:
             "warned": row["design"] == "two_rounds" and len(census.tiers) > MOST_TIERS_FOR_ROUNDS,
         }
         | row
-        for shape, census, reviews in _grid()
+        for shape, census, reviews in grid
         for row in _figures(census, reviews, designs=TIERED_DESIGNS, replicates=replicates, rng=rng)
     )
+
+
+def tier_audit(replicates: int, seed: int) -> pd.DataFrame:
+    grid = (
+        (shape, StudyCounts.one(synthetic_tiers(shape, tiers, 2000)), reviews)
+        for shape, tiers, reviews in product(SHAPES, TIER_NUMBERS, (100, 400))
+    )
+    return _audit(grid, replicates, seed)
+
+
+def tiered_group_audit(replicates: int, seed: int) -> pd.DataFrame:
+    def census(shape: str, groups: int, tiers: int) -> StudyCounts:
+        table = synthetic_tiers(shape, tiers, 400)
+        return StudyCounts.several({str(group): table for group in range(groups)})
+
+    grid = (
+        (shape, census(shape, groups, tiers), 80 * groups)
+        for shape, groups, tiers in product(("score", "rare"), (2, 5, 20), (3, 8))
+    )
+    return _audit(grid, replicates, seed)
