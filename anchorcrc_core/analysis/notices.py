@@ -37,6 +37,7 @@ SWITCH_REASONS = {
     "no_missed_cases": "the paper's allows for no missed cases when review finds none",
     "no_signal_reviews": "the paper's is unreliable when no signal was reviewed",
     "narrow": "the paper's is narrower here, and would miss the true count too often",
+    "few_reviews": "the paper's is unreliable with so few reviews of so common an outcome",
 }
 
 

@@ -14,6 +14,8 @@ from anchorcrc_core.methods.finite_population import finite_population_limits
 NARROW_RATIO = 0.85
 # The automatic headline leaves the paper's interval below this ratio.
 SWITCH_RATIO = 0.95
+# The adjusted interval leans on a normal approximation. The paper simulated no smaller sample.
+FEWEST_REVIEWS_TO_ADJUST = 50
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Fit:
             "no_missed_cases": t.n2 == 0,
             "no_signal_reviews": t.signals_reviewed == 0,
             "narrow": self.paper_is_narrow(t, SWITCH_RATIO),
+            "few_reviews": self.picks_adjusted & (t.sample_size < FEWEST_REVIEWS_TO_ADJUST),
         }
         return {reason: holds & ~estimators.is_census(t) for reason, holds in reasons.items()}
 

@@ -95,6 +95,7 @@ def test_an_interval_without_width_never_leads(headline):
         ((324, 36, 486, 354, 540, 260), "narrower here"),
         ((4, 0, 0, 223, 1, 61), "no missed cases"),
         ((0, 4, 0, 36, 10, 360), "no signal was reviewed"),
+        ((5, 3, 1, 6, 114, 171), "so few reviews"),
     ],
 )
 def test_the_automatic_headline_switches_and_says_why(cells, why):
