@@ -42,7 +42,7 @@ def copy_mine() -> None:
     st.session_state.update(sim_copy=copy, sim_kind=SCENARIO if copy.scenario else MINE)
     if copy.scenario:
         simulation_runs.forget(SCENARIO)
-        scenario_controls.set_own(copy.scenario, sweep=[])
+        scenario_controls.set_own(copy.scenario, sweep=[], review=copy.review)
 
 
 def copy_button() -> None:

@@ -4,14 +4,21 @@ import numpy as np
 
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.methods import stratified
+from anchorcrc_core.methods.imperfect_review import rogan_gladen
+from anchorcrc_core.methods.review_accuracy import Accuracy
 from anchorcrc_core.strata import StudyCounts, Tier, TierTable
 
 
-def census_like(data: StudyCounts) -> tuple[StudyCounts, tuple[int, ...]]:
+def census_like(
+    data: StudyCounts, review: Accuracy | None = None
+) -> tuple[StudyCounts, tuple[int, ...]]:
     """Its tiers as they are analysed, each with its estimated cases; and each tier's reviews."""
     analysed = Stratification.of(data)
+    estimates = stratified.estimates(analysed.strata)
+    if review:
+        estimates = np.array([rogan_gladen([each], *review.shares) for each in analysed.strata])
     # Rounding the running total keeps the sum right over many small tiers.
-    running = np.floor(np.cumsum(stratified.estimates(analysed.strata)) + 0.5 + 1e-9)
+    running = np.floor(np.cumsum(estimates) + 0.5 + 1e-9)
     cases = iter(np.diff(running, prepend=0).tolist())
 
     def known(tier: Tier) -> Tier:

@@ -1,20 +1,23 @@
 """What "A registry like mine" copied, for as long as that study is on screen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
 from anchorcrc_core import InputError, Labels, Scenario
 from anchorcrc_core.checks import quoted
+from anchorcrc_core.methods.review_accuracy import Accuracy
 from anchorcrc_core.notice import Notice, RecordNotice
 from anchorcrc_core.simulation.likeness import census_like
 from anchorcrc_core.strata import StudyCounts
 from pages.common import state, widgets
 
+Source = tuple[StudyCounts, str, Accuracy | None]  # With how it was sampled and reviewed.
+
 
 @dataclass(frozen=True)
 class Copy:
-    source: tuple[StudyCounts, str]  # The counts, and how they were sampled.
+    source: Source | None
     study: str
     labels: Labels
     note: str
@@ -22,11 +25,12 @@ class Copy:
     census: StudyCounts
     reviews: tuple[int, ...]
     scenario: Scenario | None  # Only a simple sample of the paper's table is one.
+    review: Accuracy | None
 
 
-def _source() -> tuple[StudyCounts, str] | None:
+def _source() -> Source | None:
     try:
-        return state.data(), state.settings().sampling
+        return state.data(), state.settings().sampling, state.settings().accuracy
     except InputError:
         return None
 
@@ -45,16 +49,29 @@ def take() -> Copy:
         raise InputError(
             f"There is no estimate to copy from {what}. The Estimate page says what is missing."
         )
-    data, sampling = result.data, whole.settings.sampling
-    cells = data.tables[0].paper_cells if not data.by and sampling == "simple" else None
+    data, review = result.data, whole.settings.accuracy
+    census, reviews = census_like(data, review)
+    scenario = None
+    if (
+        not data.by
+        and whole.settings.sampling == "simple"
+        and (cells := data.tables[0].paper_cells)
+    ):
+        like = Scenario.from_counts(census.cells if review and census.cells else cells)
+        scenario = replace(like, sample_size=cells.sample_size)
+    note = f"Copied from {what}, with the {'corrected ' * bool(review)}estimates as the truth."
+    if review and not scenario:
+        note += " The simulated reviewers make no errors, so your own interval is less precise."
     return Copy(
-        (whole.data, sampling),
+        _source(),
         state.study_id(),
         state.labels(),
-        f"Copied from {what}. It takes the estimates as the truth, and the review as faultless.",
+        note,
         tuple(each for each in warnings if not each.is_information),
-        *census_like(data),
-        Scenario.from_counts(cells) if cells else None,
+        census,
+        reviews,
+        scenario,
+        review,
     )
 
 
@@ -64,10 +81,11 @@ def current() -> Copy | None:
 
 
 def show_basis(copy: Copy) -> None:
-    st.caption(widgets.as_markdown(copy.note))
+    warned = " These warnings are about those counts:" * bool(copy.warnings)
+    st.caption(widgets.as_markdown(copy.note + warned))
+    widgets.notices(copy.warnings)
     if copy.source != _source():
         st.warning(
-            "Your counts have changed since they were copied. Press **A registry like mine** again.",
+            "Your study has changed since it was copied. Press **A registry like mine** again.",
             icon=":material/history:",
         )
-    widgets.notices(copy.warnings)

@@ -31,7 +31,10 @@ _REVIEW = {
 _SWEEP_RATES = (0.1, 0.2, 0.5, 1, 2, 4, 5, 10, 20, 30, 40, 50, 75)
 
 
-def set_own(scenario: Scenario, sweep: Iterable[float]) -> None:
+def set_own(scenario: Scenario, sweep: Iterable[float], review: Accuracy | None = None) -> None:
+    st.session_state.update(
+        zip(_REVIEW, map(to_percent, (review or Accuracy()).shares), strict=True)
+    )
     st.session_state.update(
         {f"sim_{name}": to_percent(getattr(scenario, name)) for name in _SHARES},
         sim_study=OWN,
@@ -50,7 +53,7 @@ def reset() -> None:
 def initialise() -> None:
     if "sim_study" not in st.session_state:
         reset()
-    state.set_defaults(dict.fromkeys(_REVIEW, 100.0) | {"sim_draws": "2,000"})
+    state.set_defaults({"sim_draws": "2,000"})
 
 
 def set_published(table: int) -> None:
@@ -58,7 +61,6 @@ def set_published(table: int) -> None:
     rates = {100 * each.sample_size // each.population for each in others}
     set_own(first, rates - {100 * first.sample_size // first.population})
     st.session_state.update(
-        dict.fromkeys(_REVIEW, 100.0),
         sim_study=table,
         sim_replicates=f"{published.PAPER_REPLICATES:,}",
         sim_draws=f"{published.PAPER_DRAWS:,}",

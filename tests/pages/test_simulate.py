@@ -2,11 +2,12 @@ import json
 
 import pytest
 
-from anchorcrc_core import CellCounts, Scenario, Tier, simulate
+from anchorcrc_core import CellCounts, Scenario, Tier, save_study, simulate
+from anchorcrc_core.analysis.from_counts import analyze_counts
+from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.simulation.designs import compare_designs
 from anchorcrc_core.strata import StudyCounts
 from pages.common import lifetimes
-from pages.common.state import Loaded
 
 TIERS = [
     Tier("Low", 2, 58, 540, 0, False),
@@ -42,11 +43,14 @@ def result(page, slot="scenario"):
     return page.test.session_state["sim_finished"][slot].result
 
 
-def like(app, data):
-    app.test.session_state["loaded"] = Loaded(data, "file")
-    if not data.by:
-        app.type_counts(*data.cells.to_dict().values())
-    return finished(app.open("simulate").click("A registry like mine"))
+@pytest.fixture
+def like(app, tmp_path):
+    def copy(data):
+        save_study(analyze_counts(data, Settings(draws=100)), tmp_path / "study.json")
+        app.upload("It replaces", tmp_path / "study.json")
+        return finished(app.open("simulate").click("A registry like mine"))
+
+    return copy
 
 
 def real(page):
@@ -153,10 +157,21 @@ def test_a_copy_repeats_its_counts_warnings_and_goes_with_its_study(app):
     assert [each.proto.body for each in page.test.warning] == warnings
     assert [run.scenario.cases for run in result(page)] == [45]
     page.open("estimate").type_counts(9, 1, 1, 90, 40, 860)
-    assert "changed since they were copied" in page.open("simulate").text
+    assert "changed since it was copied" in page.open("simulate").text
     finished(page.open("estimate").click("Clear").open("simulate"))
     assert {run.scenario.cases for run in result(page)} == {100}
     assert not page.test.warning
+
+
+def test_a_copy_of_a_corrected_study_has_its_corrected_count_and_its_reviewers(app):
+    app.test.session_state["review_sensitivity"] = 0.95
+    app.test.session_state["review_specificity"] = 0.97
+    (run,) = result(page := finished(app.open("simulate").click("A registry like mine")))
+    # (156.23 − 0.03 × 1,029) / 0.92
+    assert (run.scenario.cases, run.scenario.sample_size) == (136, 200)
+    assert run.review.shares == pytest.approx((0.95, 0.97))
+    page.test.session_state["review_specificity"] = 0.99
+    assert "changed since it was copied" in page.run().text
 
 
 def test_a_run_that_copies_no_study_takes_none_of_its_names(page):
@@ -172,14 +187,14 @@ def test_counts_without_an_estimate_are_not_copied(app):
     assert "no estimate to copy" in page.text
 
 
-def test_a_copy_of_groups_keeps_each_ones_own_reviews(app):
-    run = result(like(app, StudyCounts.several({"North": NORTH, "South": SOUTH})), "mine")
+def test_a_copy_of_groups_keeps_each_ones_own_reviews(app, like):
+    run = result(like(StudyCounts.several({"North": NORTH, "South": SOUTH})), "mine")
     assert (run.cases, list(run.to_frame().design)) == (32 + 20 + 40 + 60, ["own"])
     assert app.test.session_state["sim_finished"]["mine"].request.reviews == (20, 180, 5, 95)
 
 
-def test_a_copy_of_tiers_stands_beside_the_papers_design(app):
-    run = result(like(app, StudyCounts.one(TIERS)), "mine")
+def test_a_copy_of_tiers_stands_beside_the_papers_design(like):
+    run = result(like(StudyCounts.one(TIERS)), "mine")
     assert (run.cases, run.reviews) == (83, 120)
     assert list(run.to_frame().design) == ["own", "paper", "two_rounds"]
 
@@ -190,8 +205,8 @@ def test_a_sample_split_by_signal_is_not_copied_as_a_simple_one(app):
     assert page.test.session_state["sim_finished"]["mine"].request.reviews == (50, 100)
 
 
-def test_of_periods_the_last_is_copied(app):
-    page = like(app, StudyCounts.several({"2023": NORTH, "2024": SOUTH}, "period"))
+def test_of_periods_the_last_is_copied(like):
+    page = like(StudyCounts.several({"2023": NORTH, "2024": SOUTH}, "period"))
     assert "your last period" in page.text
     assert result(page)[0].scenario.cases == 100
 
