@@ -29,3 +29,8 @@ def colour(estimator: str, interval: str = "") -> str:
 
 def dash(estimator: str, interval: str = "") -> str:
     return _ML_DASHES.get(interval, "solid") if estimator == "ml" else _DASHES[estimator]
+
+
+def tint(colour: str) -> str:
+    """A pale shade, to go behind text."""
+    return "#" + bytes(round(255 - 0.1 * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()

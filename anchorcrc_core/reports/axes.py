@@ -2,9 +2,12 @@
 
 import math
 
+from anchorcrc_core.presentation.charts import Series
+from anchorcrc_core.reports import fitting
+
 
 def tick_step(low: float, high: float) -> float:
-    rough = (high - low) / 7
+    rough = (high - low) / 7 or 1
     power = 10.0 ** math.floor(math.log10(rough))
     return next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
 
@@ -16,3 +19,25 @@ def ticks(low: float, high: float) -> list[float]:
 
 def tick_text(value: float) -> str:
     return f"{value:z,.10f}".rstrip("0").rstrip(".").replace("-", "−")
+
+
+def rounded_out(low: float, high: float) -> tuple[float, float]:
+    """Office counts ticks from the axis minimum, so the ends must be round themselves."""
+    step = tick_step(low, high)
+    first = math.floor(low / step + 1e-9)
+    return step * first, step * max(math.ceil(high / step - 1e-9), first + 1)
+
+
+def series_range(series: Series) -> tuple[float, float]:
+    """Named points stand clear of the plot's edges."""
+    low, high = float(series.x.min()), float(series.x.max())
+    margin = ((high - low) / max(len(series.x) - 1, 1) or 1) / 2 if series.ticks else 0
+    return low - margin, high + margin
+
+
+def named_ticks(series: Series, width: float) -> tuple[list[float], list[str]]:
+    """The places and names of as many ticks as fit in ``width`` ems."""
+    room = width / len(series.ticks)
+    names = [fitting.clipped(name, max(room - 0.8, 9)) for name in series.ticks]
+    every = math.ceil((max(map(fitting.ems, names)) + 0.7) / room)
+    return series.x[::every].tolist(), names[::every]

@@ -1,10 +1,13 @@
 """What every export holds: the study's sections, and the lines that say where they came from."""
 
+import datetime
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from anchorcrc_core.presentation.blocks import Answer, Block, Place
+from anchorcrc_core.presentation.methods_text import provenance
 from anchorcrc_core.presentation.sections import sections
+from anchorcrc_core.presentation.sentences import CITATION, shortened
 from anchorcrc_core.study import Study
 
 
@@ -31,3 +34,19 @@ def parts(study: Study, places: Place = Place.REPORTS) -> list[Part]:
             is_main = Place.MAIN in section.places
             found.append(Part(section.heading, section.finding * is_new, section.blocks, is_main))
     return found
+
+
+def today() -> str:
+    day = datetime.date.today()
+    return f"{day.day} {day:%B %Y}"
+
+
+def credit(study: Study) -> str:
+    return f"Method: {CITATION}. Made with {provenance(study.result)}."
+
+
+def describe_file(properties: Any, study: Study) -> None:
+    """Replace what the templates of Word and PowerPoint files say about themselves."""
+    properties.title = shortened(study.labels.study, 250)
+    properties.author = properties.last_modified_by = properties.comments = ""
+    properties.created = properties.modified = datetime.datetime.now(datetime.UTC)

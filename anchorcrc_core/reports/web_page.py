@@ -1,18 +1,26 @@
 """The HTML report: one file, with inline SVG and no script, so that it works offline and prints."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
+from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from anchorcrc_core.presentation import methods_text, palette, sentences
-from anchorcrc_core.reports import axes
-from anchorcrc_core.reports.contents import parts
+from anchorcrc_core.presentation import palette
+from anchorcrc_core.reports import axes, contents, fitting
+from anchorcrc_core.reports.flow_layout import COUNT_SCALE, flow_layout
 from anchorcrc_core.study import Study
 
 
 def _scale(low: float, high: float, start: float, end: float) -> Callable[[float], float]:
     """From data to SVG coordinates. Values beyond the axis stop at its ends."""
-    return lambda x: round(start + (end - start) * min(max((x - low) / (high - low), 0), 1), 1)
+    return lambda x: round(start + (end - start) * min(max((x - low) / (high - low or 1), 0), 1), 1)
+
+
+def _runs(*columns: Iterable[float]) -> list[list[tuple[float, ...]]]:
+    """The stretches of points between gaps."""
+    stretches = groupby(zip(*columns, strict=True), lambda point: any(map(math.isnan, point)))
+    return [list(points) for is_gap, points in stretches if not is_gap]
 
 
 def web_page(study: Study) -> str:
@@ -23,9 +31,11 @@ def web_page(study: Study) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(axes=axes, palette=palette, scale=_scale, zip=zip)
+    environment.globals.update(axes=axes, fitting=fitting, palette=palette, scale=_scale, zip=zip)
+    environment.globals.update(flow_layout=flow_layout, COUNT_SCALE=COUNT_SCALE, runs=_runs)
     return environment.get_template("report.html").render(
         title=study.labels.study,
-        parts=parts(study),
-        credit=f"Method: {sentences.CITATION}. Made with {methods_text.provenance(study.result)}.",
+        date=contents.today(),
+        parts=contents.parts(study),
+        credit=contents.credit(study),
     )
