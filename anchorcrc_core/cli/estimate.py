@@ -66,7 +66,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON")
-    add("--report", action="append", default=[], metavar="OUT", help=".html, .pptx or .xlsx")
+    add("--report", action="append", default=[], metavar="OUT", help=".docx, .html, .pptx or .xlsx")
     add("--save", metavar="OUT", help="save the analysis as a JSON file")
     add("--title", dest="label_study", metavar="TEXT", help="the study's name")
     add("--outcome", dest="label_outcome", metavar="TEXT", help="what is counted, in the plural")

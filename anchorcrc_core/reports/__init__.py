@@ -9,7 +9,7 @@ from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.outputs import write_file
 from anchorcrc_core.study import Study, as_study
 
-SUFFIXES = (".html", ".pptx", ".xlsx")
+SUFFIXES = (".docx", ".html", ".pptx", ".xlsx")
 
 
 def file_stem(title: str) -> str:
@@ -25,6 +25,10 @@ def report_suffix(path: Path) -> str:
 
 def build_report(study: Study, suffix: str) -> bytes:
     # Imported on use: these libraries would double the start-up time of everything else.
+    if suffix == ".docx":
+        from anchorcrc_core.reports.word import word_report
+
+        return word_report(study)
     if suffix == ".pptx":
         from anchorcrc_core.reports.slides import slides
 
@@ -39,5 +43,30 @@ def build_report(study: Study, suffix: str) -> bytes:
 
 
 def write_report(study: Study | Result, path: str | os.PathLike[str]) -> None:
-    """Write a result, or a :class:`Study`, as .html, .pptx or .xlsx, by the path's ending."""
+    """Write a report, as the kind of file that the path's ending names.
+
+    Parameters
+    ----------
+    study : Study or result
+        A result of any analysis. A :class:`Study` adds your names for things, and any designs.
+    path : str or path
+        It ends in ``.docx`` (Word), ``.html``, ``.pptx`` (PowerPoint) or ``.xlsx`` (Excel). A
+        file that is already there is replaced, but only once the new one is whole.
+
+    Raises
+    ------
+    InputError
+        If the ending is another, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from anchorcrc_core import CRISP, Labels, Study, analyze, write_report
+    >>> study = Study(analyze(CRISP), Labels(outcome="recurrences"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "report.html")
+    ...     write_report(study, path)
+    ...     "We estimate 156 recurrences" in path.read_text(encoding="utf-8")
+    True
+    """
     write_file(Path(path), build_report(as_study(study), report_suffix(Path(path))))

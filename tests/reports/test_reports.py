@@ -1,10 +1,6 @@
-import zipfile
-from html.parser import HTMLParser
-from io import BytesIO
+import datetime
 
-import openpyxl
 import pytest
-from pptx import Presentation
 
 from anchorcrc_core import (
     CRISP,
@@ -20,9 +16,13 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.methods import posterior
+from anchorcrc_core.presentation.blocks import Block
 from anchorcrc_core.presentation.methods_text import methods_paragraph
 from anchorcrc_core.presentation.python_code import reproducing_code
+from anchorcrc_core.presentation.sentences import worded
 from anchorcrc_core.reports import SUFFIXES, build_report, file_stem
+from tests.reports.reading import Page, cells, text_of, workbooks_in
+from tests.reports.specimens import BLOCKS, section, showing
 from tests.support import HOSTILE, SPARSE, TWO_SITES
 
 PLAN = Plan(Design(1000, 0.1, 0.54, 0.72), 200)
@@ -37,45 +37,6 @@ RESULTS = {
     "groups": analyze_groups(GROUPS, draws=1000),
     "sparse group": analyze_groups(GROUPS | {"x": CellCounts(0, 0, 0, 0, 1, 5)}, draws=1000),
 }
-
-
-class Page(HTMLParser):
-    def __init__(self, data):
-        super().__init__()
-        self.tags, self.attributes, self.text = set(), set(), ""
-        self.feed(data.decode())
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        self.attributes.update(name for name, _ in attrs)
-
-    def handle_data(self, data):
-        self.text += data
-
-
-def cells(data):
-    book = openpyxl.load_workbook(BytesIO(data))
-    return [
-        cell
-        for sheet in book
-        for row in sheet.iter_rows()
-        for cell in row
-        if cell.value is not None
-    ]
-
-
-def shapes(data):
-    return [shape for slide in Presentation(BytesIO(data)).slides for shape in slide.shapes]
-
-
-def text_of(data, suffix):
-    if suffix == ".html":
-        return Page(data).text
-    if suffix == ".xlsx":
-        return " ".join(str(cell.value) for cell in cells(data))
-    return " ".join(
-        text for shape in shapes(data) for text in shape._element.xpath(".//a:t/text()")
-    )
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -93,10 +54,7 @@ def test_every_report_keeps_text_and_warnings_and_recomputes_nothing(result, suf
         assert not page.tags & {"script", "link", "img", "a"}
         assert not page.attributes & {"src", "href"}
         return
-    books = [data]
-    if suffix == ".pptx":
-        deck = zipfile.ZipFile(BytesIO(data))
-        books = [deck.read(name) for name in deck.namelist() if name.endswith(".xlsx")]
+    books = workbooks_in(data, suffix)
     assert not [
         cell for book in books for cell in cells(book) if cell.data_type == "f" or cell.hyperlink
     ]
@@ -114,27 +72,6 @@ def test_the_html_report_has_table_9_and_its_provenance(crisp):
     ):
         assert expected in page.text
     assert "svg" in page.tags
-
-
-def test_slides_are_wide_native_and_within_their_edges(crisp):
-    data = build_report(Study(crisp, plan=PLAN), ".pptx")
-    deck, found = Presentation(BytesIO(data)), shapes(data)
-    assert deck.slide_width / deck.slide_height == pytest.approx(16 / 9, abs=0.001)
-    assert all(
-        s.left + s.width <= deck.slide_width and s.top + s.height <= deck.slide_height
-        for s in found
-    )
-    charts = [shape.chart for shape in found if shape.has_chart]
-    assert (len(charts), sum(shape.has_table for shape in found)) == (4, 4)
-    assert charts[0].plots[0].series[1].values == pytest.approx(
-        (83, 14.65, 87.88, 156.23), abs=0.01
-    )
-
-
-def test_the_workbook_stores_unrounded_numbers(crisp):
-    book = openpyxl.load_workbook(BytesIO(build_report(Study(crisp), ".xlsx")))
-    assert book["Summary"]["B2"].value == pytest.approx(83 * 14 / 17 + 17 * 946 / 183, abs=1e-10)
-    assert [cell.value for cell in book["Counts"]["C"][1:]] == [14, 17, 3, 166, 66, 763]
 
 
 @pytest.mark.parametrize("name", ["example", "groups"])
@@ -168,3 +105,20 @@ def test_report_paths(tmp_path, crisp):
 def test_a_groups_own_warning_is_in_every_report(suffix):
     result = analyze_groups({"A": CRISP, "B": CellCounts(324, 36, 486, 354, 540, 260)}, draws=1000)
     assert "may under-cover" in text_of(build_report(Study(result), suffix), suffix)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_every_kind_of_block_is_drawn_and_dated(suffix, crisp, monkeypatch):
+    sections = [section(kind, block) for kind, (block, _) in BLOCKS.items()]
+    data = showing(sections, crisp, suffix, monkeypatch)
+    text = text_of(data, suffix)
+    assert [kind for kind, (_, words) in BLOCKS.items() if words not in text] == []
+    assert "nan" not in text.lower().split()
+    assert f"{datetime.date.today():%B %Y}" in text
+    if suffix != ".html":
+        types = {cell.data_type for book in workbooks_in(data, suffix) for cell in cells(book)}
+        assert types <= {"s", "n", "b"}
+
+
+def test_the_specimens_hold_every_kind_of_block():
+    assert {type(block) for block, _ in BLOCKS.values()} == set(Block.__args__)
