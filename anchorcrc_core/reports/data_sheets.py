@@ -61,6 +61,12 @@ def _summary(study: Study) -> Rows:
     ]
 
 
+def _estimates(study: Study) -> Rows:
+    frame = results_frame(study.result)
+    # The groups' later columns are on their section's own sheet.
+    return _frame_rows(frame.loc[:, :"warnings"] if study.result.data.by == "group" else frame)
+
+
 def _six_counts(study: Study) -> Rows:
     """Declared tiers are not pooled into them, since the paper's estimators would then mislead."""
     cells, tables = study.result.counts, study.result.data.tables
@@ -103,7 +109,7 @@ def data_sheets(study: Study) -> dict[str, Rows]:
     designs = plans.named(study.plan, study.pinned)
     sheets = {
         "Summary": [] if study.result.data.by == "period" else _summary(study),  # No total.
-        "Estimates": _frame_rows(results_frame(study.result)),
+        "Estimates": _estimates(study),
         "Counts": _six_counts(study),
         "Designs": _frame_rows(plans.plans_frame(designs)) if designs else [],
         "Methods": _methods(study),

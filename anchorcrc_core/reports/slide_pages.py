@@ -177,6 +177,8 @@ def _pieces(blocks: Sequence[Block], size: float) -> list[Piece]:
                 pieces += [_note(block.method)] if block.method else []
             case Text(style="note" | "code"):
                 pieces += map(_note, filter(None, block.words.splitlines()))
+            case Text() if block.brief:
+                pieces += _bullets(block.brief, prose)
             case Text() if len(block.words) > 320:
                 pieces += _bullets(sentences_of(block.words), prose)
             case Text():

@@ -31,6 +31,9 @@ def sheets(study):
 def without_prose(found):
     """Sentences may be reworded."""
     found["Summary"] = found["Summary"][:8]
+    for rows in (found["Estimates"], found.get("Designs", [[None]])):
+        for row in rows[1:] if rows[0][-1] == "warnings" else ():
+            row[-1] = row[-1] and "prose"
     for row in found["Methods"]:
         if row[0] in ("Methods", "Assumption", "Citation", "Made with"):
             row[1] = "prose"

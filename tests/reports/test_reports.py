@@ -47,7 +47,7 @@ def test_every_report_keeps_text_and_warnings_and_recomputes_nothing(result, suf
     data = build_report(Study(result, labels, PLAN, [PLAN]), suffix)
     text = text_of(data, suffix)
     assert plain_text(HOSTILE) in text
-    assert all(notice.message in text for notice in result.warnings)
+    assert all(notice.message in text for notice in worded(result.warnings, labels))
     assert not {"nan", "none", "inf"} & set(text.lower().split())
     if suffix == ".html":
         page = Page(data)
