@@ -121,7 +121,8 @@ def review_errors(result: Result, main: Headline) -> None:
                 words.review_finding(result, main, accuracy, cases, labels),
                 robustness_charts.review_chart(result, main, accuracy, cases, labels),
                 "review-errors",
-                words.review_note(*robustness.cost_of_a_point(result, accuracy)),
+                words.review_note(*robustness.cost_of_a_point(result, accuracy))
+                + " Left of a sharp bend in a curve, the data contradict that accuracy.",
             )
     with controls:
         review_accuracy.adoption(adopted, shown)

@@ -12,7 +12,7 @@ import numpy as np
 from anchorcrc_core.analysis import robustness_notices
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.stratification import Stratification
-from anchorcrc_core.analysis.values import Headline, NotFound, Quantity, Row, known
+from anchorcrc_core.analysis.values import Headline, NotFound, Quantity, known
 from anchorcrc_core.checks import InputError
 from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.methods.finite_population import Stratum
@@ -105,7 +105,8 @@ def with_robustness(result: Kind) -> Kind:
     if result.headline:
         if settings.headline == "guaranteed":
             cases = guaranteed_count(result)
-            row = Row("ml", cases.interval, cases.estimate, None, (cases.low, cases.high))
+            usual = result.row("ml", "finite_population")
+            row = replace(usual, interval=cases.interval, limits=(cases.low, cases.high))
             result = replace(result, headline=cases, rows=(*result.rows, row))
         if settings.accuracy and not robustness_notices.why_no_correction(result):
             result = replace(result, corrected=corrected_count(result, settings.accuracy))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from anchorcrc_core.analysis.from_records import record_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.presentation import changes, numbers
+from anchorcrc_core.presentation import changes, numbers, robustness
 from anchorcrc_core.presentation.sentences import CITATION, gist, joined, small_print, worded
 from anchorcrc_core.version import __version__
 
@@ -110,6 +110,8 @@ def _interval(result: Result) -> Iterator[str]:
             yield "The sample was too sparse to give an estimate."
     elif result.data.is_census:
         yield "Every record was reviewed, so the count has no sampling error."
+    elif result.headline.interval == "guaranteed":
+        yield f"The {level} interval is {robustness.GUARANTEED_METHOD}."
     elif result.headline.interval == "finite_population":
         yield f"The {level} interval is {_finite_population(result)}."
         if result.members:
@@ -142,6 +144,9 @@ def _members(result: Result) -> Iterator[str]:
     uses = {
         credible: sum(name in ("unadjusted", "adjusted") for name in estimated),
         finite: estimated.count("finite_population"),
+        "of that kind" if result.headline else robustness.GUARANTEED_METHOD: estimated.count(
+            "guaranteed"
+        ),
     }
     for interval, count in uses.items():
         if count:
@@ -176,6 +181,7 @@ def methods_paragraph(result: Result, labels: Labels) -> str:
         *_estimator(result, labels),
         *_interval(result),
         *_members(result),
+        *robustness.methods_sentences(result, labels),
         *_cautions(result, labels),
         f"Computations used {provenance(result)}.",
     ]
@@ -195,6 +201,7 @@ def methods_in_brief(result: Result, labels: Labels) -> list[str]:
         f"Sample: {_sample(result)}{rounds}{lost}",
         f"True status: {labels.anchor_stream}",
         f"Estimate: {estimate}",
+        *robustness.in_brief(result),
     ]
     if interval := small_print(changes.featured(result)[1]):
         lines.append(f"Interval: {interval}")

@@ -18,20 +18,22 @@ from anchorcrc_core.study import Study
 
 def answer_block(whole: Result, labels: Labels) -> Answer:
     when, result = changes.featured(whole)
-    sentence = changes.trend_sentence(whole) if whole.trend else sentences.answer(result, labels)
+    trend = changes.trend_sentence(whole) if whole.trend else ""
+    trend_leads = trend and not result.corrected  # The trend is never corrected.
+    sentence = trend if trend_leads else sentences.answer(result, labels)
     if (cases := result.lead) is None:
         return Answer(sentence)
     size, beside = result.data.population, ""
     share = (
         f"{numbers.percent(cases.estimate / size)} of {size:,} {shortened(labels.population, 70)}"
     )
-    if when and not whole.trend:
+    if when and not trend_leads:
         sentence = f"{when.strip()[0].upper()}{when.strip()[1:]}: {sentence}"
     if result.corrected and (plain := result.headline):
         beside = (
             f"Uncorrected{when}: {numbers.count(plain.estimate)} ({numbers.count_span(plain, 0)})."
         )
-        sentence = UNCORRECTED * bool(whole.trend) + sentence
+        beside += f" {UNCORRECTED}{trend}" * bool(trend)
     is_certain = result.data.is_census and not result.corrected
     return Answer(
         sentence,

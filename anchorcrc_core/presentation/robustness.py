@@ -15,13 +15,17 @@ GUARANTEE_QUESTION = "What holds whatever the registry is like?"
 
 NOT_FOUND_NOTE = (
     "The main result assumes that the missing charts resemble the reviewed ones of their tier. Here "
-    "they are scaled up like any other review. Each end has its own finite-population interval, and "
-    "the band joins the two. This is anchorcrc's addition to the paper."
+    "they are scaled up like any other review. Each end has its own finite-population interval. "
+    "This is anchorcrc's addition to the paper."
 )
 GUARANTEE_NOTE = (
     "Other intervals fall below their level in some registries. The guaranteed one never does, and "
     "is wider for it. It needs a faultless review, every sampled chart found, and sample sizes that "
     "did not depend on earlier results. It is anchorcrc's addition to the paper."
+)
+GUARANTEED_METHOD = (
+    "an exact one, anchorcrc's addition to that method: it holds every total that some split over "
+    "the strata leaves unrejected, when their hypergeometric tails are combined by Fisher's method"
 )
 
 
@@ -98,7 +102,6 @@ def review_note(by_sensitivity: float | None, by_specificity: float | None) -> s
         slopes = (
             f"One point less of specificity takes {numbers.count(-by_specificity)} off the "
             f"estimate; one point less of sensitivity adds {numbers.count(by_sensitivity)}. "
-            "Beyond a sharp bend in a curve, the data contradict that accuracy. "
         )
     return (
         f"{slopes}The accuracy is taken to be the same in every tier, as it may be when reviewers "
@@ -126,19 +129,11 @@ def is_corrected(result: Result) -> bool:
     return any(each.corrected for each in _tables(result))
 
 
-def guaranteed_method(level: str) -> str:
-    return (
-        f"The {level} interval is an exact one, anchorcrc's addition to that method: it holds every "
-        "total that some split over the strata leaves unrejected, when the strata's hypergeometric "
-        "tail probabilities are combined by Fisher's method."
-    )
-
-
 def methods_sentences(result: Result, labels: Labels) -> Iterator[str]:
-    if lost := result.data.not_found:
+    if result.data.not_found:
         text = (
-            f"Sampled charts that could not be found ({lost:,}) were treated as unreviewed, and so "
-            "as missing at random within their stratum."
+            "Charts not found were treated as unreviewed, and so as missing at random within their "
+            "stratum."
         )
         if ends := result.not_found:
             text += (
@@ -171,6 +166,12 @@ def _correction_sentences(result: Result, accuracy: Accuracy, labels: Labels) ->
         f"Its interval is from {' or, for a total or more than two strata, '.join(used)}, and "
         f"{carried or 'takes the accuracy as known'}. All other figures assume a faultless review."
     )
+
+
+def in_brief(result: Result) -> list[str]:
+    if (accuracy := result.settings.accuracy) and is_corrected(result):
+        return [f"Corrected for a review with {stated(accuracy)} (anchorcrc's addition)"]
+    return []
 
 
 def sample_assumption(result: Result | None) -> str:

@@ -8,6 +8,7 @@ from anchorcrc_core.presentation import (
     member_sections,
     plan_sections,
     result_sections,
+    robustness,
     robustness_sections,
     tier_sections,
 )
@@ -48,7 +49,7 @@ def _uncorrected(section: Section) -> Section:
 
 
 def sections(study: Study, places: Place) -> list[Section]:
-    is_corrected = any(each.corrected for each in (study.result, *study.result.members.values()))
+    is_corrected = robustness.is_corrected(study.result)
     return [
         _uncorrected(section) if is_corrected and section.assumes_faultless_review else section
         for build in _BUILDERS

@@ -8,7 +8,7 @@ from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.labels import Labels, in_own_words
 from anchorcrc_core.names import interval_name
 from anchorcrc_core.notice import Notice
-from anchorcrc_core.presentation import numbers
+from anchorcrc_core.presentation import numbers, robustness
 
 CITATION = (
     "Ge, Zhang, Ward, Lash, Waller and Lyles, “Tailoring Capture-Recapture Methods to Estimate "
@@ -162,11 +162,11 @@ def assumptions(result: Result | None, labels: Labels) -> list[str]:
             within += ", separately for records with and without a signal"
     lines = [
         f"All {labels.population} are listed, once each, and nobody joins or leaves.",
-        f"The sample for {labels.anchor_stream} was drawn at random{within}, and everyone in it "
-        "was reviewed.",
+        f"The sample for {labels.anchor_stream} was drawn at random{within}, and "
+        f"{robustness.sample_assumption(result)}.",
         f"{stream} were fixed before that draw. They need not be representative, and they may be "
         "false.",
-        f"The verdict of {labels.anchor_stream} is always right.",
+        robustness.review_assumption(result, labels),
     ]
     if result and result.data.has_tiers:
         lines[2] = "The tiers were fixed without sight of the review's results."
