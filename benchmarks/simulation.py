@@ -17,7 +17,7 @@ def run() -> None:
         lambda: simulate(Scenario(1_000_000, 100_000, 100)),
         repeats=5,
     )
-    report_ratio("2,000 replicates of 10,000 draws / NumPy's variates", small, yardstick, 0.9)
+    report_ratio("2,000 replicates of 10,000 draws / NumPy's variates", small, yardstick, 0.7)
     report("The same on one thread", one_thread / yardstick)
     report_ratio("Registry of 1,000,000 / one of 1,000", max(large), small, 3)
     runs = (
