@@ -1,0 +1,10 @@
+def test_a_real_registry_is_sampled_and_its_count_revealed(visit):
+    user = visit("simulate")
+    user.sees("so it can be trusted here")
+    user.page.get_by_text("Real registries").click()
+    user.sees("The signal alone: 406")
+    assert not user.page.get_by_text("Truth:").count()
+    user.click("Reveal the true count")
+    user.sees("Truth: 459")
+    user.click("Many samples", "tab")
+    user.sees("charts would do the work of 200")
