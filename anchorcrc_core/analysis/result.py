@@ -147,8 +147,13 @@ class Result:
     def _summary(self) -> str:
         if (cases := self.headline) is None:
             return "no estimate"
+        lead = ""
+        if new := self.corrected:
+            lead = (
+                f"corrected {new.estimate:,.1f} ({new.low:,.0f} to {new.high:,.0f}); uncorrected "
+            )
         return (
-            f"{cases.estimate:,.1f} cases, {100 * self.settings.confidence_level:g}% "
+            f"{lead}{cases.estimate:,.1f} cases, {100 * self.settings.confidence_level:g}% "
             f"{cases.interval} interval {cases.low:,.1f} to {cases.high:,.1f}"
         )
 

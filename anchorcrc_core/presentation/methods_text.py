@@ -201,9 +201,10 @@ def methods_in_brief(result: Result, labels: Labels) -> list[str]:
         f"Sample: {_sample(result)}{rounds}{lost}",
         f"True status: {labels.anchor_stream}",
         f"Estimate: {estimate}",
-        *robustness.in_brief(result),
     ]
-    if interval := small_print(changes.featured(result)[1]):
+    if correction := robustness.in_brief(result):
+        lines.append(correction)
+    elif interval := small_print(changes.featured(result)[1]):
         lines.append(f"Interval: {interval}")
     if result.comparisons:
         lines.append("Comparisons: anchorcrc's addition, not adjusted for age")

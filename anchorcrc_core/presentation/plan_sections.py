@@ -28,4 +28,5 @@ def design(study: Study) -> Section | None:
         Place.STAGE | Place.APPENDIX,
         blocks,
         lambda: plans.plans_frame(designs),
+        assumes_faultless_review=True,
     )

@@ -130,6 +130,10 @@ def posterior(
             text += "" if row.fits_design else " (invalid here)"
             depth = np.full(2, -_LANE * (len(bars) + 1))
             bars.append(Line(text, np.array(limits) * unit, depth, *look))
+    if (cases := result.headline).interval not in found:  # The guaranteed one has no curve.
+        text = f"★ {distribution_name(cases.interval)}: {write(cases.low)} to {write(cases.high)}"
+        depth = np.full(2, -_LANE * (len(bars) + 1))
+        bars.append(Line(text, np.array([cases.low, cases.high]) * unit, depth, palette.INK))
     estimate = result.headline.estimate
     prevalence_axis = f"Prevalence of {shortened(labels.outcome, 2 * LABEL_LIMIT)}"
     return Curves(

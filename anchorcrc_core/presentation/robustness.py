@@ -168,10 +168,10 @@ def _correction_sentences(result: Result, accuracy: Accuracy, labels: Labels) ->
     )
 
 
-def in_brief(result: Result) -> list[str]:
+def in_brief(result: Result) -> str:
     if (accuracy := result.settings.accuracy) and is_corrected(result):
-        return [f"Corrected for a review with {stated(accuracy)} (anchorcrc's addition)"]
-    return []
+        return f"Corrected for a review with {stated(accuracy)} (anchorcrc's addition)"
+    return ""
 
 
 def sample_assumption(result: Result | None) -> str:

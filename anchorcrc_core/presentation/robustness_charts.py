@@ -24,11 +24,6 @@ def _level(name: str, cases: Quantity, x: FloatArray, colour: str, dash: str) ->
     return Track(f"{name}: {with_interval(cases)}", estimate, colour, (low, high), dash)
 
 
-def _main(result: Result, main: Headline, x: FloatArray) -> Track:
-    name = "Uncorrected" if result.corrected else "Main result"
-    return _level(name, main, x, palette.MUTED, "dash")
-
-
 def _padded(*values: float) -> tuple[float, float]:
     low, high = min(values), max(values)
     margin = 0.1 * (high - low) or 1
@@ -39,7 +34,9 @@ def not_found_chart(result: Result, main: Headline, lost: NotFound, labels: Labe
     x, ends = np.array([0.0, 100.0]), (lost.none_are_cases, lost.all_are_cases)
     estimate, low, high = np.array([(end.estimate, end.low, end.high) for end in ends]).T
     tracks = [
-        _main(result, main, x),
+        _level(
+            "Main result" + ", uncorrected" * bool(result.corrected), main, x, palette.MUTED, "dash"
+        ),
         Track("Counting the missing charts", estimate, _BLUE, (low, high)),
     ]
     marks = [
@@ -79,7 +76,9 @@ def review_chart(
     by_se = estimates_over_accuracy(result, x / 100, sp)
     by_sp = estimates_over_accuracy(result, se, x / 100)
     tracks = [
-        _main(result, main, x),
+        _level(
+            "Uncorrected" if result.corrected else "Main result", main, x, palette.MUTED, "dash"
+        ),
         _level("Corrected", cases, x, _BLUE, "dot"),
         Track("As sensitivity varies", by_se, _SENSITIVITY),
         Track("As specificity varies", by_sp, _SPECIFICITY),

@@ -70,6 +70,7 @@ def test_the_corrected_figure_leads_and_the_headline_stays():
     result = analyze(CRISP, **ERRS)
     assert result.headline == analyze(CRISP).headline
     assert result.lead is result.corrected
+    assert repr(result).startswith("<Analysis: corrected 164.0 (124 to 212); uncorrected 156.2")
     assert tuple(result.to_dict()["corrected"].values()) == pytest.approx((163.98, 124, 212), abs=1)
 
 

@@ -80,6 +80,7 @@ def test_the_guaranteed_interval_leads_only_when_chosen(start):
     assert "guaranteed" not in app.open("estimate").text
     app.open("robustness").click("the headline")
     assert "between 113 and 213" in app.open("estimate").text
+    assert "Guaranteed: 113.0 to 213.0" in app.open("posterior").charts[0]
 
 
 @pytest.mark.parametrize(
