@@ -31,13 +31,17 @@ def show_counts() -> None:
         count_grid.show_switch()
         if in_grid:
             count_grid.show_cells()
-        result, error = analysis()
-        (count_grid.show_rest if in_grid else count_form.show)(result, error)
-    with sides[-1]:
+    result, error = analysis()
+    with sides[-1]:  # Beside the form, the answer is sent first. Under the grid, it has to wait.
+        if in_grid:
+            count_grid.show_rest(result, error)
         if result:
             results.show_answer(result)
         elif not in_grid:
             results.show_no_answer()
+    if not in_grid:
+        with sides[0]:
+            count_form.show(result, error)
     if result:
         results.show_details(result)
 

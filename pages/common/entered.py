@@ -16,7 +16,7 @@ from anchorcrc_core.records.counts_rows import BadCell, Row, six_cell_row
 from anchorcrc_core.records.tabulate import Records
 from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, TierTable
 from pages.common import grid_state
-from pages.common.session import IncompleteError, set_defaults
+from pages.common.session import IncompleteError, remembered, set_defaults
 
 EXAMPLE = StudyCounts.one(CRISP)
 TOTALS = {"population": "The registry size", "signals": "The number of signals"}
@@ -99,6 +99,12 @@ def typed_counts(by_totals: bool) -> CellCounts:
 
 
 def _form_data() -> StudyCounts:
+    """Remembered, since a page asks a dozen times whose counts it is showing."""
+    typed = [st.session_state[key] for key in (*FORM_KEYS, "by_totals")]
+    return remembered("form", typed, _read_form)
+
+
+def _read_form() -> StudyCounts:
     cells = typed_counts(st.session_state.by_totals)
     try:
         lost = [

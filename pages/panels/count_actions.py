@@ -44,12 +44,13 @@ def show(
         more_buttons()
         st.button("Load example", on_click=_load_example)
         st.button("Clear", on_click=_clear)
-        with st.popover("Settings"), st.container(width=640):
-            settings_form.show()
-            more_settings()
-        with st.popover("Assumptions"):
-            lines = sentences.assumptions(result, state.labels())
-            st.html("<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>")
+        if (settings := st.popover("Settings", key="settings_popover", on_change="rerun")).open:
+            with settings, st.container(width=640):
+                settings_form.show()
+                more_settings()
+        lines = sentences.assumptions(result, state.labels())
+        items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+        st.popover("Assumptions").html(f"<ul>{items}</ul>")
         if undo.is_offered():
             st.button("Bring my entries back", icon=":material/undo:", on_click=undo.bring_back)
     if (rounds := st.session_state.rounds) and not entered.source():

@@ -1,6 +1,7 @@
 """The 2 × 3 form."""
 
 from contextlib import suppress
+from html import escape
 
 import streamlit as st
 
@@ -30,29 +31,20 @@ def _carry_over() -> None:
 
 
 def _cells(counts: CellCounts | None) -> None:
-    labels, widths = state.labels(), [1.05, 1, 1, 1]
+    """The style sheet lays these out. Columns would cost a container for each cell, at every edit."""
+    labels = state.labels()
     outcome = "a case" if labels.outcome == "cases" else sentences.shortened(labels.outcome, 24)
-    heads = ["", f"Reviewed:\n{outcome}", f"Reviewed:\nnot {outcome}", "Not sampled"]
-    top = st.columns(widths, vertical_alignment="bottom", wrap=False)
-    for column, head in zip(top, heads, strict=True):
-        with column:
-            widgets.text(head, "cell-head")
-    rows = {
-        f"Signalled by {sentences.shortened(labels.signal_stream, 24)}": ("n1", "n3", "n5"),
-        "Not signalled": ("n2", "n4", "n6"),
-    }
-    for head, cells in rows.items():
-        first, *columns = st.columns(widths, vertical_alignment="center", wrap=False)
-        with first:
-            widgets.text(head, "cell-head")
-        for column, cell in zip(columns, cells, strict=True):
-            with column.container(key=f"cell_{cell}"):
-                options = state.kept(cell)
-                if st.session_state.by_totals and cell in ("n5", "n6"):
-                    options = {"value": str(getattr(counts, cell, "")), "disabled": True}
-                st.text_input(
-                    cell_name(cell), autocomplete="off", label_visibility="collapsed", **options
-                )
+    top = ["", f"Reviewed:\n{outcome}", f"Reviewed:\nnot {outcome}", "Not sampled"]
+    side = [f"Signalled by {sentences.shortened(labels.signal_stream, 24)}", "Not signalled"]
+    with st.container(key="cells"):
+        st.html("".join(f'<p class="cell-head">{escape(head)}</p>' for head in top + side))
+        for cell in ("n1", "n3", "n5", "n2", "n4", "n6"):
+            options = state.kept(cell)
+            if st.session_state.by_totals and cell in ("n5", "n6"):
+                options = {"value": str(getattr(counts, cell, "")), "disabled": True}
+            st.text_input(
+                cell_name(cell), autocomplete="off", label_visibility="collapsed", **options
+            )
     if st.session_state.by_totals:
         _, size, signals = st.columns([1.05, 1.5, 1.5], wrap=False)
         size.text_input("Registry size", autocomplete="off", **state.kept("population"))

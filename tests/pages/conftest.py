@@ -12,6 +12,8 @@ COUNTS_TAB = "Counts and result"
 class App:
     """The dashboard under AppTest. Every step checks that no traceback appeared."""
 
+    settings_are_open = True  # Their controls are drawn only then.
+
     def __init__(self, page=None, query=None, stored=None):
         self.test = AppTest.from_file(ROOT / "app.py", default_timeout=60)
         self.open_tabs = {}
@@ -23,6 +25,7 @@ class App:
     def run(self, rerun=AppTest.run):
         for key, tab in self.open_tabs.items():  # AppTest forgets them at each run.
             self.test.session_state[key] = tab
+        self.test.session_state["settings_popover"] = self.settings_are_open
         rerun(self.test)
         assert not self.test.exception
         for key in self.open_tabs:  # The app may have opened another.
