@@ -69,6 +69,12 @@ class Draw:
         """In all rounds."""
         return sum(self.rounds)
 
+    @property
+    def still_planned(self) -> int:
+        """The reviews that a first round left for the second."""
+        total = self.content.get("planned_total")
+        return max(total - self.drawn, 0) if isinstance(total, int) else 0
+
 
 def _typed(content: Mapping[str, Any], key: str, *kinds: type) -> Any:
     if not isinstance(value := content.get(key), kinds):

@@ -32,17 +32,23 @@ class Outlook:
     data: StudyCounts
     confidence_level: float
     guided: bool = True
+    sampling: str = "simple"  # Of the rounds so far.
 
     @classmethod
     def of(cls, result: Result, guided: bool = True) -> "Outlook":
         data = result.data
         if data.by == "period":  # They have no total, and only the last can still be under review.
             data = StudyCounts.one(data.tables[-1])
-        return cls(data, result.settings.confidence_level, guided)
+        return cls(data, result.settings.confidence_level, guided, result.settings.sampling)
 
     def __post_init__(self) -> None:
         if not self.left:
             raise checks.InputError("Every record has been drawn, so none is left to review.")
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether the rounds together stay a simple random sample, as the paper's estimators need."""
+        return not self.guided and self.sampling == "simple" and not self.data.has_tiers
 
     @cached_property
     def tiers(self) -> dict[str, Tier]:
@@ -180,7 +186,7 @@ def review_more(
         Or the ± to reach, in cases, with as few reviews as are expected to give it.
     guided : bool, optional
         Whether the results so far decide the split. If not, it is in proportion to the records not
-        yet drawn, as a simple random sample's would be on average.
+        yet drawn, and a simple random sample of six cells stays one.
 
     Returns
     -------

@@ -79,7 +79,7 @@ def _quotas(split: Mapping[str, int], strata: Strata, before: BoolArray) -> dict
     if odd := split.keys() ^ strata.keys():
         raise InputError(
             "The split and the list must name the same tiers; they differ in "
-            f"{', '.join(map(quoted, sorted(odd)[:5]))}."
+            f"{checks.listed(sorted(odd), 5)}."
         )
     quotas = {}
     for name, members in strata.items():
@@ -114,7 +114,7 @@ def _check_follows(earlier: Draw, listing: Listing, strata: Strata, before: Bool
     finer = on_one_side and then.items() <= sides.items()
     if earlier.sampling != "simple" and then != now and not finer:
         raise InputError(
-            f"The earlier round was split into {', '.join(map(quoted, list(then)[:5]))}. A later "
+            f"The earlier round was split into {checks.listed(then, 5)}. A later "
             "round must keep those strata, with the same people in each."
         )
 

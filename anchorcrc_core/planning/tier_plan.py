@@ -1,7 +1,7 @@
 """A chosen number of reviews, shared out among tiers. This project's addition."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -22,11 +22,6 @@ from anchorcrc_core.planning.tier_design import TierDesign
 from anchorcrc_core.strata import Tier
 
 _THIN = 5
-
-
-def _listed(names: Sequence[str]) -> str:
-    shown = ", ".join(map(checks.quoted, names[:3]))
-    return shown + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def first_of_two_rounds(sizes: Mapping[str, int], sample_size: int) -> dict[str, int]:
@@ -138,14 +133,14 @@ class TierPlan:
         notices = []
         if certain := [tier.name for tier, _ in sampled if tier.share in (0, 1)]:
             message = (
-                f"A share of 0% or 100% leaves {_listed(certain)} almost unreviewed, which widens "
+                f"A share of 0% or 100% leaves {checks.listed(certain, 3)} almost unreviewed, which widens "
                 "the interval. Guess a share in between, or leave out a tier that needs no review."
             )
             notices.append(Notice("certain_tier", message))
         if thin := [tier.name for tier, n in sampled if n < _THIN and tier.name not in certain]:
             message = (
-                f"Under {_THIN} reviews go to {_listed(thin)}. Thin tiers widen the interval: join "
-                "each to a similar one, or review more."
+                f"Under {_THIN} reviews go to {checks.listed(thin, 3)}. Thin tiers widen the "
+                "interval: join each to a similar one, or review more."
             )
             notices.append(Notice("thin_planned_tier", message))
         surprises = sum(n * min(tier.share, 1 - tier.share) for tier, n in sampled)

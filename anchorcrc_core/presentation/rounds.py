@@ -1,7 +1,10 @@
 """Further rounds of review, and draws, in words, as tables and as a chart."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.checks import quoted
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.planning.next_round import NextRound
 from anchorcrc_core.presentation import numbers, palette
@@ -35,6 +38,21 @@ def sentence(more: NextRound, labels: Labels) -> str:
     return text
 
 
+def small_print(more: NextRound, result: Result) -> str:
+    outlook, data = more.outlook, result.data
+    lines = ["The ± is close to that of the finite-population interval, with a faultless review."]
+    if data.by == "period":
+        lines.insert(0, f"This is for the last period, {quoted(data.labels[-1])}.")
+    if outlook.guided and replace(outlook, guided=False).is_simple:
+        lines.append(
+            "After this split the sample is no longer a simple random one, which some of the "
+            "paper's estimators need. In proportion, it stays one."
+        )
+    if outlook.guided and result.settings.headline == "guaranteed":
+        lines.append("The guaranteed interval loses its guarantee once results steer a round.")
+    return " ".join(lines)
+
+
 def _with_total(headings: Sequence[str], counts: Mapping[str, Sequence[int]]) -> Table:
     rows = [*counts.items(), ("All", list(map(sum, zip(*counts.values(), strict=True))))]
     return Table(
@@ -45,11 +63,10 @@ def _with_total(headings: Sequence[str], counts: Mapping[str, Sequence[int]]) ->
     )
 
 
-def split_table(more: NextRound, *, by_chance: bool = False) -> Table:
-    """``by_chance``: the round is a simple random sample, so its split is only expected."""
+def split_table(more: NextRound) -> Table:
     split, tiers = more.split, more.outlook.tiers
     counts = {k: (t.reviewed, t.cases, t.not_sampled, split[k]) for k, t in tiers.items()}
-    draw = "Draw now, about" if by_chance else "Draw now"
+    draw = "Draw now, about" if more.outlook.is_simple else "Draw now"
     return _with_total(["Reviewed", "Confirmed", "Not yet drawn", draw], counts)
 
 

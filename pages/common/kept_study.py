@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from anchorcrc_core import Design, Plan, Tier
+from anchorcrc_core import Tier
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.strata import StudyCounts, TierTable
 from pages.common import entered, setting_state, state
@@ -22,14 +22,6 @@ def _decode_loaded(kept: dict[str, Any]) -> state.Loaded:
     return state.Loaded(StudyCounts(**data | {"tables": tables}), kept["origin"], warnings)
 
 
-def _decode_plans(kept: list[dict[str, Any]]) -> tuple[Plan, ...]:
-    return tuple(Plan(Design(**plan.pop("design")), **plan) for plan in kept)
-
-
 keep(*entered.KEYS, "label_*", "chart_format")
 keep(*setting_state.KEYS)
-keep("design_population", "design_prevalence", "design_completeness", "design_ppv", "design_level")
-keep("design_cost", "design_allocation", "design_reviews", "design_reach")
-keep("design_chosen", "design_touched", "design_target", "design_unit", "draw_seed")
 keep_as("loaded", _encode_loaded, _decode_loaded)
-keep_as("pinned", lambda plans: [asdict(plan) for plan in plans], _decode_plans)

@@ -16,8 +16,7 @@ def show_study(study: Study, origin: str) -> None:
     state.load(state.Loaded(counts, origin, record_warnings(result)))
     state.set_settings(result.settings)
     state.set_labels(study.labels)
-    design_state.set_plan(study.plan)
-    st.session_state.pinned = study.pinned
+    design_state.set_plans(study.plan, study.pinned)
 
 
 def follow_link() -> None:

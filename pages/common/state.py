@@ -49,7 +49,7 @@ LABEL_KEYS = tuple(f"label_{name}" for name in asdict(Labels()))
 
 def initialise() -> None:
     if "loaded" not in st.session_state:
-        set_defaults({"chart_format": "png", "pinned": ()})
+        set_defaults({"chart_format": "png"})
         entered.initialise()
         set_settings(Settings(headline="auto"))
         set_labels(Labels())

@@ -1,64 +1,55 @@
-"""The Design page's tabs. Whatever simulates waits for a click, so the slider stays instant."""
+"""The views of a plan. Only the one on screen is worked out."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from anchorcrc_core import Design, InputError, Plan, simulate
+from anchorcrc_core import Design, InputError, Plan
 from anchorcrc_core.checks import positive
 from anchorcrc_core.figures.charts import curves_figure
 from anchorcrc_core.figures.planning import what_if_figure
 from anchorcrc_core.planning.plan import ALLOCATIONS, MAX_PINNED
-from anchorcrc_core.presentation import numbers, plans
-from pages.common import design_state, state, widgets
+from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
+from anchorcrc_core.presentation import numbers, plans, tier_plans
+from anchorcrc_core.presentation.glossary import explained
+from pages.common import design_state, state, tab_storage, widgets
 from pages.panels import design_controls
 
 _RELATIVE, _ABSOLUTE = "% of the estimate", "cases"
 _ASSURANCES = (0.8, 0.9)
+_ABOUT_THE_CURVES = (
+    f"{explained('ML')} The known-PPV curve never reaches zero: a PPV from elsewhere leaves to "
+    "chance how many of your own signals are true."
+)
+
+tab_storage.keep("design_target", "design_unit", "design_budget")
 
 
-def _pin(plan: Plan) -> None:
-    st.session_state.pinned = (*st.session_state.pinned, plan)
+def _curves(plan: AnyPlan) -> None:
+    design, top = plan.design, design_controls.top_rate(plan.design)
+    lines = state.remembered("curves", (design, top), lambda: plans.precision_lines(design, top))
+    figure = curves_figure(plans.precision_curves(plan, state.labels(), lines), 330)
+    alt = "Expected precision against the sampling rate"
+    widgets.chart(figure, "precision", alt, of_study=design_state.is_of_own_study())
 
 
-def _unpin(plan: Plan) -> None:
-    st.session_state.pinned = tuple(each for each in st.session_state.pinned if each != plan)
+def _precision(plan: AnyPlan) -> None:
+    if isinstance(plan, Plan):
+        _curves(plan)
+        widgets.text(_ABOUT_THE_CURVES, "note")
+        return
+    chart_side, table_side = st.columns([5, 3], gap="small")
+    with chart_side:
+        _curves(plan)
+    with table_side:
+        widgets.table(
+            tier_plans.split_table(plan).without("People").without("Guessed share of cases")
+        )
 
 
-def _check(plan: Plan) -> None:
-    run = simulate(plan.registry, draws=1000, confidence_level=plan.design.confidence_level)
-    st.session_state.design_check = plan, plans.check_sentence(plan, run)
-
-
-def show_check(plan: Plan) -> None:
-    checked, verdict = st.session_state.get("design_check", (None, ""))
-    if checked == plan:
-        st.info(verdict, icon=":material/casino:")
-
-
-def _actions(plan: Plan) -> None:
-    pinned = st.session_state.pinned
-    label = "Pinned" if plan in pinned else f"Pin to compare ({len(pinned)} of {MAX_PINNED})"
-    with st.container(horizontal=True):
-        full = plan in pinned or len(pinned) >= MAX_PINNED
-        st.button(label, icon=":material/keep:", on_click=_pin, args=(plan,), disabled=full)
-        st.button("Check by simulation", icon=":material/casino:", on_click=_check, args=(plan,))
-
-
-def precision(plan: Plan) -> None:
-    lines = plans.precision_lines(plan.design, design_controls.top_rate(plan.design))
-    curves = plans.precision_curves(plan, state.labels(), lines)
-    widgets.chart(
-        curves_figure(curves, 305), "precision", "Expected precision against the sampling rate"
-    )
-    _actions(plan)
-    st.caption(
-        "The known-PPV curve never reaches zero: a PPV from elsewhere leaves to chance how many of "
-        "your own signals are true, whereas review finds that out."
-    )
-
-
-def _target(design: Design) -> float:
+def _target(design: AnyDesign) -> float:
     state.set_defaults({"design_target": 20.0, "design_unit": _RELATIVE})
     with st.container(horizontal=True, vertical_alignment="bottom"):
         size = widgets.number_field("Target: give or take", "design_target", width=170)
@@ -72,10 +63,10 @@ def _target(design: Design) -> float:
     return positive(size, "The target") * (design.cases / 100 if unit == _RELATIVE else 1)
 
 
-def _offer(lead: str, design: Design, reviews: int, tail: str = "") -> None:
+def _offer(lead: str, design: AnyDesign, reviews: int, tail: str = "") -> None:
     # The budget's longer sentence has a narrow column, so its button may go below.
     with st.container(horizontal=True, vertical_alignment="center", wrap=bool(tail)):
-        widgets.text(f"{lead}: {plans.reviews(Plan(design, reviews))}{tail}.")
+        widgets.text(f"{lead}: {plans.reviews(design_state.plan_of(design, reviews))}{tail}.")
         st.button(
             f"Use {reviews:,}",
             key=f"use_{lead}",
@@ -84,10 +75,7 @@ def _offer(lead: str, design: Design, reviews: int, tail: str = "") -> None:
         )
 
 
-def _for_a_target(design: Design) -> None:
-    st.subheader("The smallest sample for a target")
-    target = _target(design)
-    _offer("Met about half of the time", design, design.sample_size_for(target))
+def _assured(design: Design, target: float) -> None:
     if st.button("Find the sample that meets it 80% or 90% of the time"):
         with st.spinner("Simulating…"):
             sizes = [design.sample_size_for(target, assurance=share) for share in _ASSURANCES]
@@ -101,28 +89,29 @@ def _for_a_target(design: Design) -> None:
     )
 
 
-def targets(plan: Plan) -> None:
+def _for_a_budget(design: AnyDesign) -> None:
+    if (budget := widgets.number_field("Budget", "design_budget", 500.0)) is not None:
+        reviews = design.sample_size_within(budget)
+        precision = plans.precision(design_state.plan_of(design, reviews), state.labels())
+        _offer("It buys", design, reviews, f", for {precision}")
+
+
+def _targets(plan: AnyPlan) -> None:
     design = plan.design
     target_side, budget_side = st.columns([7, 3], gap="medium")
     with budget_side:
-        st.subheader("The best for a budget")
-        budget = widgets.number_field("Budget", "design_budget", 500.0)
         try:
-            if budget is not None:
-                reviews = design.sample_size_within(budget)
-                _offer(
-                    "It buys",
-                    design,
-                    reviews,
-                    f", for {plans.precision(Plan(design, reviews), state.labels())}",
-                )
+            _for_a_budget(design)
         except InputError as error:
             widgets.problem(error)
     with target_side:
-        _for_a_target(design)
+        target = _target(design)
+        _offer("Met about half of the time", design, design.sample_size_for(target))
+        if isinstance(design, Design):
+            _assured(design, target)
 
 
-def what_if(plan: Plan) -> None:
+def _what_if(plan: Plan) -> None:
     design = plan.design
     target = design.half_width(plan.sample_size)
     widgets.text(
@@ -133,10 +122,11 @@ def what_if(plan: Plan) -> None:
         what_if_figure(design, target, 325),
         "reviews-needed",
         "Reviews needed by PPV and completeness",
+        of_study=design_state.is_of_own_study(),
     )
 
 
-def splits(plan: Plan) -> None:
+def _splits(plan: Plan) -> None:
     possible, reasons = [], []
     for allocation in ALLOCATIONS:
         try:
@@ -144,28 +134,55 @@ def splits(plan: Plan) -> None:
         except InputError as error:
             reasons.append(str(error))
     widgets.table(replace(plans.allocation_table(possible, plan), note=" ".join(reasons)))
-    st.radio(
-        "Sample this way",
-        list(ALLOCATIONS),
-        format_func=ALLOCATIONS.__getitem__,
-        horizontal=True,
-        on_change=design_state.touch,
-        **state.kept("design_allocation"),
-    )
+    design_controls.allocation_field(horizontal=True)
     st.caption(
-        "After a split, declare it under Settings on the Estimate page. The ML estimate and the "
-        "finite-population interval stay valid; the random sample alone does not."
+        "After a split the ML estimate and the finite-population interval stay valid; the random "
+        "sample alone does not. Load the record of the draw with the results, or declare the split "
+        "under Settings on the Estimate page."
     )
-    _actions(plan)
 
 
-def compare(plan: Plan) -> None:
-    if pinned := plans.named(None, st.session_state.pinned):
-        widgets.table(plans.comparison_table(pinned))
-        with st.container(horizontal=True):
-            widgets.csv_button("Download (CSV)", lambda: plans.plans_frame(pinned), "designs")
-            for name, each in pinned.items():
-                st.button(f"Unpin {name[-1]}", on_click=_unpin, args=(each,))
-    else:
+def _compare(_: AnyPlan) -> None:
+    others = design_state.pinned_elsewhere()
+    if not (pinned := plans.named(None, design_state.pinned() + others)):
         st.info(f"Pin up to {MAX_PINNED} designs to see them side by side.")
-    _actions(plan)
+        return
+    widgets.table(plans.comparison_table(pinned))
+    with st.container(horizontal=True):
+        own = design_state.is_of_own_study() and not others
+        widgets.csv_button(
+            "Download (CSV)", lambda: plans.plans_frame(pinned), "designs", of_study=own
+        )
+        for name, each in pinned.items():
+            st.button(f"Unpin {name[-1]}", on_click=design_state.unpin, args=(each,))
+    if others:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            letters = ", ".join(name[-1] for name, each in pinned.items() if each in others)
+            widgets.text(f"Pinned with other counts, so not in Present or the exports: {letters}.")
+            st.button("Include them", on_click=design_state.set_pins, args=([*pinned.values()],))
+
+
+# Each view, and whether it is for tiers too.
+_VIEWS: dict[str, tuple[Callable[[Any], None], bool]] = {
+    "Expected precision": (_precision, True),
+    "Reach a target": (_targets, True),
+    "If the guesses are wrong": (_what_if, False),
+    "Split by signal": (_splits, False),
+    "Compare pinned designs": (_compare, True),
+}
+
+
+def _names(plan: AnyPlan) -> list[str]:
+    return [name for name, (_, always) in _VIEWS.items() if always or isinstance(plan, Plan)]
+
+
+def choose(plan: AnyPlan) -> None:
+    st.selectbox("Show", _names(plan), width=215, label_visibility="collapsed", key="design_view")
+
+
+def show(plan: AnyPlan) -> None:
+    asked = st.session_state.get("design_view", "")
+    try:
+        (_VIEWS[asked][0] if asked in _names(plan) else _precision)(plan)
+    except InputError as error:
+        widgets.problem(error)

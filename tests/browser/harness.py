@@ -81,7 +81,8 @@ class Visitor:
         self.settle()
 
     def fill(self, label, value):
-        field = self.page.get_by_label(label).filter(visible=True).first
+        labelled = self.page.get_by_label(label).filter(visible=True)
+        field = labelled.and_(self.page.locator(":not(button)")).first  # Its help has the label too.
         field.fill(str(value))
         field.press("Enter")
         self.settle()

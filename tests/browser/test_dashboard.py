@@ -34,7 +34,6 @@ def test_dragging_the_slider_changes_the_answer(visit):
     user.page.mouse.up()
     user.sees("With 500 reviews")
     user.sees("±15.1 cases")  # By hand: 1.96 × √(1000 × 0.05922)
-    expect(user.page.get_by_role("checkbox", name="Show this design")).to_be_checked()
 
 
 @pytest.mark.parametrize("size", [(1280, 720), (1920, 1080)])

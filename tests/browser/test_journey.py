@@ -37,8 +37,7 @@ def test_the_whole_journey(visit, tmp_path):
     user.fill("Registry size", SIZE)
     user.fill("Reviews", 400)
     user.sees("With 400 reviews (20% of the registry)")
-    user.click("Pin to compare")
-    user.click("Draw the sample", "tab")
+    user.click("Draw", "radio")
     user.upload(registry)
     user.fill("Seed", 1)
     user.click("Draw 400 records")
@@ -52,6 +51,12 @@ def test_the_whole_journey(visit, tmp_path):
     user.upload(registry, worksheet)
     user.click("Use these counts")
     expect(user.page.locator(".answer .count")).to_have_text(f"{estimate:.1f}")
+
+    user.click("Design", "link")
+    user.click("Plan", "radio")
+    user.click("Pin to compare")
+    user.page.get_by_text("Keep with the study").click()
+    user.settle()
 
     user.click("Simulate", "link")
     user.click("A registry like mine")
@@ -84,7 +89,8 @@ def test_the_whole_journey(visit, tmp_path):
     expect(next_month.page.locator(".answer")).to_have_text(answer)
     next_month.click("Design", "link")
     expect(next_month.page.get_by_label("Registry size")).to_have_value("2,000")
-    next_month.click("Compare", "tab")
+    next_month.click("Show", "combobox")
+    next_month.click("Compare pinned designs", "option")
     next_month.sees("Design A")
 
     colleague = visit(link.split("/", 3)[3])

@@ -16,8 +16,7 @@ QUIETLY = {"cwd": ROOT, "stdout": subprocess.DEVNULL}
 def test_a_link_and_a_fragments_edit_outlast_a_reload_in_their_own_tab_alone(visit):
     user = visit(f"?{RELEASED_LINK}")
     user.click("Design", "link")
-    user.fill("Reviews", 321)
-    user.fill("Reviews", 345)  # The first edit reruns the whole page, and this one a fragment.
+    user.fill("Reviews", 345)
     user.go()
     user.sees("With 345 reviews")
     user.click("Estimate", "link")
