@@ -38,10 +38,16 @@ def run() -> None:
         serving(trivial, stdout=subprocess.DEVNULL) as (trivial_url, _),
         chromium() as browser,
     ):
-        design, plain = Visitor(browser, f"{url}/design"), Visitor(browser, trivial_url)
+        plain = Visitor(browser, trivial_url)
+        one_signal, tiers = (Visitor(browser, f"{url}/design") for _ in range(2))
+        tiers.page.get_by_text("Tiers", exact=True).click()
+        tiers.sees("Tiers, best split")
+        sliders = (one_signal, 2), (tiers, 0), (plain, 0)
         shares = [0.3 + 0.4 * (i % 2) + 0.01 * i for i in range(MOVES)]
-        moves = [(_move(design, 2, share), _move(plain, 0, share)) for share in shares]
+        moves = [[_move(*slider, share) for slider in sliders] for share in shares]
     scripts = [float(line.split()[1]) for line in process.stdout if line.startswith("script")]
-    report("Slider move, script time in ms", 1000 * statistics.median(scripts[-MOVES:]), 50)
-    medians = map(statistics.median, zip(*moves, strict=True))
-    report_ratio("Release to redraw / a trivial app's", *medians, 2)
+    *redraws, yardstick = map(statistics.median, zip(*moves, strict=True))
+    for place, (name, redraw) in enumerate(zip(("one signal", "tiers"), redraws, strict=True)):
+        script = statistics.median(scripts[-2 * MOVES + place :: 2])
+        report(f"Slider move, {name}: script time in ms", 1000 * script, 50)
+        report_ratio(f"Release to redraw, {name} / a trivial app's", redraw, yardstick, 1.6)
