@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+import re
 
 import pytest
 
 from anchorcrc_core import InputError, draw_sample, repeat_draw
 from anchorcrc_core.draw_record import Quota, is_draw_record, last_round, read_draw
 from tests.released.test_pins import RELEASED
+from tests.support import ROOT
 
 IDS = [f"Pé{i:03}" for i in range(300)]
 TIERS = ["low"] * 200 + ["middle"] * 70 + ["high"] * 30
@@ -135,3 +137,9 @@ def test_a_damaged_record_is_named(first, damage):
     assert is_draw_record(content)
     with pytest.raises(InputError, match=r"“draw\.json” cannot be read as the record of a draw"):
         read_draw(content, "draw.json")
+
+
+def test_the_guides_example_runs(capsys):
+    guide = (ROOT / "docs" / "planning.md").read_text("utf-8")
+    exec(re.search(r"```python\n(.*?)```", guide, re.S)[1], {})
+    assert capsys.readouterr().out.startswith("{'Low': 113")
