@@ -11,7 +11,8 @@ def design(study: Study) -> Section | None:
         return None
     name, plan = next(iter(designs.items()))
     caution = " The sample is too sparse for this formula to be reliable." * bool(plan.warnings)
-    lead = f"{'A plan' if study.plan else name} for a registry of {plan.design.population:,}. "
+    lead = f"{'A plan' if study.plan else name} for a registry of {plan.design.population:,}"
+    sentence = plans.plan_sentence(plan, study.labels)
 
     def blocks() -> list[Block | None]:
         return [
@@ -24,7 +25,7 @@ def design(study: Study) -> Section | None:
         "design",
         "Design",
         "Design",
-        lead + plans.plan_sentence(plan, study.labels) + caution,
+        f"{lead}: {sentence[0].lower()}{sentence[1:]}{caution}",
         Place.STAGE | Place.APPENDIX,
         blocks,
         lambda: plans.plans_frame(designs),

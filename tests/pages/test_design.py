@@ -102,7 +102,7 @@ def test_trying_out_guesses_puts_nothing_in_the_examples_output(page):
 @pytest.mark.parametrize("change", ["Clear", "Load example"])
 def test_a_design_does_not_outlive_its_study(app, change):
     app.type_counts(5, 6, 0, 39, 46, 404).open("design").click("Take from").click("Pin to compare")
-    assert "With 50 reviews" in presented(app)
+    assert "with 50 reviews" in presented(app)
     app.open("estimate").click(change)
     if change == "Clear":
         app.type_counts(8, 1, 2, 89, 90, 810)
