@@ -21,8 +21,32 @@ def _synthetic_csv(folder: str, rows: int) -> Path:
     return path
 
 
+def _wide_csv(folder: str, rows: int, columns: int, filler: str) -> Path:
+    path = Path(folder, f"{rows}x{columns}.csv")
+    with path.open("w") as file:
+        file.write("id,signal,review" + "".join(f",field_{i}" for i in range(columns - 3)) + "\n")
+        for row in range(rows):
+            review = ("", "", "", "0", "1")[row % 5]
+            file.write(f"{row + 1},{int(row % 7 == 0)},{review}{f',{filler}' * (columns - 3)}\n")
+    return path
+
+
+def _wide_files(folder: str) -> None:
+    """Time and memory should follow the columns that are used. No ID is named, so all are searched."""
+    columns = {"signal": "signal", "result": "review"}
+    wide, sparse = _wide_csv(folder, 48, 20_000, "12"), _wide_csv(folder, 131_000, 1500, "")
+    yardstick, ours = median_seconds(
+        lambda: pd.read_csv(wide, dtype=str), lambda: read_records(wide, **columns), repeats=3
+    )
+    report_ratio("48 rows of 20,000 columns / pandas.read_csv", ours, yardstick, 1)
+    report("48 rows of 20,000 columns, seconds", ours, 3)
+    peak = peak_megabytes(f"read_records({str(sparse)!r}, **{columns})")
+    report("197 MB of 1,500 mostly blank columns, peak MB", peak, 1500)
+
+
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
+        _wide_files(folder)
         small, large = _synthetic_csv(folder, 100_000), _synthetic_csv(folder, 1_000_000)
         yardstick, million, tenth = median_seconds(
             lambda: pd.read_csv(large, dtype=str),

@@ -49,7 +49,7 @@ def _is_serial(ids: "pd.Series[str]") -> bool:
     numbers = ids.astype(float)
     first, last = numbers.min(), numbers.max()
     has_no_gaps = len(ids) >= 0.9 * (last - first + 1)
-    return bool(has_no_gaps and (first >= 100 or last >= 40) and not 1850 < first <= last < 2100)
+    return bool(has_no_gaps and (first >= 100 or (first <= 1 and last >= 40)) and not 1850 < first <= last < 2100)
 
 
 def _may_be_ids(name: str, cells: Sequence[str]) -> bool:
@@ -100,9 +100,9 @@ def repeating_ids(
             if not chosen or len(distinct) > 2:  # Beside an ID, "patient" may be a yes or no.
                 yield column, repeats
         elif len(distinct) >= least_share * kept.sum():
-            # Short numbers, such as ages, repeat anywhere. One person's rows stand together.
+            # Short numbers, such as ages, repeat anywhere. IDs repeat seldom, or side by side.
             runs = int((ids != ids.shift()).sum())
-            stands_out = distinct.str.len().min() >= 3 or runs == len(distinct)
+            stands_out = distinct.str.len().min() >= 4 or len(distinct) >= 0.75 * runs
             if ID_NAME.search(names[column]) or (stands_out and _is_serial(distinct)):
                 yield column, repeats
 

@@ -20,7 +20,8 @@ def registry_files(
     blank rows look like bystanders too, but the registry's own file has listed those already.
     """
     covered, found = np.zeros(len(sampled), dtype=bool), [False] * len(members)
-    for i in sorted(range(len(members)), key=lambda i: -int(members[i].sum())):
+    others = ~signalled & ~sampled
+    for i in sorted(range(len(members)), key=lambda i: -int((members[i] & others).sum())):
         unsignalled = members[i] & ~signalled
         bystanders = unsignalled & ~sampled
         if members[i].sum() < _MOST * size:

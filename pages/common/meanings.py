@@ -76,7 +76,7 @@ def _ask(name: str, column: _Column, is_result: bool, key: str) -> ValueMap:
         for answer in () if is_short else answers:
             typed = st.text_input(
                 f"Values that mean {answer}",
-                placeholder="C78*, C79*" if answer == "yes" else "",
+                placeholder="Such as C78*, C79*" if answer == "yes" else "",
                 help="Separate them with commas. A final \\* stands for any ending.",
                 autocomplete="off",
                 **state.kept(f"{key}_rule_{answer}"),

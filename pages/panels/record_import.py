@@ -25,7 +25,8 @@ from pages.common.meanings import with_meanings
 from pages.panels import count_form, record_columns, record_preview
 
 _SLOT = "import"
-_APPLIED = f"remembered_{_SLOT}_applied"  # So named that it is forgotten with the files.
+# Rosters hold IDs, so they are kept where they are forgotten with the files, and in no callback.
+_SHOWN, _APPLIED = f"remembered_{_SLOT}_shown", f"remembered_{_SLOT}_applied"
 
 
 class _Source(NamedTuple):
@@ -35,11 +36,11 @@ class _Source(NamedTuple):
     draw: Draw | None = None
 
 
-def _apply(origin: str, roster: Roster | None, records: Records) -> None:
+def _apply(origin: str, records: Records) -> None:
     state.load_records(records, origin)
     if records.sampling:
         state.update_settings(sampling=records.sampling)
-    st.session_state[_APPLIED] = records, roster
+    st.session_state[_APPLIED] = records, st.session_state.get(_SHOWN)
     st.session_state.estimate_tab = count_form.TAB
 
 
@@ -167,10 +168,15 @@ def _show(source: _Source) -> None:
     extras_side.space(12)
     with extras_side.expander("Periods, tiers and codes"):
         extras = record_columns.confirm_extras(source.parts, source.key)
-    records, roster = with_meanings(
-        extras.parts, _SLOT, lambda maps: _count(extras, source.draw, size, maps), extras.remapped
-    )
-    record_preview.show(records, extras.parts, source.key, partial(_apply, source.origin, roster))
+    try:
+        records, st.session_state[_SHOWN] = with_meanings(
+            extras.parts, _SLOT, partial(_count, extras, source.draw, size), extras.remapped
+        )
+    except InputError as error:
+        widgets.problem(error)
+        record_preview.first_rows(extras.parts)  # They help to choose the columns.
+        return
+    record_preview.show(records, extras.parts, source.key, partial(_apply, source.origin))
     streams = state.remembered(f"{_SLOT}_streams", records, lambda: compare_streams(records))
     if len(streams) > 1:
         widgets.table(record_tables.stream_table(streams))

@@ -81,6 +81,11 @@ def _questions(records: Records, typed: tuple[str, str], key: str) -> Records | 
     return records if all(answers) else None
 
 
+def first_rows(parts: Sequence[Part]) -> None:
+    for part in parts:
+        widgets.table(record_tables.first_rows_table(part))
+
+
 def show(
     records: Records, parts: Sequence[Part], key: str, apply: Callable[[Records], None]
 ) -> None:
@@ -111,5 +116,4 @@ def show(
             widgets.table(analysis_tables.counts_table(records.counts, state.labels()))
         widgets.table(record_tables.account_table(records))
     with rows_side:
-        for part in parts:
-            widgets.table(record_tables.first_rows_table(part))
+        first_rows(parts)

@@ -10,6 +10,7 @@ def test_an_upload_gives_the_estimate(visit):
     user.upload(RECORD_FILES / "semicolon-cp1252.csv")
     user.click("Use these counts")
     user.sees("We estimate 156 cases among 1,029")
+    expect(user.page.get_by_role("tab", name="Counts and result")).to_be_focused()
 
 
 def test_an_upload_outlasts_a_page_switch(visit):

@@ -1,0 +1,118 @@
+"""48 synthetic people, and ways to write them into files."""
+
+import csv
+import io
+import random
+import struct
+import zipfile
+
+import openpyxl
+import pandas as pd
+
+from anchorcrc_core import CellCounts
+
+COUNTS = CellCounts(4, 3, 2, 11, 6, 22)
+HEADER = ["id", "signal", "review"]
+COLUMNS = {"signal": "signal", "result": "review"}
+
+
+def people(first_id=1001):
+    """Rows of ID, signal and result, where None is not reviewed."""
+    cells = [cell for cell, n in enumerate(COUNTS.as_tuple()) for _ in range(n)]
+    random.Random(0).shuffle(cells)
+    return [[first_id + i, 1 - c % 2, (1, 0, None)[c // 2]] for i, c in enumerate(cells)]
+
+
+def frame():
+    return pd.DataFrame(people(), columns=HEADER)
+
+
+def text(rows, **dialect):
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n", **dialect).writerows(rows)
+    return output.getvalue()
+
+
+def workbook(rows, change=lambda sheet: None):
+    book, output = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    change(book.active)
+    book.save(output)
+    return output.getvalue()
+
+
+def zipped(parts):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return output.getvalue()
+
+
+def open_document(rows, hidden=()):
+    def cell(value):
+        if value is None:
+            return "<table:table-cell/>"
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+
+    filtered = ' table:visibility="filter"'
+    body = "".join(
+        f"<table:table-row{filtered * (i in hidden)}>{''.join(map(cell, row))}</table:table-row>"
+        for i, row in enumerate(rows)
+    )
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        f'<table:table table:name="S">{body}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return zipped({"mimetype": kind, "META-INF/manifest.xml": "<m/>", "content.xml": content})
+
+
+def binary_workbook(rows, hidden=()):
+    """The least .xlsb file, by the record numbers of [MS-XLSB]. "#N/A" becomes an error cell."""
+
+    def record(kind, body=b""):
+        number = [kind] if kind < 128 else [kind & 127 | 128, kind >> 7]
+        return bytes([*number, len(body)]) + body
+
+    def wide(words):
+        return struct.pack("<I", len(words)) + words.encode("utf-16-le")
+
+    def cell(column, value):
+        place = struct.pack("<II", column, 0)
+        if value == "#N/A":
+            return record(3, place + b"\x2a")
+        if isinstance(value, str):
+            return record(6, place + wide(value))
+        return b"" if value is None else record(5, place + struct.pack("<d", value))
+
+    def link(kind, target):
+        return (
+            '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
+            '<Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/'
+            f'relationships/{kind}" Target="{target}"/></Relationships>'
+        )
+
+    cells = b"".join(
+        record(0, struct.pack("<IIHBBBI", i, 0, 300, 0, 16 * (i in hidden), 0, 0))
+        + b"".join(cell(*each) for each in enumerate(row))
+        for i, row in enumerate(rows)
+    )
+    extent = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+    tab = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide("S"))
+    book = record(131) + record(143) + tab + record(144) + record(157, bytes(26)) + record(132)
+    return zipped(
+        {
+            "_rels/.rels": link("officeDocument", "xl/workbook.bin"),
+            "xl/workbook.bin": book,
+            "xl/_rels/workbook.bin.rels": link("worksheet", "worksheets/sheet1.bin"),
+            "xl/worksheets/sheet1.bin": record(129) + extent + record(145) + cells + record(146),
+        }
+    )
