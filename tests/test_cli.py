@@ -1,3 +1,4 @@
+import io
 import json
 import socket
 
@@ -126,3 +127,26 @@ def test_reproduce_prints_ours_beside_the_papers(run):
 def test_audit_prints_its_three_tables(run):
     output = run("audit --replicates 10 --draws 100")[1]
     assert all(part in output for part in ("of 72", "notice fires", "20 groups"))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_narrow_console_gets_plain_signs(encoding, monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr("sys.stdout", console)
+    assert main(["estimate", "0", "1", "3", "166", "66", "763", "--draws", "500"]) == 0
+    text = console.buffer.getvalue().decode(encoding).replace("\u00a0", " ")
+    assert "* headline" in text
+    assert not {"?", "\\"} & set(text)
+
+
+def test_charts_not_found_and_a_reference(capsys):
+    counts = ["estimate", "14", "17", "3", "166", "66", "763", "--draws", "100"]
+    assert main([*counts, "--not-found", "2,14", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["tiers"]["not signalled"]["not_found"] == 14
+    for flags, cause in [
+        (["--not-found", "70,0"], "n5 is 66"),
+        (["--not-found", "2"], "two counts"),
+        (["--reference", "2020"], "needs groups or periods"),
+    ]:
+        assert main([*counts, *flags]) == 2
+        assert cause in capsys.readouterr().err

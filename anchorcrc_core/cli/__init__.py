@@ -1,6 +1,7 @@
 """The ``anchorcrc`` command."""
 
 import argparse
+import codecs
 import io
 import os
 import sys
@@ -12,6 +13,18 @@ from anchorcrc_core.version import __version__
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+
+_PLAIN = {"★": "*", "†": "+", "‡": "#", "−": "-", "–": "-", "“": '"', "”": '"', "\u00a0": " "}
+_PLAIN |= {"…": "...", "×": "x", "±": "+/-", "≥": ">=", "≤": "<="}
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    """What stands in for a character that the console lacks. A user's own text keeps its code."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    escaped = character.encode("ascii", "backslashreplace").decode()
+    return _PLAIN.get(character, escaped), error.start + 1
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
     arguments = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # A Windows pipe may lack ★ and †.
+        codecs.register_error("anchorcrc", _plainer)
+        sys.stdout.reconfigure(errors="anchorcrc")
     try:
         status = int(arguments.run(arguments))
         sys.stdout.flush()
