@@ -15,7 +15,7 @@ from anchorcrc_core.records.counts_examples import SYNTHETIC_TITLE
 from anchorcrc_core.records.counts_rows import BadCell, Row, six_cell_row
 from anchorcrc_core.records.tabulate import Records
 from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, TierTable
-from pages.common import grid_state
+from pages.common import grid_state, setting_state
 from pages.common.session import IncompleteError, remembered, set_defaults
 
 EXAMPLE = StudyCounts.one(CRISP)
@@ -50,8 +50,23 @@ def _fill_form(row: Row) -> None:
     st.session_state.update({key: row.get(key, "") for key in FORM_KEYS})
 
 
+def _forget_the_last_study() -> None:
+    """Nothing of one study may reach another's output."""
+    setting_state.reset("reference", "review_sensitivity", "review_specificity", "threshold")
+    try:
+        if "loaded" not in st.session_state or not data() or example_title():
+            return
+    except InputError:
+        return  # With no counts of the user's own, what they have set is for those to come.
+    setting_state.reset("sampling", "known_ppv")
+    last: Loaded | None = st.session_state.loaded
+    if last and last.origin in ("file", "link"):  # The names came with it.
+        st.session_state.update(dict.fromkeys(setting_state.LABEL_KEYS, ""))
+
+
 def load(loaded: Loaded | None, grid_shape: str | None = None) -> None:
     """One table of six cells goes to the form, unless a ``grid_shape`` is asked for."""
+    _forget_the_last_study()
     counts = loaded.data if loaded else None
     row = six_cell_row(counts.tables[0]) if counts and not (counts.by or grid_shape) else None
     st.session_state.update(

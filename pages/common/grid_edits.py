@@ -68,4 +68,3 @@ def load_sheet(sheet: Sheet, *, is_chosen: bool) -> None:
         entered.load(loaded, shape)
         if not loaded:
             grid_state.start(list(rows.values()), shape, by)
-        st.session_state.sampling = "simple"  # It described the old counts.

@@ -8,6 +8,7 @@ import streamlit as st
 
 from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.checks import MAX_SEED, typed_count
+from anchorcrc_core.labels import Labels
 from pages.common.units import from_percent, to_percent
 
 
@@ -28,12 +29,17 @@ _CONTROLS = {name: _Control(name) for name in DEFINITIONS} | {
     "seed": _Control("seed", str, lambda text: typed_count(text, "The seed", MAX_SEED)),
 }
 KEYS = tuple(control.key for control in _CONTROLS.values())
+LABEL_KEYS = tuple(f"label_{name}" for name in vars(Labels()))
 
 
 def update(**changes: Any) -> None:
     for name, value in changes.items():
         key, show, _ = _CONTROLS[name]
         st.session_state[key] = None if value is None else show(value)
+
+
+def reset(*names: str) -> None:
+    update(**{name: getattr(Settings, name) for name in names})
 
 
 def read() -> Settings:

@@ -44,8 +44,6 @@ __all__ = [
     "tables",
 ]
 
-LABEL_KEYS = tuple(f"label_{name}" for name in asdict(Labels()))
-
 
 def initialise() -> None:
     if "loaded" not in st.session_state:
@@ -89,9 +87,8 @@ def result() -> Result:
             raise InputError(st.session_state.link_error) from None
         raise
     st.session_state.link_error = None
-    if (
-        not counts.by or chosen.reference not in counts.labels
-    ):  # Its row has been renamed, or has gone.
+    if not counts.by or chosen.reference not in counts.labels:
+        # Its row has been renamed, or has gone.
         chosen = replace(chosen, reference=None)
     earlier = st.session_state.get("latest_result")
     analysis = st.session_state.latest_result = remembered(

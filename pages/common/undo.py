@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import entered, grid_state, state
+from pages.common import entered, grid_state, setting_state
 
 
 def _entries() -> dict[str, Any]:
-    keys = ("loaded", "sampling", *entered.KEYS, *state.LABEL_KEYS)
+    keys = ("loaded", *entered.KEYS, *setting_state.KEYS, *setting_state.LABEL_KEYS)
     return {key: st.session_state[key] for key in keys}
 
 
@@ -27,10 +27,10 @@ def replacing() -> Iterator[None]:
     before, has_counts = _entries(), _has_own_counts()
     yield
     after = _entries()
-    names = {key: before[key] for key in state.LABEL_KEYS if before[key] != after[key]}
+    names = {key: before[key] for key in setting_state.LABEL_KEYS if before[key] != after[key]}
     if has_counts:
         st.session_state.undo = {
-            k: v for k, v in before.items() if k not in state.LABEL_KEYS
+            k: v for k, v in before.items() if k not in setting_state.LABEL_KEYS
         } | names
     elif names or is_offered(before):
         st.session_state.undo = st.session_state.get("undo", {}) | names

@@ -16,12 +16,11 @@ from pages.panels import settings_form
 def _replace_counts(loaded: entered.Loaded | None, grid_shape: str | None) -> None:
     grid_edits.take()
     with undo.replacing():
+        # An example comes in its own words, so that it cannot pass for the user's study.
+        if loaded or not entered.example_title():
+            state.set_labels(Labels())
         entered.load(loaded, grid_shape)
         st.session_state.sampling = "simple"  # It described the old counts.
-        if (
-            loaded
-        ):  # An example comes in its own words, so that it cannot pass for the user's study.
-            state.set_labels(Labels())
 
 
 def _load_example() -> None:
