@@ -12,14 +12,19 @@ from anchorcrc_core.presentation.blocks import Answer, Place, Section
 from anchorcrc_core.presentation.charts import Chart, Forest, Story
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.presentation.tables import Table
-from pages.common import sharing, state, widgets
+from pages.common import sharing, state, widgets, window
 from pages.common.router import ensure_routed
 
 ensure_routed()
 
-TEXT_SIZE = 19
+PHONE_WIDTH = 640
 NOMINAL_HEIGHT = 440  # The charts stretch to whatever the window leaves.
 FOREST_ROWS = 11
+
+
+def text_size(width: int, height: int) -> int:
+    """19 px on a projector of 1280 × 720, and in proportion on any other screen."""
+    return max(11, round(19 * min(width / 1280, height / 720)))
 
 
 def draw(chart: Chart, name: str) -> None:
@@ -31,12 +36,15 @@ def draw(chart: Chart, name: str) -> None:
             label_visibility="collapsed",
         )
         chart = replace(chart, rows=chart.rows[first : first + FOREST_ROWS])
-    size = TEXT_SIZE + 2 * isinstance(chart, Story)
+    size = text_size(*screen) + 2 * (isinstance(chart, Story) and screen[0] > PHONE_WIDTH)
+    if isinstance(chart, Forest) and screen[0] <= PHONE_WIDTH:
+        chart = chart.narrowed()
     widgets.chart(chart_figure(chart, NOMINAL_HEIGHT, size), name, chart.description, stretch=True)
 
 
 def big_answer(answer: Answer) -> None:
-    size = f"--count-size: min(19vh, {54 / max(len(answer.count), 4):.1f}vw)"
+    room = 54 if screen[0] > PHONE_WIDTH else 76
+    size = f"--count-size: min(19vh, {room / max(len(answer.count), 4):.1f}vw)"
     lines = {
         "count": answer.count,
         "outcome clamp": answer.outcome,
@@ -56,7 +64,10 @@ def view(section: Section) -> None:
     first = section.blocks[0]
     chart = next((block for block in section.blocks if isinstance(block, Chart)), None)
     if isinstance(first, Answer) and first.count:
-        with st.container(horizontal=True, height="stretch", wrap=False, key="story"):
+        if first.change:
+            widgets.text(first.change, "stage-line")
+        beside = screen[0] > PHONE_WIDTH
+        with st.container(horizontal=beside, height="stretch", wrap=not beside, key="story"):
             big_answer(first)
             if chart:
                 draw(chart, section.key)
@@ -105,5 +116,6 @@ def show(study: Study) -> None:
                 widgets.chart_format()
 
 
+screen = window.size()
 if result := widgets.result_or_pointer():
     show(sharing.study_of(result))

@@ -59,6 +59,7 @@ class Answer:
     method: str = ""  # Small print.
     prevalence: str = ""
     beside: str = ""  # The uncorrected figure, beside a corrected one.
+    change: str = ""  # The sentence, if it tells of a trend and so is not the figure said aloud.
 
 
 Block = Text | Bullets | Notices | Answer | Table | Chart

@@ -1,7 +1,7 @@
 """What a chart shows, apart from how it is drawn: pages, reports and slides share these."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +22,11 @@ class ForestRow(NamedTuple):
     high: float
     colour: str
     style: str  # "", "strong" or "muted", as in a table.
-    written: str = ""  # In place of the three numbers with one decimal.
+    written: str = ""  # In place of the three counts.
 
     @property
     def text(self) -> str:
-        plain = f"{numbers.decimal(self.estimate)} ({numbers.span((self.low, self.high))})"
+        plain = f"{numbers.count(self.estimate)} ({numbers.span((self.low, self.high), 0)})"
         return self.written or plain
 
 
@@ -53,6 +53,13 @@ class Forest:
         margin = 0.04 * (high - low) or 1
         left = low - margin if low < 0 else max(low - margin, 0)
         return cls(rows, title, (left, high + margin), rule)
+
+    def narrowed(self) -> "Forest":
+        """For a phone: each row's figures go under its name, to leave the intervals some room."""
+        rows = [
+            r._replace(name=shortened(r.name, 22), detail=r.text, written=" ") for r in self.rows
+        ]
+        return replace(self, rows=rows, axis_title=self.axis_title.partition(",")[0])
 
     @property
     def description(self) -> str:

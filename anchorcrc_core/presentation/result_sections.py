@@ -46,6 +46,7 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         sentences.small_print(result),
         share,
         beside,
+        sentence * bool(whole.trend),
     )
 
 
@@ -72,17 +73,18 @@ def warnings(study: Study) -> Section | None:
     )
 
 
-def _against_others(result: Result, labels: Labels) -> str:
-    clauses = {"random_sample": "the random sample alone", "anchor": "taking every signal as true"}
-    others = [
-        f"{clauses[row.estimator]} gives {numbers.count(row.estimate)}"
-        for row in result.rows
-        if row.estimator in clauses and row.fits_design and row.estimate is not None
-    ]
-    if not (result.headline and others):
+def _against_the_sample(result: Result, labels: Labels) -> str:
+    cases, alone = result.headline, result.row("random_sample", "wald")
+    if not (cases and alone.limits and alone.fits_design and alone.limits[0] < alone.limits[1]):
         return ""
-    count = f"{numbers.count(result.headline.estimate)} {shortened(labels.outcome, 40)}"
-    return f"Signals and review together give {count}; {', and '.join(others)}."
+    change = round(100 * ((cases.high - cases.low) / (alone.limits[1] - alone.limits[0]) - 1))
+    width = (
+        f"{abs(change)}% {'wider' if change > 0 else 'narrower'} than" if change else "as wide as"
+    )
+    return (
+        f"Signals and review together give {numbers.count(cases.estimate)} "
+        f"{shortened(labels.outcome, 40)}, with an interval {width} the random sample's alone."
+    )
 
 
 def estimators(study: Study) -> Section | None:
@@ -93,7 +95,7 @@ def estimators(study: Study) -> Section | None:
         "estimates",
         "Forest plot",
         "Every estimator",
-        _against_others(result, labels),
+        _against_the_sample(result, labels),
         Place.PAGE | Place.STAGE | Place.TERMINAL | Place.APPENDIX,
         lambda: [analysis_tables.estimate_table(result), result_charts.forest(result, labels)],
         result.to_frame,
