@@ -49,7 +49,7 @@ def show_counts() -> None:
 views: dict[str, Callable[[], None]] = {
     count_form.TAB: show_counts,
     "Load records": record_import.show,
-    "Name, save and open": lambda: saving.show(analysis()[0]),
+    "Export, save and open": lambda: saving.show(analysis()[0]),
 }
 tabs = st.tabs(list(views), key="estimate_tab", on_change="rerun")
 for tab, show in zip(tabs, views.values(), strict=True):

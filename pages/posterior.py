@@ -119,7 +119,7 @@ def show(result: Result) -> None:
             explanation = f"{sentences.rule_explanation(result)} ★ marks the headline."
         else:
             explanation = "Tiers and totals have the finite-population distribution alone."
-        terms = ("Unadjusted", "Adjusted", "Finite-population")
+        terms = {"Unadjusted", "Adjusted", "Finite-population"}
         st.html(f"<p>{glossary.with_help(explanation, terms)}</p>")
         if result.paper_interval:
             widgets.text("These are the paper's terms, and have nothing to do with age.", "note")

@@ -103,8 +103,8 @@ def range_sentence(result: Result) -> str:
     )
     if len(shares) < 2:
         return ""
-    low, high = (f"{numbers.percent(share)} in {label}" for share, label in (shares[0], shares[-1]))
-    return f"The estimated prevalence runs from {low} to {high}."
+    low, high = (f"{numbers.percent(share)} ({label})" for share, label in (shares[0], shares[-1]))
+    return f"The lowest estimated prevalence is {low}, and the highest {high}."
 
 
 def comparison_sentence(result: Result) -> str:

@@ -1,7 +1,6 @@
 """Each term in plain words, for help that stands where the term does."""
 
 import re
-from collections.abc import Sequence
 from html import escape
 
 TERMS = {
@@ -41,13 +40,13 @@ def help_on(term: str, text: str) -> str:
     return f'<span class="term" tabindex="0" aria-description="{meaning}">{escape(text)}</span>'
 
 
-def with_help(text: str, terms: Sequence[str]) -> str:
-    """``text`` as HTML, with help on each of these terms."""
-    if not terms:
-        return escape(text)
-    named = {term.lower(): term for term in terms}
-    pieces = re.split(rf"\b({'|'.join(terms)})\b", text, flags=re.IGNORECASE | re.ASCII)
-    return "".join(
-        help_on(named[piece.lower()], piece) if i % 2 else escape(piece)
-        for i, piece in enumerate(pieces)
-    )
+def with_help(text: str, unexplained: set[str]) -> str:
+    """``text`` as HTML, with help on each of these terms. One that gets it is taken off the set."""
+    pieces = re.split(r"([\w-]+)", text) if unexplained else [text]
+    named = {term.lower(): term for term in unexplained}
+    html = []
+    for piece in pieces:
+        term = named.pop(piece.lower(), None)
+        html.append(help_on(term, piece) if term else escape(piece))
+    unexplained &= set(named.values())
+    return "".join(html)

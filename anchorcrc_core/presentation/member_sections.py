@@ -141,7 +141,7 @@ def comparisons(study: Study) -> Section | None:
     return Section(
         "comparisons",
         "Comparisons",
-        f"How the {result.data.by}s differ",
+        f"{result.data.by.capitalize()}s compared",
         changes.comparison_sentence(result),
         _EVERYWHERE,
         lambda: [member_tables.comparisons_table(result)],

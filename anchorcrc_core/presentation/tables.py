@@ -29,22 +29,23 @@ class Table:
         return replace(self, header=header, rows=rows, numeric=numeric)
 
     def to_html(self, *, explain: bool = False) -> str:
-        def explained(text: str) -> str:
-            return glossary.with_help(text, self.terms if explain else ())
+        unexplained = set(self.terms if explain else ())
 
         def cells(row: Sequence[str], tag: str) -> str:
             return "".join(
-                f'<{tag} class="{"number" if i in self.numeric else "text"}">{explained(text)}</{tag}>'
+                f'<{tag} class="{"number" if i in self.numeric else "text"}">'
+                f"{glossary.with_help(text, unexplained)}</{tag}>"
                 for i, text in enumerate(row)
             )
 
+        head = cells(self.header, "th")
         body = "".join(
             f'<tr class="{self.style(i)}">{cells(row, "td")}</tr>'
             for i, row in enumerate(self.rows)
         )
         note = f'<p class="note">{escape(self.note)}</p>' if self.note else ""
         return (
-            f'<div class="sheet"><table><thead><tr>{cells(self.header, "th")}</tr></thead>'
+            f'<div class="sheet"><table><thead><tr>{head}</tr></thead>'
             f"<tbody>{body}</tbody></table></div>{note}"
         )
 

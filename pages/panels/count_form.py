@@ -8,7 +8,7 @@ import streamlit as st
 from anchorcrc_core import CellCounts, InputError
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.counts import cell_name
-from anchorcrc_core.presentation import numbers, sentences
+from anchorcrc_core.presentation import glossary, numbers, sentences
 from anchorcrc_core.records.counts_columns import NOT_FOUND
 from pages.common import entered, grid_state, state, widgets
 from pages.panels import count_actions
@@ -35,9 +35,10 @@ def _cells(counts: CellCounts | None) -> None:
     labels = state.labels()
     outcome = "a case" if labels.outcome == "cases" else sentences.shortened(labels.outcome, 24)
     top = ["", f"Reviewed:\n{outcome}", f"Reviewed:\nnot {outcome}", "Not sampled"]
-    side = [f"Signalled by {sentences.shortened(labels.signal_stream, 24)}", "Not signalled"]
+    stream = glossary.help_on("Stream 1", sentences.shortened(labels.signal_stream, 24))
+    heads = [*map(escape, top), f"Signalled by {stream}", "Not signalled"]
     with st.container(key="cells"):
-        st.html("".join(f'<p class="cell-head">{escape(head)}</p>' for head in top + side))
+        st.html("".join(f'<p class="cell-head">{head}</p>' for head in heads))
         for cell in ("n1", "n3", "n5", "n2", "n4", "n6"):
             options = state.kept(cell)
             if st.session_state.by_totals and cell in ("n5", "n6"):

@@ -23,12 +23,12 @@ def _open() -> None:
 
 
 def show(result: Result | None) -> None:
-    names, exports, opening = st.columns(3, gap="large")
+    exports, names, opening = st.columns(3, gap="large")
     with names:
-        st.subheader("Your words")
+        st.header("Your words")
         sharing.name_inputs()
     with exports:
-        st.subheader("Export and save")
+        st.header("Export and save")
         if result:
             study = sharing.study_of(result)
             sharing.export_buttons(study)
@@ -37,7 +37,7 @@ def show(result: Result | None) -> None:
             "These hold counts only, never a record." if result else "Enter the counts first."
         )
     with opening:
-        st.subheader("Open a saved analysis")
+        st.header("Open a saved analysis")
         file = st.file_uploader(
             "It replaces the counts, settings, names and designs on screen",
             key="saved_file",

@@ -84,7 +84,7 @@ def test_the_whole_journey(visit, tmp_path):
     answer = user.page.locator(".answer").text_content()
 
     next_month = visit()
-    next_month.click("Name, save and open", "tab")
+    next_month.click("Export, save and open", "tab")
     next_month.upload(saved)
     expect(next_month.page.locator(".answer")).to_have_text(answer)
     next_month.click("Design", "link")

@@ -1,9 +1,13 @@
+import json
+import re
 from urllib.parse import parse_qs
 
 import pytest
 
+from anchorcrc_core import CRISP, Study, analyze, analyze_periods
+from anchorcrc_core.sharing.link import to_query
 from pages.common.widgets import as_markdown
-from tests.support import HOSTILE, RELEASED_LINK, SAVED_VERSION_1
+from tests.support import FIVE_YEARS, HOSTILE, RELEASED_LINK, SAVED_VERSION_1, SAVED_VERSION_2
 
 PAGES = ["posterior", "simulate", "design", "present", "estimate"]
 WORKED_EXAMPLE = 5, 6, 0, 39, 46, 404  # ML: 51 + 6 × 449/45 = 110.9
@@ -78,12 +82,12 @@ def test_the_notice_offers_the_other_headline(app):
     assert "because the paper's is narrower" in app.type_counts(324, 36, 486, 354, 540, 260).text
     app.set("radio", "Headline interval", "paper")
     assert "may under-cover" in app.text
-    assert "95% finite-population interval" in app.click("Use the finite-population").text
+    assert "Finite-population interval (anchorcrc" in app.click("Use the finite-population").text
 
 
 def test_the_posterior_page_sends_bins_and_switches_scale(start):
     app = start("posterior")
-    assert "picks the unadjusted interval" in app.text
+    assert re.search("picks the <span[^>]*>unadjusted<", app.text)
     assert max(map(len, app.charts)) < 20_000
     app.test.session_state["posterior_scale"] = "Prevalence"
     assert "Estimate 15.2%" in app.run().charts[0]
@@ -131,3 +135,50 @@ def test_a_link_opens_and_a_bad_one_never_shows_the_example(start):
 def test_only_the_open_tab_is_drawn(app):
     assert not app.test.get("file_uploader")
     assert not app.show_tab("estimate_tab", "Load records").charts
+
+
+@pytest.mark.parametrize(
+    ("kind", "label", "value", "shown"),
+    [
+        ("number_input", "PPV known", 50.0, "129.0"),  # 0.5 × 83 + 17 × 1029/200
+        ("radio", "How the sample", "by_signal", "invalid for this sample"),
+        ("radio", "imputes", "all_signals", "20.9"),
+        ("radio", "Headline", "guaranteed", "113.0 to 213.0"),
+        ("text_input", "Posterior draws", "50", "at least 100"),
+    ],
+)
+def test_every_setting_reaches_the_result(app, kind, label, value, shown):
+    assert shown not in app.text
+    assert shown in app.set(kind, label, value).text
+
+
+def test_the_seed_reaches_the_result(app):
+    app.set("text_input", "Posterior draws", "1000").set("text_input", "Seed", "5")
+    cases = analyze(CRISP, draws=1000, rng=5).headline
+    assert f"{cases.low:.1f} to {cases.high:.1f}" in app.text
+
+
+def test_a_studys_names_and_settings_go_with_it_and_can_be_brought_back(app):
+    app.upload("It replaces", SAVED_VERSION_2)
+    assert "corrected" in app.show_result().text
+    app.click("Clear").set("toggle", "Several sites", False).type_counts(*WORKED_EXAMPLE)
+    assert "We estimate 111 cases" in app.text
+    app.upload("It replaces", SAVED_VERSION_1).show_result().click("Clear")
+    assert "Known PPV" in app.click("Bring my entries back").text
+    assert "Known PPV" not in app.click("Clear").type_counts(*WORKED_EXAMPLE).text
+
+
+def test_the_reference_and_one_period_in_full(start):
+    app = start(query=parse_qs(to_query(Study(analyze_periods(FIVE_YEARS, draws=100)))))
+    assert "Against 2019" in app.text
+    assert "Against 2022" in app.set("selectbox", "Compare with", "2022").text
+    assert "We estimate 780 cases" in app.set("selectbox", "Show one period", "2019").text
+    assert "Estimate 820.0" in app.open("posterior").charts[0]
+    assert "Estimate 780.0" in app.set("selectbox", "Show one period", "2019").charts[0]
+
+
+def test_present_sizes_its_text_by_the_window(start):
+    app = start("present")
+    usual = json.loads(app.charts[0])["layout"]["font"]["size"]
+    app.test.session_state["window"] = 1920, 1080
+    assert json.loads(app.run().charts[0])["layout"]["font"]["size"] > 1.4 * usual

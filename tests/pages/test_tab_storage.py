@@ -25,7 +25,7 @@ def test_entries_come_back_as_typed_even_if_invalid(app):
 
 @pytest.mark.parametrize("name", ["version-1.json", "version-1-groups.json"])
 def test_an_opened_study_comes_back_whole(app, name):
-    app.show_tab("estimate_tab", "Name, save and open")
+    app.show_tab("estimate_tab", "Export, save and open")
     app.upload("It replaces", SAVED_VERSION_1.with_name(name))
     again = app.reloaded("posterior").reloaded("posterior")
     for page in ("present", "design"):

@@ -140,7 +140,7 @@ def test_warnings_use_the_users_words_but_leave_their_labels():
 
 
 def test_help_is_added_to_whole_terms_and_text_stays_text():
-    html = glossary.with_help("<b>unadjusted HTML", ["Adjusted", "Unadjusted", "ML"])
+    html = glossary.with_help("<b>unadjusted HTML, unadjusted", {"Adjusted", "Unadjusted", "ML"})
     assert html.startswith("&lt;b&gt;<span")
     assert html.count("<span") == 1
 
