@@ -21,11 +21,10 @@ def tick_text(value: float) -> str:
     return f"{value:z,.10f}".rstrip("0").rstrip(".").replace("-", "−")
 
 
-def rounded_out(low: float, high: float) -> tuple[float, float]:
-    """Office counts ticks from the axis minimum, so the ends must be round themselves."""
+def from_round_start(low: float, high: float) -> tuple[float, float]:
+    """Office counts ticks from the start of an axis, so that must be round itself."""
     step = tick_step(low, high)
-    first = math.floor(low / step + 1e-9)
-    return step * first, step * max(math.ceil(high / step - 1e-9), first + 1)
+    return step * math.floor(low / step + 1e-9), high if high > low else low + step
 
 
 def series_range(series: Series) -> tuple[float, float]:

@@ -72,13 +72,13 @@ def _lines(node: Node, room: float) -> list[str]:
 
 def _at_size(flow: Flow, width: float, size: float) -> tuple[FlowLayout, bool]:
     """The layout, and whether it leaves every word and count whole."""
-    boxes, top, gap, is_whole = [], 1.0, 1.7 * size, True
+    boxes, top, gap, is_whole = [], 1.0, 1.6 * size, True
     above: list[float] = []
     for row, (centres, pitch) in zip(flow.rows, _across(flow, width), strict=True):
         box_width = pitch - 0.7 * size
         room = box_width / size - 0.8
         names = [_lines(node, room) for node in row]
-        height = size * (fitting.LINE_HEIGHT * (COUNT_SCALE + max(map(len, names))) + 0.8)
+        height = size * (fitting.LINE_HEIGHT * (COUNT_SCALE + max(map(len, names))) + 1)
         for node, x, lines in zip(row, centres, names, strict=True):
             link = []
             if node.parent is not None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from pptx.chart.data import CategoryChartData, XyChartData
@@ -23,6 +24,7 @@ from anchorcrc_core.spreadsheet import new_workbook
 
 Plot = Forest | Story | Curves | Series
 
+_SPACE = "\u00a0"  # Keeps a label clear of a marker at the edge of the plot.
 _DASHES = {
     "dash": MSO_LINE.DASH,
     "dot": MSO_LINE.SQUARE_DOT,
@@ -210,7 +212,7 @@ def _show_axis(
     axis: Any, limits: tuple[float, float], title: str, suffix: str, size: float, length: float
 ) -> None:
     axis.visible = axis.has_major_gridlines = True
-    axis.minimum_scale, axis.maximum_scale = axes.rounded_out(*limits)
+    axis.minimum_scale, axis.maximum_scale = axes.from_round_start(*limits)
     axis.major_unit = step = axes.tick_step(*limits)
     axis.major_gridlines.format.line.color.rgb = axis.format.line.color.rgb = rgb(palette.GRID)
     axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
@@ -226,7 +228,7 @@ def _set_range(axis: Any, limits: tuple[float, float]) -> None:
 
 def _forest(canvas: Canvas, forest: Forest) -> None:
     size, count = canvas.text_size, len(forest.rows)
-    left, right = axes.rounded_out(*forest.axis_range)
+    left, right = axes.from_round_start(*forest.axis_range)
     room = 0.33 * canvas.width / size
     traces, names, figures = [], [0.0], [0.0]
     for i, row in enumerate(forest.rows):
@@ -240,18 +242,18 @@ def _forest(canvas: Canvas, forest: Forest) -> None:
         figures.append(fitting.ems(text, strong))
         shape = {"strong": Marker.DIAMOND, "muted": Marker.SQUARE}.get(row.style, Marker.CIRCLE)
         limits = [row.low, min(row.high, right)]
-        name = f"{name}\n{detail}".strip()
+        name = "\n".join(line + _SPACE for line in (name, detail) if line)
         traces += [
             # A line of two points, since LibreOffice does not draw horizontal error bars.
             _Trace(f"Interval: {row.name}", limits, y * 2, row.colour, 2.6 if strong else 1.5),
             _Trace(f"Estimate: {row.name}", [row.estimate], y, row.colour, marker=shape),
             _Trace("Name", [left], y, labels=[name], side=Side.LEFT, bold=strong),
-            _Trace("Figures", [right], y, labels=[text], side=Side.RIGHT, bold=strong),
+            _Trace("Figures", [right], y, labels=[_SPACE + text], side=Side.RIGHT, bold=strong),
         ]
     rows = 0.4, count + 0.6
     if forest.rule is not None:
         traces.append(_Trace("Reference", [forest.rule] * 2, rows, palette.MUTED, 1, "dash"))
-    margins = _Margins((max(names) + 1.6) * size, 2, (max(figures) + 1.6) * size, 4 * size)
+    margins = _Margins((max(names) + 1.9) * size, 2, (max(figures) + 1.9) * size, 4 * size)
     chart = _scatter(canvas, traces, margins)
     _show_axis(chart.category_axis, forest.axis_range, forest.axis_title, "", size, canvas.width)
     across = canvas.width - margins.left - margins.right
@@ -261,12 +263,19 @@ def _forest(canvas: Canvas, forest: Forest) -> None:
     _set_range(chart.value_axis, rows)
 
 
-def _marks(marks: Iterable[Mark]) -> list[_Trace]:
-    # The legend names them: a label beside one would run across the curves.
-    return [
-        _Trace(mark.text, [mark.x], [mark.y], mark.colour, marker=Marker.DIAMOND, in_legend=True)
-        for mark in marks
-    ]
+def _dot(mark: Mark, in_legend: bool = False) -> _Trace:
+    name = mark.text or "Mark"
+    return _Trace(name, [mark.x], [mark.y], mark.colour, marker=Marker.DIAMOND, in_legend=in_legend)
+
+
+def _text_above(
+    canvas: Canvas, across: tuple[float, float], mark: Mark, bold: bool = False
+) -> _Trace:
+    """Centred on its place, but kept inside the plot."""
+    left, right = axes.from_round_start(*across)
+    half = 0.62 * (right - left) * fitting.ems(mark.text, bold) * canvas.text_size / canvas.width
+    inside = min(max(mark.x, left + half), right - half)
+    return _Trace("Label", [inside], [mark.y], labels=[mark.text], bold=bold)
 
 
 def _plot_margins(canvas: Canvas, traces: Sequence[_Trace], plot: Curves | Series) -> _Margins:
@@ -277,7 +286,7 @@ def _plot_margins(canvas: Canvas, traces: Sequence[_Trace], plot: Curves | Serie
         across = 0.9 * canvas.width / size
         in_a_row = len(entries) if sum(entries) < across else max(1, across // max(entries))
         legend_rows = math.ceil(len(entries) / in_a_row)
-    ticks = max(fitting.ems(axes.tick_text(tick)) for tick in axes.rounded_out(*plot.y_range))
+    ticks = max(fitting.ems(axes.tick_text(tick)) for tick in axes.ticks(*plot.y_range))
     left = ticks + 4.5 if plot.y_title else 2.5
     bottom = 4 if plot.x_title else 2.4
     return _Margins(left * size, (1 + 1.6 * legend_rows) * size, 2.5 * size, bottom * size)
@@ -288,20 +297,15 @@ def _curves(canvas: Canvas, curves: Curves) -> None:
         _Trace(name, x.tolist(), y.tolist(), colour, 1.6, dash, in_legend=not curves.bars)
         for name, x, y, colour, dash, _ in curves.lines
     ]
-    size, (left, right) = canvas.text_size, axes.rounded_out(*curves.x_range)
-
-    def label(x: float, y: float, text: str, bold: bool = False) -> _Trace:
-        half = (right - left) * fitting.ems(text, bold) * size / canvas.width / 2
-        inside = min(max(x, left + half), right - half)
-        return _Trace("Label", [inside], [y], labels=[text], bold=bold)
-
+    size, label = canvas.text_size, partial(_text_above, canvas, curves.x_range)
     for bar in curves.bars:
         traces.append(_Trace(bar.name, bar.x.tolist(), bar.y.tolist(), bar.colour, 2.5, bar.dash))
-        traces.append(label(float(bar.x.mean()), float(bar.y[0]), bar.name))
+        traces.append(label(Mark(float(bar.x.mean()), float(bar.y[0]), bar.name, bar.colour)))
     if rule := curves.rule:
         traces.append(_Trace(rule.text, [rule.x] * 2, [rule.y, 0], rule.colour, 0.7))
-        traces.append(label(rule.x, rule.y, rule.text, bold=True))
-    traces += _marks(curves.marks)
+        traces.append(label(rule, bold=True))
+    # The legend names these: a label beside one would run across the curves.
+    traces += [_dot(mark, in_legend=True) for mark in curves.marks]
     chart = _scatter(canvas, traces, _plot_margins(canvas, traces, curves))
     _show_axis(
         chart.category_axis, curves.x_range, curves.x_title, curves.x_suffix, size, canvas.width
@@ -329,24 +333,24 @@ def _series(canvas: Canvas, series: Series) -> None:
                 name, x, y.tolist(), colour, 1.6, dash, marker, in_legend=True, whiskers=whiskers
             )
         )
-    traces += _marks(series.marks)
+    traces += map(_dot, series.marks)
+    limits_across = axes.series_range(series)
+    traces += [_text_above(canvas, limits_across, m, bold=True) for m in series.marks if m.text]
     margins = _plot_margins(canvas, traces, series)
     if series.ticks:
         places, names = axes.named_ticks(
             series, (canvas.width - margins.left - margins.right) / size
         )
-        floor = [axes.rounded_out(*series.y_range)[0]] * len(places)
+        floor = [axes.from_round_start(*series.y_range)[0]] * len(places)
         traces.append(_Trace("Axis labels", places, floor, labels=names, side=Side.BELOW))
     chart = _scatter(canvas, traces, margins)
     across = chart.category_axis
-    _show_axis(
-        across, axes.series_range(series), series.x_title, series.x_suffix, size, canvas.width
-    )
+    _show_axis(across, limits_across, series.x_title, series.x_suffix, size, canvas.width)
     _show_axis(
         chart.value_axis, series.y_range, series.y_title, series.y_suffix, size, canvas.height
     )
     if series.ticks:
-        _set_range(across, axes.series_range(series))
+        _set_range(across, limits_across)
         across.has_major_gridlines = False
         across.tick_labels.number_format = (
             '" ";" "'  # Blank, but keeping the title at its distance.

@@ -18,10 +18,11 @@ from anchorcrc_core.reports.slide_shapes import CARD_PADDING, Paragraph
 from anchorcrc_core.reports.slide_theme import BODY, Box
 
 _GAP = 10
-_SIZES = (22, 20, 18, 16, 14)
+_SIZES = (22, 20, 18, 16, 14, 13, 12)
 _SMALL_PRINT = 13
 _LEAST_PROSE = 18  # Below this, a slide of nothing but text is a wall of it.
 _LEAST_CHART = 270
+_MOST_ROWS = 13
 _ANSWER_WIDTH = 310
 _LONGEST_PARAGRAPH = 1200
 
@@ -33,6 +34,7 @@ class Piece(NamedTuple):
     most: float  # The height that it may grow to.
     draw: Callable[[Any, Box], None]
     is_note: bool = False  # If so, it belongs with the piece before it.
+    continues: bool = False  # If so, it starts a slide.
 
 
 Page = list[Piece]
@@ -54,7 +56,7 @@ def _note(text: str) -> Piece:
 
 def _runs(count: int, fits: Callable[[slice], bool]) -> Sequence[slice]:
     """The fewest even runs of items that each fit on a slide."""
-    for most in range(min(count, 14), 1, -1):
+    for most in range(min(count, _MOST_ROWS), 1, -1):
         if all(map(fits, runs := fitting.even_pages(count, most))):
             return runs
     return fitting.even_pages(count, 1)
@@ -86,18 +88,22 @@ def _notice(notice: Notice, size: float) -> Piece:
     return Piece(height, height + 6 * max(size - 16, 0), draw)
 
 
-def _table(table: Table, size: float, room: float) -> Iterator[Piece]:
+def _shortened(table: Table) -> Table:
+    header = [shortened(text, 80) for text in table.header]
+    return replace(table, header=header, rows=[[shortened(a, 120), *b] for a, *b in table.rows])
+
+
+def _size_across(table: Table) -> int:
+    """The largest size at which no word of a table breaks."""
+    sizes = range(20, 9, -1)
+    fits = partial(fitting.fits_across, _shortened(table), BODY.width, padding=shapes.CELL_PADDING)
+    return next(filter(fits, sizes), 9)
+
+
+def _table(whole: Table, size: float, room: float) -> Iterator[Piece]:
     """A table's note goes on each of its slides."""
-    notes = [_note(table.note)] if table.note else []
+    table, notes = _shortened(whole), [_note(whole.note)] * bool(whole.note)
     room -= sum(note.least + _GAP for note in notes)
-    size = min(size, 20)
-    while size > 9 and not fitting.fits_across(table, BODY.width, size, shapes.CELL_PADDING):
-        size -= 1
-    table = replace(
-        table,
-        header=[shortened(text, 80) for text in table.header],
-        rows=[[shortened(row[0], 120), *row[1:]] for row in table.rows],
-    )
 
     def some(run: slice) -> Table:
         return replace(table, rows=table.rows[run], styles=table.styles[run])
@@ -106,8 +112,9 @@ def _table(table: Table, size: float, room: float) -> Iterator[Piece]:
         return sum(shapes.row_heights(some(run), BODY.width, size))
 
     for run in _runs(len(table.rows), lambda run: height(run) <= room):
+        most = height(run) + 2.4 * size * (len(table.rows[run]) + 1)
         draw = partial(shapes.add_table, table=some(run), size=size)
-        yield Piece(height(run), height(run) + 2 * size * (len(table.rows[run]) + 1), draw)
+        yield Piece(height(run), most, draw, continues=run.start > 0)
         yield from notes
 
 
@@ -165,7 +172,8 @@ def _pieces(blocks: Sequence[Block], size: float) -> list[Piece]:
     pieces: list[Piece] = []
     waiting = list(blocks)
     has_figure = any(isinstance(block, Answer | Table | Chart) for block in blocks)
-    prose = min(size, 18) if has_figure else max(size, _LEAST_PROSE)
+    prose = min(max(size, 14), 18) if has_figure else max(size, _LEAST_PROSE)
+    table_size = min([size, *(_size_across(b) for b in blocks if isinstance(b, Table))])
     while waiting:
         match block := waiting.pop(0):
             case Answer(count=""):
@@ -187,11 +195,11 @@ def _pieces(blocks: Sequence[Block], size: float) -> list[Piece]:
                 pieces += _bullets(block.lines, prose)
             case Notices():
                 pieces += (
-                    _notice(n, min(size, 16) if has_figure else prose) for n in block.notices
+                    _notice(n, min(prose, 16) if has_figure else prose) for n in block.notices
                 )
             case Table():
                 taken = sum(piece.least + _GAP for piece in pieces)
-                pieces += _table(block, size, BODY.height - taken * (taken < BODY.height / 3))
+                pieces += _table(block, table_size, BODY.height - taken * (taken < BODY.height / 3))
             case _:
                 pieces += _chart(block)
     return pieces
@@ -210,7 +218,7 @@ def _packed(pieces: Sequence[Piece], room: float) -> list[Page]:
             units.append([piece])
     pages: list[Page] = []
     for unit in units:
-        if pages and _least(pages[-1] + unit) <= room + 1e-6:
+        if pages and not unit[0].continues and _least(pages[-1] + unit) <= room + 1e-6:
             pages[-1] += unit
         else:
             pages.append(list(unit))

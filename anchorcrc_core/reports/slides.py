@@ -20,18 +20,20 @@ from anchorcrc_core.reports.slide_pages import draw_page, paginate, sentences_of
 from anchorcrc_core.reports.slide_shapes import Paragraph
 from anchorcrc_core.study import Study
 
-_TITLE_SIZES = range(22, theme.TITLE_SIZE + 1, 2)
+_TITLE_SIZES = range(18, theme.TITLE_SIZE + 1, 2)
 _BLUE = palette.ESTIMATOR["ml"]
 
 
-def _fits_as_title(text: str) -> bool:
-    return fitting.height(text, theme.TITLE.width, _TITLE_SIZES[0], True) <= theme.TITLE.height
+def _fits_as_title(sentences: Sequence[str]) -> bool:
+    """Only a single sentence is worth the smallest type."""
+    size = theme.TITLE_SIZE if len(sentences) > 1 else _TITLE_SIZES[0]
+    return fitting.height(" ".join(sentences), theme.TITLE.width, size, True) <= theme.TITLE.height
 
 
 def _titled(part: Part) -> tuple[str, Sequence[Block]]:
     """As many of the finding's sentences as fit make the title. The rest open the slide."""
     said = sentences_of(part.finding)
-    count = max(n for n in range(len(said) + 1) if _fits_as_title(" ".join(said[:n])))
+    count = max(n for n in range(len(said) + 1) if _fits_as_title(said[:n]))
     title, rest = " ".join(said[:count]), " ".join(said[count:])
     blocks = [
         block
@@ -41,12 +43,19 @@ def _titled(part: Part) -> tuple[str, Sequence[Block]]:
     return title.removesuffix(".") or part.heading, [Text(rest), *blocks] if rest else blocks
 
 
+def _is_one_line_of_figures(block: Block) -> bool:
+    """Its chart shows them too, and it would leave a slide of its own nearly empty."""
+    return isinstance(block, Table) and len(block.rows) == 1 and 0 in block.numeric
+
+
 def _split(part: Part) -> tuple[Part, Part]:
     """A main slide has one figure, a chart if there is one. Others go to the appendix."""
     figures = [b for b in part.blocks if isinstance(b, Chart)]
     others = [*figures, *(b for b in part.blocks if isinstance(b, Table))][1:]
     kept = [block for block in part.blocks if all(block is not other for other in others)]
-    return part._replace(blocks=kept), Part(part.heading, "", others)
+    return part._replace(blocks=kept), Part(
+        part.heading, "", [b for b in others if not _is_one_line_of_figures(b)]
+    )
 
 
 def _in_order(parts: Sequence[Part]) -> list[Part]:
@@ -103,7 +112,8 @@ def _add_cover(deck: Any, study: Study) -> None:
 
 
 def _footer(study: Study) -> str:
-    has_warnings = any(not notice.is_information for notice in study.result.warnings)
+    results = study.result, *study.result.members.values()
+    has_warnings = any(not notice.is_information for each in results for notice in each.warnings)
     items = [fitting.clipped(study.labels.study, 45), contents.today()]
     return "  ·  ".join(items + ["Read with the warnings"] * has_warnings)
 

@@ -65,7 +65,7 @@ def test_shapes_stay_on_their_slide_and_off_each_other(example, slides_of):
             assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1], words(slide)
 
 
-LONG = "It goes on" + " and on" * 30 + "."
+LONG = "It goes on" + " and on" * 45 + "."
 
 
 @pytest.mark.parametrize(
