@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 
 from anchorcrc_core.presentation.tables import Table
 
@@ -28,6 +29,7 @@ _BOLD = 1.1
 _LONGEST_WORD = 16.0  # In ems. Anything longer is no word, and may break.
 
 
+@cache
 def _width(character: str) -> float:
     if unicodedata.east_asian_width(character) in "WF":
         return 1.05

@@ -146,6 +146,12 @@ def _style(series: Any, trace: _Trace, size: float) -> None:
         series.marker.format.line.color.rgb = rgb(trace.colour)
     for i, text in enumerate(trace.labels):
         _label(series.points[i], text, trace.side, size, trace.bold)
+    if trace.bold and trace.side == Side.ABOVE:  # It may lie across a curve.
+        (label,) = series._element.xpath("c:dLbls/c:dLbl")
+        for old in label.xpath("c:spPr"):
+            label.remove(old)
+        white = '<a:solidFill><a:srgbClr val="FFFFFF"/></a:solidFill>'
+        label.find(qn("c:tx")).addnext(_element("spPr", white))
 
 
 def _attach_whiskers(series: Any, trace: _Trace, lengths: Any, size: float) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from anchorcrc_core.presentation import palette
@@ -24,6 +25,7 @@ _Written = Answer | Text | Bullets | Notices | Table
 
 _BLUE = palette.ESTIMATOR["ml"]
 _FIGURE = re.compile(r"([+−]?) ?([\d,]+)(\.\d+)?(%?)")
+_PAGE = (740, 480)  # Points within the margins of A4 on its side. Letter holds more rows.
 _LEAST_COLUMNS = 5
 _WIDEST = (21, 11)  # In ems: the first column, and any other.
 _ROW_STYLES: dict[str, dict[str, Any]] = {
@@ -66,10 +68,16 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
 
 class _Overview:
     def __init__(self, book: Any, widths: Sequence[float]) -> None:
-        self.sheet, self._widths, self._row = book.add_worksheet("Overview"), widths, 0
+        self.sheet, self._widths = book.add_worksheet("Overview"), widths
+        self._heights: list[float] = []
+        self._starts: list[int] = []
         self._format = cache(lambda **look: book.add_format({"text_wrap": True} | look))
         for c, width in enumerate(widths):
             set_column_width(self.sheet, c, width)
+
+    @property
+    def _row(self) -> int:
+        return len(self._heights)
 
     def _put(self, column: int, value: str | float, *, to_edge: bool, **look: Any) -> float:
         """Returns the height that the cell needs."""
@@ -83,7 +91,20 @@ class _Overview:
 
     def end_row(self, height: float) -> None:
         self.sheet.set_row(self._row, height)
-        self._row += 1
+        self._heights.append(height)
+
+    def start_section(self) -> None:
+        self._starts.append(self._row)
+        self.end_row(10)
+
+    def break_pages(self) -> None:
+        """Between sections, so that no heading or short table is parted from the rest."""
+        room = _PAGE[1] * max(sum(self._widths) / _PAGE[0], 1)
+        breaks = [0]
+        for start, end in pairwise([*self._starts[1:], self._row]):
+            if sum(self._heights[breaks[-1] : end]) > room >= sum(self._heights[start:end]):
+                breaks.append(start)
+        self.sheet.set_h_pagebreaks(breaks[1:])
 
     def line(self, text: str, **look: Any) -> None:
         if text:
@@ -112,7 +133,10 @@ class _Overview:
     def block(self, block: _Written) -> None:
         match block:
             case Answer():
-                self.line(block.sentence, font_size=13, **_ROW_STYLES["strong"])
+                if block.count:
+                    figure = f"{block.count} {block.outcome} ({block.interval}: {block.range})"
+                    self.line(figure, font_size=14, **_ROW_STYLES["strong"])
+                self.line(block.sentence, bg_color=palette.tint(_BLUE))
                 self.line(block.beside)
                 self.line(block.method, **_SMALL_PRINT)
             case Text():
@@ -138,12 +162,13 @@ def add_overview(book: Any, study: Study) -> Any:
     rounding = "Figures here are rounded. The other sheets hold them in full."
     overview.line(f"{contents.today()}. {rounding}", font_color=palette.MUTED)
     for part, blocks in zip(parts, shown, strict=True):
-        overview.end_row(10)
+        overview.start_section()
         overview.line(part.heading, font_size=13, bold=True, font_color=_BLUE)
         overview.line(part.lead, bold=True)
         for block in blocks:
             overview.block(block)
     overview.end_row(10)
     overview.line(contents.credit(study), **_SMALL_PRINT)
+    overview.break_pages()
     overview.sheet.hide_gridlines(2)
     return overview.sheet

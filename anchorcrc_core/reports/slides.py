@@ -1,14 +1,16 @@
 """The PowerPoint deck: a cover, a few slides whose titles state the findings, and an appendix."""
 
 from collections.abc import Sequence
+from dataclasses import astuple, replace
 from io import BytesIO
 from typing import Any
 
 from pptx.util import Pt
 
+from anchorcrc_core.labels import Labels
 from anchorcrc_core.presentation import palette
 from anchorcrc_core.presentation.blocks import Answer, Block, Bullets, Notices, Place, Text
-from anchorcrc_core.presentation.charts import Chart
+from anchorcrc_core.presentation.charts import Chart, Forest
 from anchorcrc_core.presentation.sentences import shortened
 from anchorcrc_core.presentation.tables import Table
 from anchorcrc_core.reports import contents, fitting
@@ -21,6 +23,7 @@ from anchorcrc_core.reports.slide_shapes import Paragraph
 from anchorcrc_core.study import Study
 
 _TITLE_SIZES = range(18, theme.TITLE_SIZE + 1, 2)
+_LONGEST_NAME = 100
 _BLUE = palette.ESTIMATOR["ml"]
 
 
@@ -58,14 +61,20 @@ def _split(part: Part) -> tuple[Part, Part]:
     )
 
 
+def _is_too_long(part: Part) -> bool:
+    """Rows that take several slides are for looking up, not for presenting."""
+    rows = [block for block in part.blocks if isinstance(block, Table | Forest)]
+    return bool(rows) and len(paginate(rows)) > 1
+
+
 def _in_order(parts: Sequence[Part]) -> list[Part]:
     main: list[Part] = []
     appendix: list[Part] = []
     for part in parts:
-        if not part.is_main:
-            appendix.append(part)
-            continue
         shown, rest = _split(part)
+        if not part.is_main or _is_too_long(shown):
+            appendix.append(part._replace(is_main=False))
+            continue
         appendix += [rest] if rest.blocks else []
         if main and not part.finding and all(isinstance(b, Notices) for b in shown.blocks):
             # Warnings stand beside what they are about, if there is room.
@@ -78,7 +87,7 @@ def _in_order(parts: Sequence[Part]) -> list[Part]:
 
 
 def _speaker_notes(part: Part) -> str:
-    """The words in full: a slide may have shortened them."""
+    """The words in full, where a slide has them in brief."""
     lines = [part.finding]
     for block in part.blocks:
         match block:
@@ -144,7 +153,9 @@ def slides(study: Study) -> bytes:
     deck = theme.new_presentation()
     contents.describe_file(deck.core_properties, study)
     _add_cover(deck, study)
-    for part in _in_order(contents.parts(study, Place.MAIN | Place.APPENDIX)):
+    names = Labels(*(shortened(name, _LONGEST_NAME) for name in astuple(study.labels)))
+    parts = contents.parts(replace(study, labels=names), Place.MAIN | Place.APPENDIX)
+    for part in _in_order(parts):
         _add_part(deck, part, _footer(study))
     output = BytesIO()
     deck.save(output)

@@ -1,6 +1,7 @@
 """The Word report: what the HTML report holds, with styles, tables and figures that can be edited."""
 
 from collections import Counter
+from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
@@ -24,14 +25,21 @@ def _add_field(paragraph: Any, instruction: str, value: int) -> None:
 
 
 def _figure_caption(chart: Chart, heading: str) -> str:
-    match chart:
-        case Story():
-            return "From signals to the estimate"
-        case Forest():
-            return f"{heading}. {chart.axis_title}"
-        case Series():
-            return f"{heading}. {chart.y_title}"
+    if isinstance(chart, Story):
+        return "From signals to the estimate"
+    if isinstance(chart, Forest | Series):
+        shown = chart.axis_title if isinstance(chart, Forest) else chart.y_title
+        return f"{heading}{'.' * (not heading.endswith('?'))} {shown}"
     return heading
+
+
+def _fitted(table: Table) -> tuple[int, list[float]]:
+    """A text size and column widths. An interval takes two lines before the type gets tiny."""
+    loose = replace(table, numeric=())
+    choices = (table, TABLE_TEXT_SIZE), (table, 8), (loose, 8), (loose, 7)
+    fit = (c for c in choices if fitting.fits_across(c[0], TEXT_WIDTH, c[1], CELL_PADDING))
+    measured, size = next(fit, choices[-1])
+    return size, fitting.column_widths(measured, TEXT_WIDTH, size, CELL_PADDING)
 
 
 class _Report:
@@ -69,12 +77,9 @@ class _Report:
 
     def _table(self, table: Table, caption: str) -> None:
         self._caption("Table", caption).paragraph_format.keep_with_next = True
-        size = TABLE_TEXT_SIZE
-        while size > 6 and not fitting.fits_across(table, TEXT_WIDTH, size, CELL_PADDING):
-            size -= 1
+        size, widths = _fitted(table)
         grid = self.document.add_table(0, len(table.header), styles.TABLE_STYLE)
         grid.autofit = False
-        widths = fitting.column_widths(table, TEXT_WIDTH, size, CELL_PADDING)
         for column, width in zip(grid.columns, widths, strict=True):
             column.width = Pt(width)
         last = len(table.rows)

@@ -1,6 +1,7 @@
 """The Excel workbook: an overview for people, then unrounded numbers for programs."""
 
 import math
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
@@ -16,18 +17,23 @@ from anchorcrc_core.study import Study
 _WIDEST_COLUMN = 48  # In ems.
 
 
+def _number_format(value: object) -> str:
+    if not isinstance(value, float) or 0 < abs(value) < 1e-4:
+        return "General"
+    return "0.0#####" if 0 < abs(value) < 0.01 else "#,##0.0##"
+
+
 def _ems(value: object) -> float:
     if isinstance(value, float):
-        return fitting.ems(f"{value:,.3f}" if abs(value) >= 0.01 else "0.00000000")
+        return fitting.ems(f"{value:,.3f}" if abs(value) >= 0.01 else "-0.00000000")
     return fitting.ems(str(value), bold=True)
 
 
 def _add_data_sheet(book: Any, name: str, rows: Rows) -> Any:
     wrapped: dict[str, Any] = {"text_wrap": True, "valign": "top", "align": "left"}
-    plain = book.add_format(wrapped)
+    body = cache(lambda pattern: book.add_format(wrapped | {"num_format": pattern}))
     paper = palette.tint(palette.ESTIMATOR["ml"])
     header = book.add_format(wrapped | {"bold": True, "bottom": 1, "bg_color": paper})
-    decimals = book.add_format(wrapped | {"num_format": "#,##0.0##"})
     sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
@@ -41,8 +47,7 @@ def _add_data_sheet(book: Any, name: str, rows: Rows) -> Any:
         for c, value in enumerate(row):
             if isinstance(value, float) and math.isinf(value):  # A cell cannot hold it.
                 value = "no limit"
-            rounds = isinstance(value, float) and not 0 < abs(value) < 0.01
-            sheet.write(r, c, value, header if r == 0 else decimals if rounds else plain)
+            sheet.write(r, c, value, body(_number_format(value)) if r else header)
         heights = (row_height(v, w, bold=not r) for v, w in zip(row, widths, strict=False))
         sheet.set_row(r, max(heights, default=None))
     return sheet

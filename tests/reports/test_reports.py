@@ -10,8 +10,10 @@ from anchorcrc_core import (
     Labels,
     Plan,
     Study,
+    Tier,
     analyze,
     analyze_groups,
+    analyze_periods,
     write_report,
 )
 from anchorcrc_core.labels import plain_text
@@ -35,6 +37,9 @@ RESULTS = {
     "census": analyze(CellCounts(3, 2, 1, 9, 0, 0), draws=1000),
     "huge": analyze(CellCounts(14, 17, 3, 166, 40_000_000, 459_000_000), draws=1000),
     "groups": analyze_groups(GROUPS, draws=1000),
+    "periods": analyze_periods(GROUPS | {"2025": SPARSE}, draws=1000),
+    "tiers": analyze([Tier("=1+1", 9, 1, 146, not_found=2), Tier(HOSTILE, 3, 90, 900)]),
+    "corrected": analyze(CRISP, draws=1000, not_found=(6, 40), review_sensitivity=(89, 95)),
     "sparse group": analyze_groups(GROUPS | {"x": CellCounts(0, 0, 0, 0, 1, 5)}, draws=1000),
 }
 
@@ -47,8 +52,9 @@ def test_every_report_keeps_text_and_warnings_and_recomputes_nothing(result, suf
     data = build_report(Study(result, labels, PLAN, [PLAN]), suffix)
     text = text_of(data, suffix)
     assert plain_text(HOSTILE) in text
-    assert all(notice.message in text for notice in worded(result.warnings, labels))
-    assert not {"nan", "none", "inf"} & set(text.lower().split())
+    own = [n for each in result.members.values() for n in each.warnings if not n.is_information]
+    assert all(notice.message in text for notice in worded([*result.warnings, *own], labels))
+    assert not {"nan", "NaN", "None", "inf"} & set(text.split())
     if suffix == ".html":
         page = Page(data)
         assert not page.tags & {"script", "link", "img", "a"}

@@ -118,3 +118,17 @@ def test_a_forest_has_its_intervals_and_its_rule(slides_of):
     across = {s.name: s._element.xpath("c:xVal//c:v/text()") for s in chart.plots[0].series}
     assert across["Interval: Site 1"] == ["-12.0", "-1.0"]
     assert across["Reference"] == ["0.0", "0.0"]
+
+
+def test_a_table_of_several_slides_waits_in_the_appendix(slides_of):
+    first, *rest = slides_of(section("Sites", SITES), section("Trend", TREND))
+    assert first.shapes.title.text == "Trend"
+    assert len(rest) == 3
+    assert all("Appendix" in words(slide) and SITES.note in words(slide) for slide in rest)
+
+
+def test_a_paragraph_is_shown_in_brief_and_kept_in_the_notes(slides_of):
+    (slide,) = slides_of(section("Methods", Text(LONG, brief=["In short"])))
+    assert "In short" in words(slide)
+    assert LONG not in words(slide)
+    assert slide.notes_slide.notes_text_frame.text == LONG
