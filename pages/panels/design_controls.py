@@ -62,14 +62,14 @@ def _tier_grid() -> None:
     key, frame = session.design_grid
     number, tick = st.column_config.NumberColumn, st.column_config.CheckboxColumn
     columns = {
-        "Tier": st.column_config.TextColumn(width=105),
-        "People": number(format="localized", width=65),
-        "% cases": number(help="Your guess at the tier's share of true cases.", width=65),
+        "Tier": st.column_config.TextColumn(width=108),
+        "People": number(format="localized", width=78),
+        "% cases": number(help="Your guess at the tier's share of true cases.", width=84),
         "Signalled": tick(
             help="Whether the paper's design would count this tier as signalled. It serves only "
             "the comparison with that design.",
             default=False,
-            width=70,
+            width=92,
         ),
     }
     edited = st.data_editor(

@@ -83,7 +83,7 @@ def _explore() -> None:
 
 def show() -> None:
     has_grid = st.session_state.design_kind == design_state.TIERS
-    guesses_side, answer_side = st.columns([1, 2.15 if has_grid else 3], gap="large")
+    guesses_side, answer_side = st.columns([1, 1.75 if has_grid else 3], gap="large")
     with guesses_side.container(gap="xsmall"):
         design_controls.show_guesses()
     with answer_side.container(gap="xsmall"):

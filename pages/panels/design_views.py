@@ -30,7 +30,7 @@ tab_storage.keep("design_target", "design_unit", "design_budget")
 def _curves(plan: AnyPlan) -> None:
     design, top = plan.design, design_controls.top_rate(plan.design)
     lines = state.remembered("curves", (design, top), lambda: plans.precision_lines(design, top))
-    figure = curves_figure(plans.precision_curves(plan, state.labels(), lines), 330)
+    figure = curves_figure(plans.precision_curves(plan, state.labels(), lines), 305)
     alt = "Expected precision against the sampling rate"
     widgets.chart(figure, "precision", alt, of_study=design_state.is_of_own_study())
 

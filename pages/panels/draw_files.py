@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Callable
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from anchorcrc_core.checks import MAX_SEED, typed_count
 from anchorcrc_core.draw_record import read_draw
@@ -14,7 +15,7 @@ from pages.common import state, tab_storage, widgets
 tab_storage.keep("draw_seed")
 
 
-def offer(sample: Sample, *, of_study: bool) -> None:
+def offer(sample: Sample, row: DeltaGenerator, *, of_study: bool) -> None:
     draw = read_draw(sample.record)
     count = len(draw.rounds)
     suffix = f"-round-{count}" * (count > 1)
@@ -22,7 +23,7 @@ def offer(sample: Sample, *, of_study: bool) -> None:
         ("Review worksheet", sample.worksheet, f"worksheet{suffix}.xlsx", MIME_TYPE),
         ("Record of the draw", sample.record_json, f"draw{suffix}.json", "application/json"),
     )
-    with st.container(horizontal=True):
+    with row:
         for label, build, name, mime in files:
             widgets.download(label, build, name, mime, of_study=of_study)
     earlier = " and the earlier worksheets" * (count > 1)
@@ -38,12 +39,12 @@ def show(
 ) -> None:
     """A sample is offered only while ``inputs`` and the seed are those that it was drawn with."""
     state.set_defaults({"draw_seed": str(secrets.randbelow(1_000_000))})
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with (row := st.container(horizontal=True, vertical_alignment="bottom")):
         typed = st.text_input(
             "Seed",
             width=150,
             help="Any whole number, chosen once. The same seed and IDs give the same sample, and a "
-            "larger sample then contains the smaller.",
+            "larger sample then contains the smaller. So use a new seed for each new period.",
             **state.kept("draw_seed"),
         )
         clicked = st.button(label, type="primary")
@@ -53,6 +54,6 @@ def show(
         st.session_state[key] = (inputs, seed), draw(seed)
     asked, sample = st.session_state.get(key, (None, None))
     if asked == (inputs, seed):
-        offer(sample, of_study=of_study)
+        offer(sample, row, of_study=of_study)
     else:
         st.session_state.pop(key, None)

@@ -37,7 +37,7 @@ def _repeat(file: UploadedFile | None, draw: Draw) -> None:
         return repeat_draw(draw.content, listed.ids, signalled=listed.signalled, tiers=listed.tiers)
 
     sample = state.remembered(f"{draw_list.SLOT}_repeat", (draw, listed), repeat)
-    draw_files.offer(sample, of_study=False)
+    draw_files.offer(sample, st.container(horizontal=True), of_study=False)
 
 
 def _plan_with(listed: IdList, sizes: Mapping[str, int]) -> None:

@@ -82,7 +82,9 @@ class Visitor:
 
     def fill(self, label, value):
         labelled = self.page.get_by_label(label).filter(visible=True)
-        field = labelled.and_(self.page.locator(":not(button)")).first  # Its help has the label too.
+        field = labelled.and_(
+            self.page.locator(":not(button)")
+        ).first  # Its help has the label too.
         field.fill(str(value))
         field.press("Enter")
         self.settle()

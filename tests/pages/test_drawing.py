@@ -148,3 +148,22 @@ def test_six_cells_get_a_second_round_from_those_not_yet_drawn(
     offered.clear()
     app.set("number_input", "Further reviews", 51)
     assert not offered
+
+
+def test_a_round_split_among_groups_is_read_back(app, offered, registry, tmp_path):
+    def results(name, ids):
+        rows = (f"{person},yes,{'yes' if int(person[1:]) % 5 == 0 else 'no'}\n" for person in ids)
+        (tmp_path / name).write_text("id,sampled,result\n" + "".join(rows))
+        return tmp_path / name
+
+    registry.write_text(registry.read_text().replace("site", "group"))
+    files = [registry, results("first.csv", IDS[::7])]
+    step(app.upload("One table", *files).click("Use these counts"), "Review more")
+    offered.clear()
+    app.click("Draw 200 more")
+    (record := tmp_path / "draw.json").write_text(file(offered, ".json"))
+    files += [results("second.csv", drawn(offered)), record]
+    app.open("estimate").upload("One table", *files).click("Use these counts")
+    data = app.test.session_state["loaded"].data
+    assert (data.labels, data.rounds, data.reviewed) == (("N", "S"), (86, 200), 286)
+    assert app.test.session_state["sampling"] == "by_signal"
