@@ -5,7 +5,7 @@ import streamlit as st
 from anchorcrc_core import InputError
 from pages.common import design_state, state, widgets
 from pages.common.router import ensure_routed
-from pages.panels import design_more, design_plan, sample_draw
+from pages.panels import design_more, design_plan, review_accuracy, sample_draw
 
 ensure_routed()
 design_state.initialise()
@@ -27,6 +27,7 @@ with widgets.title_row(title):
         label_visibility="collapsed",
         **state.kept("design_step"),
     )
+review_accuracy.say_if_adopted("Plans take every review as right.")
 try:
     show()
 except InputError as error:

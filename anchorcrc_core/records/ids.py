@@ -49,7 +49,11 @@ def _is_serial(ids: "pd.Series[str]") -> bool:
     numbers = ids.astype(float)
     first, last = numbers.min(), numbers.max()
     has_no_gaps = len(ids) >= 0.9 * (last - first + 1)
-    return bool(has_no_gaps and (first >= 100 or (first <= 1 and last >= 40)) and not 1850 < first <= last < 2100)
+    return bool(
+        has_no_gaps
+        and (first >= 100 or (first <= 1 and last >= 40))
+        and not 1850 < first <= last < 2100
+    )
 
 
 def _may_be_ids(name: str, cells: Sequence[str]) -> bool:

@@ -100,3 +100,9 @@ def adoption(adopted: Accuracy | None, shown: Accuracy | None) -> None:
             "Until then, this changes nothing else. Once adopted, the corrected figure leads on "
             "Estimate, Present and the exports."
         )
+
+
+def say_if_adopted(caveat: str) -> None:
+    """For a page that has no use for the study's accuracy, and may have no study."""
+    if any(st.session_state[f"review_{name}"] is not None for name in _RATES):
+        st.caption(f"{caveat} The accuracy adopted on Robustness is not allowed for here.")

@@ -35,7 +35,8 @@ def test_exploring_changes_nothing_until_it_is_adopted_and_that_can_be_undone(st
     assert "164" not in app.open("estimate").text
     app.open("robustness").click("Adopt this accuracy")
     assert adopted(app) == (0.9, 0.99)
-    app.set("slider", "Sensitivity", 80.0)
+    assert "Plans take every review as right" in app.open("design").text
+    app.open("robustness").set("slider", "Sensitivity", 80.0)
     assert adopted(app) == (0.9, 0.99)
     assert app.reloaded("robustness").widget("slider", "Sensitivity").value == 90
     assert adopted(app.click("Undo")) == (None, None)
