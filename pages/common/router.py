@@ -4,10 +4,8 @@ from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
-from anchorcrc_core.records.limits import MAX_BYTES
-from pages.common import lifetimes, restore, state, tab_storage, widgets
+from pages.common import lifetimes, process, restore, state, tab_storage, widgets
 
 _HERE = Path(__file__).parent
 _PAGES = {
@@ -20,11 +18,9 @@ _PAGES = {
 }
 _routing = ContextVar("routing", default=False)
 
-# Left alone, the web server moves any upload over 1 MB to a temporary file on disk.
-MultiPartParser.spool_max_size = 2 * MAX_BYTES
-
 
 def run() -> None:
+    process.configure()
     icon = str(_HERE / "icon.svg")
     st.set_page_config(page_icon=icon, layout="wide")
     pages = [

@@ -24,11 +24,6 @@ Arguments = ParamSpec("Arguments")
 
 _READER = "tab_storage_reader"
 _ANSWER = "tab_answer"
-_STYLE = """<style>
-[class*="st-key-tab_storage_"] { display: none; }
-.st-key-tab_is_silent { animation: tab-is-silent 8s step-end; }
-@keyframes tab-is-silent { from { visibility: hidden; } }
-</style>"""
 
 _mount = st.components.v2.component(
     "tab_storage", js=Path(__file__).with_suffix(".js").read_text("utf-8"), isolate_styles=False
@@ -65,7 +60,6 @@ def restore(has_link: bool, start_empty: Callable[[], None]) -> None:
         session.tab = _Tab()
     is_new, answer = "tab" not in session, session.get(_ANSWER)
     must_ask = is_new and answer is None and lifetimes.has_browser()
-    st.html(_STYLE)
     question = secrets.token_hex(4) if must_ask else None
     reader = _mount(key=_READER, data={"question": question}, on_stored_change=_note_answer)
     if must_ask and (answer := reader.get("stored")) is None:  # After a restart it comes unasked.
