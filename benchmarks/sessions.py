@@ -40,6 +40,7 @@ class App(NamedTuple):
 # 10 more of those add one. So no two entries share an answer, and nothing can come from a cache.
 COUNTS = (8, 10, 2, 90, 90, 100)
 OURS = App("n6 (", ".answer", lambda n6: f"We estimate {90 + n6 // 10:,} cases")
+OUR_CHART = App("n6 (", ".js-plotly-plot", lambda n6: f"{90 + n6 // 10:,}.0 (")
 FLOOR = App("Value", ".js-plotly-plot", lambda value: f"{value} reviews")
 
 _entries = itertools.count(900, 10)
@@ -54,6 +55,8 @@ def response_seconds(app: App, users: list[Visitor]) -> float:
     for user, entry in zip(users, entries, strict=True):
         user.page.evaluate(ENTER, [moment, app.place, app.answer(entry)])
     seconds = [user.page.evaluate("window.answered") / 1000 for user in users]
+    for user in users:
+        user.page.wait_for_selector('[data-test-script-state="notRunning"]')
     users[-1].settle()
     return statistics.median(seconds)
 
@@ -69,14 +72,17 @@ def run() -> None:
         for user in ours:
             user.type_counts(COUNTS)
 
-        def measure(name: str, sessions: int, repeats: int, target: float | None) -> None:
+        def measure(
+            name: str, sessions: int, repeats: int, target: float | None, app: App = OURS
+        ) -> None:
             turns = [
-                (response_seconds(OURS, ours[:sessions]), response_seconds(FLOOR, floor[:sessions]))
+                (response_seconds(app, ours[:sessions]), response_seconds(FLOOR, floor[:sessions]))
                 for _ in range(repeats + 1)
             ]
             report_ratio(name, *map(statistics.median, zip(*turns[1:], strict=True)), target)
 
         measure("Count to answer / a trivial app's", 1, 21, 1.5)
+        measure("Count to the chart below it / a trivial app's", 1, 11, None, OUR_CHART)
         measure("Nine sessions at once / a trivial app's nine", SESSIONS, 5, 2)
         simulating = Visitor(browser, f"{url}/simulate")
         simulating.page.get_by_text("Size of the run").click()

@@ -1,16 +1,19 @@
 """The landing page: six counts in, a case count out."""
 
+import time
 from collections.abc import Callable
 
 import streamlit as st
 
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
-from pages.common import entered, state, widgets
+from pages.common import entered, lifetimes, state, widgets
 from pages.common.router import ensure_routed
 from pages.panels import count_form, count_grid, record_import, results, saving
 
 ensure_routed()
+
+LONGEST_HEAD_START = 0.4  # seconds
 
 with widgets.title_row("How many true cases?"):
     widgets.source_badge()
@@ -23,6 +26,15 @@ def analysis() -> tuple[Result | None, InputError | None]:
         return None, error
 
 
+def let_the_answer_show(analysis_seconds: float) -> None:
+    """A browser paints nothing while it draws a chart, so the answer gets a head start.
+
+    The analysis's own time tells how busy the machine is, and is nil if the answer is not new.
+    """
+    if lifetimes.has_browser():
+        time.sleep(min(analysis_seconds, LONGEST_HEAD_START))
+
+
 def show_counts() -> None:
     in_grid = entered.in_grid()
     # The switch keeps its place, and so the keyboard's focus, whether there is one column or two.
@@ -31,7 +43,9 @@ def show_counts() -> None:
         count_grid.show_switch()
         if in_grid:
             count_grid.show_cells()
+    started = time.monotonic()
     result, error = analysis()
+    seconds = time.monotonic() - started
     with sides[-1]:  # Beside the form, the answer is sent first. Under the grid, it has to wait.
         if in_grid:
             count_grid.show_rest(result, error)
@@ -43,6 +57,7 @@ def show_counts() -> None:
         with sides[0]:
             count_form.show(result, error)
     if result:
+        let_the_answer_show(seconds)
         results.show_details(result)
 
 
