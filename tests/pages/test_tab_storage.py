@@ -4,7 +4,9 @@ from urllib.parse import parse_qs
 
 import pytest
 
+from anchorcrc_core.sharing.link import to_query
 from pages.common import kept_values
+from tests.kept_studies import CORRECTED_YEARS, TIERS_IN_ROUNDS
 from tests.support import RELEASED_LINK, SAVED_VERSION_1
 
 
@@ -72,3 +74,21 @@ def test_only_registered_keys_travel(monkeypatch):
     kept_values.keep_as("rich", sorted, set)
     kept = {"plain": None, "row_1": [1.5], "rich": {2, 1}}
     assert kept_values.from_text(kept_values.to_text(kept | {"records": object()})) == kept
+
+
+@pytest.mark.parametrize("study", [CORRECTED_YEARS, TIERS_IN_ROUNDS], ids=["years", "tiers"])
+def test_every_page_reads_the_same_after_a_reload(start, study):
+    app = start(query=parse_qs(to_query(study)))
+    again = app.reloaded()
+    for page in ("estimate", "posterior", "robustness", "design", "present"):
+        assert again.open(page).text == app.open(page).text
+    shared = again.click("Copy link").test.code[0].value
+    assert shared.partition("?")[2] == to_query(study)
+
+
+def test_closed_settings_are_not_drawn_and_still_count(app):
+    app.set("number_input", "Confidence level", 80)
+    app.settings_are_open = False
+    assert "80% confident" in app.run().run().reloaded().text
+    assert "80% confident" in app.text
+    assert not app.test.number_input
