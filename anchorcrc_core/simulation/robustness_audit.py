@@ -1,6 +1,7 @@
 """The audit of the corrected interval, on synthetic registries whose review errs."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
@@ -8,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from anchorcrc_core import checks
-from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.allocation import IntArray
+from anchorcrc_core.methods.finite_population import Stratum
 from anchorcrc_core.methods.imperfect_review import corrected
 from anchorcrc_core.methods.review_accuracy import Accuracy
-from anchorcrc_core.simulation.sampling import Sampler
+from anchorcrc_core.simulation.sampling import Sampler, table_strata
 from anchorcrc_core.simulation.tier_audit import synthetic_tiers
-from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, Tier, TierTable
+from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, Tier
 
 ACCURACIES = ((0.8, 0.96), (0.8, 1.0), (0.9, 0.99), (0.99, 0.97))
 # How many true cases, and how many true non-cases, a validation study checks.
@@ -67,13 +69,26 @@ def settings() -> Iterator[Setting]:
     yield Setting("5 groups of 4 tiers", "score", _alike(synthetic_tiers("score", 4, 400), 5), 500)
 
 
-def _recounted(census: StudyCounts, reviewed: IntArray, called: IntArray) -> StudyCounts:
-    tiers = (
-        Tier(tier.name, x, n - x, tier.size - n, signalled=tier.signalled)
-        for tier, n, x in zip(census.tiers, reviewed.tolist(), called.tolist(), strict=True)
-    )
-    tables = tuple(TierTable(tuple(next(tiers) for _ in table.tiers)) for table in census.tables)
-    return StudyCounts(census.by, census.labels, tables)
+@dataclass(frozen=True)
+class _ErringSampler(Sampler):
+    """It samples what review would say of everyone, so a second round follows its errors too."""
+
+    called: IntArray
+
+    @property
+    def cases(self) -> IntArray:
+        return self.called
+
+
+def _strata(census: StudyCounts, reviewed: IntArray, seen: IntArray) -> list[Stratum] | None:
+    edges = np.cumsum([len(table.tiers) for table in census.tables])[:-1]
+    tables = [
+        table_strata(table, table.tiers[0].name == SIGNALLED, n.tolist(), x.tolist())
+        for table, n, x in zip(
+            census.tables, np.split(reviewed, edges), np.split(seen, edges), strict=True
+        )
+    ]
+    return None if None in tables else [stratum for table in tables for stratum in table or ()]
 
 
 def corrected_coverage(
@@ -87,18 +102,18 @@ def corrected_coverage(
     """Of 95% intervals, among runs with an estimate. Each run has its own validation study."""
     census, truth, runs = setting.census, setting.census.confirmed, []
     sizes, cases = np.array([(tier.size, tier.cases) for tier in census.tiers]).T
+    spread = stratified.total_distribution if census.by else stratified.table_distribution
     for _ in range(replicates):
-        # What the review would say of everyone, so that a second round follows its errors too.
         called = rng.binomial(cases, rates[0]) + rng.binomial(sizes - cases, 1 - rates[1])
-        sampler = Sampler(_recounted(census, sizes, called), (setting.reviews,))
+        sampler = _ErringSampler(census, (setting.reviews,), called)
         (reviewed,), (seen,) = sampler.draw(setting.design, 1, rng)
-        analysed = Stratification.of(_recounted(census, reviewed, seen))
         checked = zip(rng.binomial(VALIDATION, rates).tolist(), VALIDATION, strict=True)
         accuracy = Accuracy(*(checked if validated else rates))
-        if plain := analysed.count(0.95)[0]:
-            found = corrected([analysed.strata], accuracy, 0.95, total=analysed.is_total)
-            covers = [each.low <= truth <= each.high for each in (found, plain)]
-            runs.append((*covers, found.estimate / truth - 1))
+        if strata := _strata(census, reviewed, seen):
+            estimate, *limits = corrected([strata], accuracy, 0.95, total=bool(census.by))
+            plain = stratified.whole_limits(spread(strata), strata, 0.95)
+            covers = [low <= truth <= high for low, high in (limits, plain)]
+            runs.append((*covers, estimate / truth - 1))
     means = np.mean(runs, axis=0).tolist()
     return dict(zip(("coverage", "uncorrected", "relative_bias"), means, strict=True))
 

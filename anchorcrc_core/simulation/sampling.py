@@ -82,7 +82,7 @@ def by_signal(census: StudyCounts) -> StudyCounts | None:
     return replace(census, tables=tuple(TierTable(pair) for pair in sides if pair))
 
 
-def _strata(
+def table_strata(
     table: TierTable, is_papers: bool, reviewed: list[int], cases: list[int]
 ) -> list[Stratum] | None:
     """One table as the analysis takes it, with thin tiers merged. None if it has no estimate."""
@@ -110,7 +110,7 @@ def _analyse(
     first = 0
     for table, is_papers in zip(census.tables, papers, strict=True):
         own = slice(first, first := first + len(table.tiers))
-        if (found := _strata(table, is_papers, reviewed[own], cases[own])) is None:
+        if (found := table_strata(table, is_papers, reviewed[own], cases[own])) is None:
             return [np.nan] * 4
         strata += found
     spread = stratified.total_distribution if census.by else stratified.table_distribution
