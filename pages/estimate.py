@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 
 import streamlit as st
 
@@ -43,9 +44,10 @@ def show_counts() -> None:
         count_grid.show_switch()
         if in_grid:
             count_grid.show_cells()
-    started = time.monotonic()
-    result, error = analysis()
-    seconds = time.monotonic() - started
+        started = time.monotonic()
+        with st.spinner("Working out each table…") if in_grid else nullcontext():
+            result, error = analysis()
+        seconds = time.monotonic() - started
     with sides[-1]:  # Beside the form, the answer is sent first. Under the grid, it has to wait.
         if in_grid:
             count_grid.show_rest(result, error)

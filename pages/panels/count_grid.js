@@ -2,7 +2,7 @@
 
 const FEWEST_ROWS = 5;
 const ROWS_AT_A_TIME = 100;
-const LONGEST_WAIT_MS = 15000;
+const LONGEST_WAIT_MS = 60000;
 const grids = new WeakMap();
 
 function add(parent, tag, properties = {}, attributes = {}) {

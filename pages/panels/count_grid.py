@@ -176,7 +176,7 @@ def _years_are_added_up() -> bool:
 
 
 def show_rest(result: Result | None, error: InputError | None) -> None:
-    with st.container():
+    with st.container():  # Or a new message would move the buttons, and close an open popover.
         if refusal := st.session_state.pop("grid_error", None):
             widgets.problem(refusal)
         elif error:
@@ -187,6 +187,4 @@ def show_rest(result: Result | None, error: InputError | None) -> None:
                 "the registry for several years is then counted several times.",
                 icon=":material/warning:",
             )
-        count_actions.show(result, _file_buttons, _not_found_choice)
-        if (loaded := state.source()) and loaded.origin == "synthetic_counts":
-            st.caption("These five years are synthetic. Type or paste your own over them.")
+    count_actions.show(result, _file_buttons, _not_found_choice)

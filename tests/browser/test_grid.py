@@ -42,10 +42,10 @@ def test_five_pasted_years_give_the_trend(visit):
     user.click("Go to the first marked cell")
     user.page.keyboard.type("112")
     user.click("Years or periods", "radio")
-    user.sees("2.0 percentage points")
+    user.sees("rose from 2019 to 2023: +2.0 percentage points a year")
     user.go()
     expect(cell(user, 3, 1)).to_have_value("112")
-    user.sees("2.0 percentage points")
+    user.sees("rose from 2019 to 2023: +2.0 percentage points a year")
 
 
 def test_rows_typed_by_keyboard_stay_text_and_a_click_elsewhere_loses_none(visit):
