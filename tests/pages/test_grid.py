@@ -129,6 +129,11 @@ def test_edits_follow_the_counts_from_shape_to_shape(sites):
     assert sites.type(0, cases="17").shape("cells").column("n1") == ["17", "2"]
 
 
+def test_a_change_of_shape_never_overwrites_what_was_typed_there(sites):
+    sites.shape("tiers").type(4, tier="half typed").shape("cells")
+    assert sites.shape("tiers").column("tier")[4:] == ["half typed"]
+
+
 def test_an_edit_to_rows_that_were_replaced_meanwhile_is_dropped(sites):
     stale = sites.shown
     assert (
