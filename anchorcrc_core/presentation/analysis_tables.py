@@ -24,7 +24,9 @@ def display_order(result: Result) -> list[Row]:
 
 def row_tag(result: Result, row: Row) -> str:
     tags = {
-        "★\u00a0headline": result.is_headline(row),
+        f"★\u00a0{'before correction' if result.corrected else 'headline'}": result.is_headline(
+            row
+        ),
         "naive": row.estimator in NAIVE,
         "invalid for this sample": not row.fits_design,
     }

@@ -57,7 +57,12 @@ class Forest:
     def narrowed(self) -> "Forest":
         """For a phone: each row's figures go under its name, to leave the intervals some room."""
         rows = [
-            r._replace(name=shortened(r.name, 22), detail=r.text, written=" ") for r in self.rows
+            row._replace(
+                name=shortened(row.name, 22),
+                detail=", ".join([row.text, *row.detail.split(", ")[1:]]),
+                written=" ",
+            )
+            for row in self.rows
         ]
         return replace(self, rows=rows, axis_title=self.axis_title.partition(",")[0])
 

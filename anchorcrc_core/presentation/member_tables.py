@@ -27,6 +27,10 @@ def members_table(result: Result) -> Table:
         sizes = [f"{each.data.population:,}", signals, f"{each.data.reviewed:,}"]
         if cases is None or share is None:
             return [label, *sizes, *[MISSING] * 4, "too sparse to estimate"]
+        # Beside prevalences, the paper's "unadjusted" would be read as "not adjusted for age".
+        kind_of_interval = (
+            "recommended" if cases.interval == each.paper_interval else cases.interval
+        )
         doubted = each is not result and any(not n.is_information for n in each.warnings)
         return [
             label,
@@ -35,7 +39,7 @@ def members_table(result: Result) -> Table:
             numbers.count_span(cases),
             numbers.percent(share.estimate),
             numbers.percent_span(share),
-            INTERVALS[cases.interval] + " ‡" * doubted,
+            INTERVALS[kind_of_interval] + " ‡" * doubted,
         ]
 
     kind, lines = result.data.by, _with_total(result, "★ Total")
@@ -48,10 +52,6 @@ def members_table(result: Result) -> Table:
         note = "A total needs an estimate for every group."
     if any(row[-1].endswith("‡") for row in rows):
         note += f" ‡ This {kind}'s own result has warnings; see them before quoting it."
-    if any("adjusted" in row[-1] for row in rows):
-        note += (
-            " “Unadjusted” and “adjusted” are the paper's terms, and have nothing to do with age."
-        )
     interval = interval_heading(result)
     header = ["Size", "Signals", "Reviewed", "Estimate", interval, "Prevalence", interval, "Type"]
     return Table(

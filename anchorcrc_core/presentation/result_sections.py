@@ -41,7 +41,7 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         numbers.count(cases.estimate),
         numbers.count_span(cases, 0),
         numbers.decimal(cases.estimate),
-        numbers.count_span(cases),
+        numbers.count_span(cases, int(bool(cases.low % 1 or cases.high % 1))),
         "Everyone reviewed: known exactly" if is_certain else sentences.interval_heading(result),
         sentences.small_print(result),
         share,
