@@ -60,7 +60,7 @@ def _on_grid(count: Distribution, weight: float) -> Distribution:
     start = float(places.min())
     below, beyond = np.divmod(places - start, 1)
     size = int(below.max()) + 2
-    mass = np.bincount(below.astype(int), count.mass * (1 - beyond), size)
+    mass = np.bincount(below.astype(int), count.mass * (1 - beyond), size).astype(float)
     mass += np.bincount(below.astype(int) + 1, count.mass * beyond, size)
     return Distribution(start, 1, mass)
 

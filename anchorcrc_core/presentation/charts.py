@@ -163,7 +163,8 @@ class Series:
         return f"{self.y_title}: {'; '.join(track.name for track in self.tracks)}"
 
 
-class Node(NamedTuple):
+@dataclass(frozen=True)
+class Node:
     count: str
     name: str
     colour: str

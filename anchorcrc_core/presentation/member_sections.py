@@ -99,7 +99,9 @@ def _prevalences(result: Result) -> Forest | None:
         ForestRow(
             shortened(label, LABEL_LIMIT),
             "",
-            *(100 * x for x in (share.estimate, share.low, share.high)),
+            100 * share.estimate,
+            100 * share.low,
+            100 * share.high,
             colour=_BLUE,
             style="",
             written=f"{numbers.percent(share.estimate)} ({numbers.percent_span(share)})",

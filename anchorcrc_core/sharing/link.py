@@ -39,9 +39,9 @@ def _study_in(query: Mapping[str, Sequence[str]]) -> Study:
 
 def from_query(query: Mapping[str, Sequence[str]]) -> Study:
     """The study in a parsed query. Nothing that is missing or wrong falls back to a default."""
-    readers = {("1",): link_version_1.study_in, ("2",): _study_in}
+    readers = {"1": link_version_1.study_in, "2": _study_in}
     try:
-        if (read := readers.get(tuple(query.get("v", ())))) is None:
+        if (read := readers.get(",".join(query.get("v", ())))) is None:
             raise InputError("It was cut short, or made by a newer anchorcrc.")
         return read(query)
     except InputError as error:

@@ -48,13 +48,15 @@ def study_in(query: Mapping[str, Sequence[str]]) -> Study:
             raise InputError(f"It has an unknown part, {quoted(name)}.")
         if len(values) > 1 and name != "group":
             raise InputError(f"It gives {quoted(name)} twice.")
-    level, ppv, draws, seed, *choices = (query[name][0] for name in _SETTINGS)
+    level, ppv, draws, seed, headline, sampling, imputation = (query[name][0] for name in _SETTINGS)
     settings = Settings(
         _number(level, "The confidence level"),
         None if ppv == _NO_PPV else _number(ppv, "The known PPV"),
         typed_count(draws, "The number of draws"),
         typed_count(seed, "The seed", MAX_SEED),
-        *choices,
+        headline,
+        sampling,
+        imputation,
     )
     labels = Labels(**{name: query[name][0] for name in _LABELS if name in query})
     return Study(analyze_counts(_counts(query), settings), labels)
