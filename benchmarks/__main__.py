@@ -3,7 +3,16 @@ import importlib
 import os
 import platform
 
-TOPICS = ("analysis", "start_up", "simulation", "records", "slider", "robustness", "sessions")
+TOPICS = (
+    "analysis",
+    "tables",
+    "start_up",
+    "simulation",
+    "records",
+    "slider",
+    "robustness",
+    "sessions",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("topics", nargs="*", help=f"any of: {', '.join(TOPICS)}; default: all")
