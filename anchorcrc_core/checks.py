@@ -14,7 +14,17 @@ MAX_SEED = 2**53 - 1  # The largest whole number that a browser holds exactly.
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message says why, and is fit to show to a user."""
+    """Input that cannot be used. The message says why, and is fit to show to a user.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CellCounts, InputError
+    >>> try:
+    ...     CellCounts(14, 17, -2, 166, 66, 763)
+    ... except InputError as error:
+    ...     print(error)
+    n3 (signalled, reviewed, not a case) is -2; it cannot be negative.
+    """
 
 
 def quoted(value: object, limit: int = 60) -> str:

@@ -91,6 +91,18 @@ class CellCounts(Cells[int]):
     signalled      n1              n3                    n5
     not signalled  n2              n4                    n6
     =============  ==============  ====================  ===========
+
+    Parameters
+    ----------
+    n1, n2, n3, n4, n5, n6 : int
+        The cells. Sampled records whose chart was not found belong in n5 and n6.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CellCounts
+    >>> counts = CellCounts(14, 17, 3, 166, 66, 763)
+    >>> counts.population, counts.signals, counts.sample_size
+    (1029, 83, 200)
     """
 
     def __post_init__(self) -> None:
@@ -106,7 +118,14 @@ class CellCounts(Cells[int]):
     def from_totals(
         cls, n1: int, n2: int, n3: int, n4: int, *, population: int, signals: int
     ) -> "CellCounts":
-        """The table from the four review counts, the registry size and the number of signals."""
+        """The table from the four review counts, the registry size and the number of signals.
+
+        Examples
+        --------
+        >>> from anchorcrc_core import CellCounts
+        >>> CellCounts.from_totals(14, 17, 3, 166, population=1029, signals=83)
+        CellCounts(n1=14, n2=17, n3=3, n4=166, n5=66, n6=763)
+        """
         reviewed = cls(n1, n2, n3, n4, 0, 0)
         population = whole_number(population, "The registry size")
         signals = whole_number(signals, "The number of signals")

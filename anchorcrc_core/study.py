@@ -12,7 +12,23 @@ from anchorcrc_core.planning.plans import AnyPlan
 
 @dataclass(frozen=True)
 class Study:
-    """What is saved and exported: a result, its labels, the chosen plan and any pinned ones."""
+    """What is saved and exported: a result, its labels, the chosen plan and any pinned ones.
+
+    Parameters
+    ----------
+    result : Analysis, GroupedAnalysis or PeriodAnalysis
+    labels : Labels, optional
+    plan : Plan or TierPlan, optional
+        The design that goes into the exports.
+    pinned : list of Plan or TierPlan, optional
+        Up to four more, to compare with it.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, Labels, Study, analyze
+    >>> Study(analyze(CRISP), Labels(outcome="recurrences")).labels.outcome
+    'recurrences'
+    """
 
     result: Result
     labels: Labels = field(default_factory=Labels)

@@ -164,7 +164,34 @@ class Result:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Result):
-    """The result of :func:`anchorcrc_core.analyze`."""
+    """The result of :func:`analyze` for one table.
+
+    Attributes
+    ----------
+    headline
+        The ``estimate``, its limits ``low`` and ``high``, and the ``interval``'s name. None if the
+        counts give no estimate.
+    prevalence
+        The same, as a share of the registry.
+    breakdown
+        The signal's ``ppv``, ``completeness``, ``specificity`` and ``npv``, and the counts
+        ``false_signals`` and ``missed_cases``, each with limits.
+    tiers
+        Each tier's ``counts``, ``cases`` and ``share_of_uncertainty``.
+    corrected, not_found
+        The count under a review that errs, and at the extremes for charts not found, if asked for.
+    warnings
+        Each has a stable ``code`` and a ``message``. Read them before publishing.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze
+    >>> result = analyze(CRISP)
+    >>> round(result.headline.estimate, 1), round(result.breakdown.ppv.estimate, 3)
+    (156.2, 0.824)
+    >>> result.to_frame().shape
+    (7, 11)
+    """
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
@@ -177,7 +204,24 @@ class Analysis(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GroupedAnalysis(Result):
-    """The result of :func:`anchorcrc_core.analyze_groups`. The headline is the total."""
+    """The result of :func:`analyze_groups`.
+
+    Attributes
+    ----------
+    headline, prevalence, breakdown, warnings
+        As on `Analysis`, for the total.
+    groups : dict
+        Each group's label to its `Analysis`, which keeps no draws.
+    comparisons : dict
+        Each label but the ``reference`` to its ``prevalence_difference`` and ``prevalence_ratio``.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, CellCounts, analyze_groups
+    >>> result = analyze_groups({"A": CRISP, "B": CellCounts(33, 9, 12, 546, 865, 10935)})
+    >>> round(result.comparisons["B"].prevalence_ratio.estimate, 3)
+    0.453
+    """
 
     @property
     def groups(self) -> Mapping[str, Result]:
@@ -189,7 +233,25 @@ class GroupedAnalysis(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PeriodAnalysis(Result):
-    """The result of :func:`anchorcrc_core.analyze_periods`. Periods have no total, so no headline."""
+    """The result of :func:`analyze_periods`. Periods have no total, so ``headline`` is None.
+
+    Attributes
+    ----------
+    periods : dict
+        Each period's label to its `Analysis`, which keeps no draws.
+    trend
+        The slope of the prevalences: its ``estimate``, ``low`` and ``high``. None unless there are
+        two periods or more, each with an estimate.
+    comparisons : dict
+        As on `GroupedAnalysis`.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze_periods
+    >>> result = analyze_periods({"2020": CRISP, "2021": CRISP})
+    >>> result.trend.low < 0 < result.trend.high
+    True
+    """
 
     @property
     def periods(self) -> Mapping[str, Result]:
