@@ -31,6 +31,8 @@ def sentence(more: NextRound, labels: Labels) -> str:
     text = (
         f"With {_more(more)}, expect the {what} to go from about {now} to {then} {labels.outcome}."
     )
+    if more.half_width > more.half_width_now:
+        text += " That is wider, as tiers that are now merged would stand alone. Plan more reviews."
     if (found := more.outlook.found_rate) < 1:
         text += (
             f" That allows for {numbers.percent(1 - found)} of charts not being found, as so far."

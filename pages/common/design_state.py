@@ -69,7 +69,8 @@ def keep_with_study(wanted: bool) -> None:
 
 
 def is_with_study() -> bool:
-    return bool(st.session_state.get("design_study") == state.study_id())
+    study = st.session_state.get("design_study")
+    return study is not None and bool(study == state.study_id())
 
 
 def is_of_own_study() -> bool:

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from anchorcrc_core import CRISP, CellCounts, InputError, Tier, analyze, review_more
+from anchorcrc_core import CRISP, CellCounts, InputError, Labels, Tier, analyze, review_more
 from anchorcrc_core.planning.next_round import NextRound, Outlook
+from anchorcrc_core.presentation import rounds
 from anchorcrc_core.strata import StudyCounts, TierTable
 from tests.planning.calibration import REGISTRIES, second_round
 
@@ -77,3 +78,9 @@ def test_what_cannot_be_planned_is_refused(crisp):
         review_more(crisp)
     with pytest.raises(InputError, match="none is left"):
         review_more(analyze(CellCounts(1, 1, 1, 1, 0, 0), draws=100), 1)
+
+
+def test_a_round_too_small_for_merged_tiers_says_why_it_does_not_help():
+    tiers = [Tier("thin", 0, 1, 900), Tier("other", 0, 30, 900)]
+    assert "now merged" in rounds.sentence(more_of(tiers, 1), Labels())
+    assert "now merged" not in rounds.sentence(more_of(tiers, 100), Labels())

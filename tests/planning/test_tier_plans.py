@@ -17,6 +17,8 @@ from anchorcrc_core import (
     TierPlan,
     analyze,
     analyze_groups,
+    open_study,
+    save_study,
 )
 from anchorcrc_core.presentation import plan_sections, plans
 from anchorcrc_core.sharing.plans import plan_from_dict, plan_to_dict
@@ -126,3 +128,9 @@ def test_the_section_shows_both_kinds_of_plan():
     assert ["Signals that are true (PPV)", "81.3%", "72.0%"] in comparison.rows  # 330 of 406.
     assert list(section.frame().allocation) == ["tiers", "simple"]
     assert WILMS.registry[0] == Tier("T0", 82, 3125, 0, signalled=False)
+
+
+def test_a_saved_study_keeps_its_tier_plans(tmp_path):
+    save_study(Study(analyze(CRISP, draws=100), plan=WILMS, pinned=[WILMS]), tmp_path / "a.json")
+    opened = open_study(tmp_path / "a.json")
+    assert (opened.plan, opened.pinned) == (WILMS, (WILMS,))
