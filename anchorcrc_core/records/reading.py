@@ -119,7 +119,7 @@ def read_records(
     """
     tiering = Tiering(cut, bands, bool(by_stream))  # type: ignore[arg-type]
     maps = _checked_maps(values or {})
-    recorded = [read_draw(each) for each in _several(draw_records)]
+    recorded = [read_draw(each) for each in _several(draw_records or ())]
     draw = last_round(recorded) if recorded else None
     named = (None if name is None else str(name) for name in (result, sampled, group, period, tier))
     names = _Names(_names(id), _names(signal), *named)

@@ -9,6 +9,7 @@ import pandas as pd
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.records.ids import ID_NAME
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.roles import Part
 from anchorcrc_core.records.sheet import Sheet
@@ -19,7 +20,10 @@ _HEADER_ROWS = 3
 _ENOUGH_FOR_A_PATTERN = 10
 _NEARLY_ALL = 0.9
 _PHRASE = r'[^\d\s]{3}.*\s|\s.*[^\d\s-]{3}|[={"]'
-_TOTAL = r"((grand|sub)[ -]?)?(totals?|totaa?le?|sum|summe|somme|suma|gesamt)"
+_TOTAL = (
+    r"(?:(?:grand|sub)[ -]?)?"
+    r"(?:totals?|totaa?le?|sum|summe|somme|suma|gesamt|count|percent|mean|average)"
+)
 
 
 def _is_prose(text: str, rows: int) -> bool:
@@ -37,7 +41,10 @@ def _data_and_prose(column: str, levels: Levels) -> tuple[BoolArray, BoolArray]:
     for key, rows in zip(levels.keys, levels.rows, strict=True):
         prose.append(key not in MEANINGS and (key == name or _is_prose(key, rows)))
         data.append(not prose[-1] and MEANINGS.get(key, True) is not None)
-    return _flags(levels, data), _flags(levels, prose)
+    has_data, has_prose = _flags(levels, data), _flags(levels, prose)
+    if has_prose.sum() > max(_ENOUGH_FOR_A_PATTERN, has_data.sum()):  # The column is free text.
+        return has_data | has_prose, np.zeros_like(has_prose)
+    return has_data, has_prose
 
 
 def _repeated_headers(sheet: Sheet, coded: Mapping[str, Levels]) -> BoolArray:
@@ -84,22 +91,27 @@ def _unlike_ids(labels: "pd.Series[str]", filled: BoolArray) -> BoolArray | None
     return wordy
 
 
-def _text_rows(
+def _by_label(
     part: Part, labels: "pd.Series[str]", filled: BoolArray, has_data: BoolArray
-) -> BoolArray:
-    """Headings, notes and totals, as the ID column or else the first column shows them."""
+) -> tuple[BoolArray, BoolArray]:
+    """The rows that their ID, or else their first cell, shows to be text, and those that may be."""
     sheet, roles = part
-    if (roles.id or sheet.columns[0]) in (*roles.coded, *roles.divisions):
-        return np.zeros(len(sheet), dtype=bool)
-    if (wordy := _unlike_ids(labels, filled)) is None:
-        totals = labels.str.fullmatch(rf"(?i){_TOTAL}:?").to_numpy()
-        is_header = (labels == (roles.id or sheet.columns[0])).to_numpy() & ~has_data
-        return np.asarray(is_header | (totals & (totals.sum() == 1 or bool(roles.id))))
-    named_total = wordy.copy()
-    named_total[wordy] = labels[wordy].str.contains(
-        rf"(?i)\b(?:{_TOTAL.replace('(', '(?:')})\b|^n ?="
-    )
-    return (wordy & ~has_data) | named_total
+    column, none = roles.id or sheet.columns[0], np.zeros(len(sheet), dtype=bool)
+    if column in (*roles.coded, *roles.divisions):
+        return none, none
+    wordy = _unlike_ids(labels, filled)
+    is_about_ids = bool(roles.id or ID_NAME.search(normalised(column)))
+    if wordy is None or not is_about_ids:
+        # In another column, such as one of diagnoses, a word that repeats is a category.
+        is_own = is_about_ids | ~labels.duplicated(keep=False).to_numpy()
+        is_total = labels.str.fullmatch(rf"(?i){_TOTAL}:?").to_numpy()
+        is_heading = (labels == column).to_numpy() | (none if wordy is None else wordy & is_own)
+        return (is_heading & ~has_data) | (is_total & is_own), none
+    is_total = wordy.copy()
+    is_total[wordy] = labels[wordy].str.contains(rf"(?i)\b{_TOTAL}\b|^n ?=")
+    bare = wordy & ~has_data & ~is_total
+    # If words serve as the IDs of people with data, they may do so for those without.
+    return (is_total, bare) if (wordy & has_data & ~is_total).any() else (is_total | bare, none)
 
 
 def _lone_cells(sheet: Sheet, labels: "pd.Series[str]", candidates: BoolArray) -> Positions:
@@ -143,7 +155,8 @@ def rows_of_people(
         has_data, has_prose, all_prose = has_data | data, has_prose | prose, all_prose & prose
     is_text[:_HEADER_ROWS] |= np.logical_and.accumulate(all_prose[:_HEADER_ROWS])
     filled = ~labels.isin(NO_ID_VALUE).to_numpy()
-    is_text |= _text_rows(part, labels, filled, has_data)
+    worded, unsure = _by_label(part, labels, filled, has_data)
+    is_text |= worded
     for levels in coded.values() if not is_text.all() else ():
         is_text[~is_text] = _sums(levels.among(~is_text))
 
@@ -163,7 +176,9 @@ def rows_of_people(
     if not kept.any():
         raise InputError(f"{quoted(sheet.name)} has no records below its header.")
 
-    odd = _odd_ends(labels, kept, has_data) if roles.id else np.arange(0)
+    odd = np.flatnonzero(unsure & kept)
+    if roles.id:
+        odd = np.union1d(odd, _odd_ends(labels, kept, has_data))
     if has_data[kept].mean() >= _NEARLY_ALL:
         odd = np.union1d(odd, _lone_cells(sheet, labels, kept & filled & ~has_data))
     uneven = np.array([row for row in sheet.uneven if kept[row]], dtype=np.intp)

@@ -32,7 +32,7 @@ class Tiering:
     column: str | None = None  # Filled in, with the cuts, once the tiers have been formed.
 
     def __post_init__(self) -> None:
-        given: Any = self.cuts
+        given: Any = () if self.cuts is None else self.cuts
         cuts = (
             list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         )
@@ -74,8 +74,8 @@ def typed_cuts(text: str) -> tuple[float, ...]:
 
 def _scores(levels: Levels) -> tuple[Scores, NDArray[np.bool_]]:
     """Each level as a number, and whether it is neither a number nor missing."""
-    texts = pd.Series(levels.texts, dtype="str")
-    missing = texts.str.lower().isin([key for key, means in MEANINGS.items() if means is None])
+    texts = pd.Series(levels.keys, dtype="str")
+    missing = texts.isin([key for key, means in MEANINGS.items() if means is None])
     commas = texts[texts.str.contains(",", regex=False)]
     # 27,5 has a decimal comma. 1,250 may not, unless another value shows that the column does.
     is_decimal = not commas.str.fullmatch(r"-?[1-9]\d{0,2},\d{3}").all()
@@ -169,6 +169,8 @@ def form_tiers(people: People, tiering: Tiering, has_unlisted: bool = False) -> 
         tiers = by_streams(people) if tiering.by_stream else None
     else:
         tiers = by_column(people, people.levels_of("tier"), column, tiering)
+        if (tiers.tier == tiers.of_unlisted).all():
+            raise InputError(f"Column {quoted(column)} is blank, so it cannot give tiers.")
         if has_unlisted and (tiers.tier[~people.signalled] != tiers.of_unlisted).any():
             raise InputError(
                 f"Not everyone is listed, so the sizes of the tiers of {quoted(column)} are unknown. "

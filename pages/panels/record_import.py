@@ -37,9 +37,11 @@ class _Source(NamedTuple):
 
 
 def _apply(origin: str, records: Records) -> None:
+    before = state.source()
     state.load_records(records, origin)
-    if records.sampling:
-        state.update_settings(sampling=records.sampling)
+    # A design that came with one study's draw must not pass to the next study.
+    if records.sampling or (before and before.records and before.records.sampling):
+        state.update_settings(sampling=records.sampling or "simple")
     st.session_state[_APPLIED] = records, st.session_state.get(_SHOWN)
     st.session_state.estimate_tab = count_form.TAB
 

@@ -209,3 +209,19 @@ def test_the_command_line_prints_a_doubt_first_and_checks_totals(saved, capsys):
     assert "expect 19 reviews, but the records give 20" in capsys.readouterr().err
     assert main(["estimate", "--records", str(saved("n1,n2,n3,n4,n5,n6\n1,2,3,4,5,6"))]) == 2
     assert "--counts" in capsys.readouterr().err
+
+
+def test_words_among_codes_or_free_text_are_not_taken_for_headings(load):
+    rows = [["C50.9" if n % 5 else "other", s or None, r] for n, s, r in people()]
+    records = load(text([["dx", "signal", "review"], *rows]))
+    assert (records.counts, records.warnings) == (COUNTS, ())
+    words = {1: "confirmed", 0: "refuted", None: "not done"}
+    rows = [[n, f"{'mets' if s else 'clear'} on {n}", f"{words[r]} {n}"] for n, s, r in people()]
+    rules = {"signal": {"mets*": True, "*": False}, "review": {"c*": True, "r*": False, "*": None}}
+    assert load(text([HEADER, *rows]), values=rules).counts == COUNTS
+
+
+def test_ids_without_a_digit_are_counted_and_questioned_if_some_have_data(load):
+    rows = [[n if n % 8 else "ABCDEFGH"[n // 8 % 8] * 3, s or None, r] for n, s, r in people()]
+    records = load(text([HEADER, *rows]), id="id")
+    assert (records.counts, codes(records)) == (COUNTS, {"odd_id"})

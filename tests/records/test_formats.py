@@ -24,7 +24,7 @@ from tests.records.building import (
     workbook,
     zipped,
 )
-from tests.support import codes
+from tests.support import RECORD_FILES, codes
 
 ROWS = [HEADER, *people()]
 R_ROWS = [[n, str(bool(s)).upper(), "NA" if r is None else r] for n, s, r in people()]
@@ -208,3 +208,17 @@ def test_an_exact_1e05_is_the_id_100000(saved):
 def test_an_id_rounded_as_text_is_refused(load, rounded):
     with pytest.raises(InputError, match=r"rounded by a spreadsheet.*row 50"):
         load(text([*ROWS, [rounded, 0, None]]), id="id")
+
+
+def test_an_old_workbook_shows_its_hidden_rows_and_errors_too():
+    path, options = RECORD_FILES / "hidden-row.xls", {"values": {"signal": {"#N/A": False}}}
+    with pytest.raises(UnknownValuesError, match="#n/a"):
+        read_records(path, **COLUMNS)
+    assert codes(read_records(path, **COLUMNS, **options)) == {"hidden_rows"}
+    assert read_records(path, hidden_rows="skip", **COLUMNS, **options).counts == COUNTS
+
+
+def test_a_stray_windows_letter_or_padding_does_not_split_a_group(load):
+    content = text([[*HEADER, "site"], *([*row, "Orléans"] for row in people())]).encode()
+    content = content.replace("é".encode(), b"\xe9", 1).replace(b"ans", b"ans\0\0", 2)
+    assert load(content, group="site").groups == {"Orléans": COUNTS}

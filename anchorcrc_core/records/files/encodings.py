@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Collection
 from itertools import islice
 
@@ -22,6 +23,10 @@ CODE_PAGES = (
     *("mac_roman", "cp850", "cp932", "gb18030", "cp949", "big5"),
 )
 _HEAD_BYTES = 1_000_000
+# UTF-8 into which a few Windows letters have strayed, as when files were joined.
+_MIXED = "utf-8 and cp1252"
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def _legacy_encoding(data: bytes, expected: Collection[str]) -> str:
@@ -51,20 +56,31 @@ def detect_encoding(data: bytes, expected: Collection[str]) -> str:
         if not data.isascii():
             data.decode()
     except UnicodeDecodeError:
-        return _legacy_encoding(data, expected)
+        text = data.decode(errors="ignore")
+        accented, strays = (
+            len(text) - len(text.encode("ascii", "ignore")),
+            len(data) - len(text.encode()),
+        )
+        return _MIXED if accented > 3 * strays else _legacy_encoding(data, expected)
     return "utf-8"
 
 
 def as_utf8(data: bytes, name: str, encoding: str) -> bytes:
     try:
-        text = data if encoding == "utf-8" and data.isascii() else data.decode(encoding).encode()
+        if encoding == _MIXED:
+            text = data.decode(errors="surrogateescape").translate(_STRAYS).encode()
+        else:
+            text = (
+                data if encoding == "utf-8" and data.isascii() else data.decode(encoding).encode()
+            )
     except LookupError:
         raise InputError(f"{quoted(encoding)} is not an encoding; try utf-8 or cp1252.") from None
     except UnicodeError:
         text = None
-    if text is None or b"\0" in text:
+    # Fixed-width exports pad their text with NUL, and a binary file has other control codes too.
+    if text is None or (b"\0" in text and _BINARY.search(text)):
         raise InputError(
             f"{quoted(name)} cannot be read as text ({encoding}). If it is a table, save it as "
             "CSV UTF-8 or as an Excel workbook."
         )
-    return text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
+    return text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a").replace(b"\0", b"")

@@ -3,6 +3,7 @@
 Each sheet is parsed once, as a stream. Rows and columns are counted from 0.
 """
 
+import io
 import posixpath
 import struct
 import zipfile
@@ -136,6 +137,28 @@ def excel_layout(archive: zipfile.ZipFile, tab: str, file: str) -> Layout:
     layout = Layout(file)
     (_scan_xlsb if part.endswith(".bin") else _scan_xlsx)(archive.open(part), layout)
     return layout
+
+
+def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
+    import xlrd  # Only .xls files need it.
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError) as error:
+        raise ValueError("not a workbook") from error
+    layouts = {}
+    for sheet in book.sheets():
+        layout = layouts[sheet.name] = Layout(file)
+        layout.hidden = [range(i, i + 1) for i, row in sheet.rowinfo_map.items() if row.hidden]
+        for row in range(sheet.nrows):
+            for column, kind in enumerate(sheet.row_types(row)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    layout.reach(row, column)
+                    code = sheet.cell_value(row, column)
+                    layout.failed[row, column] = _ERROR_TEXT.get(code, "#NULL!")
+    return layouts
 
 
 def open_document_layouts(archive: zipfile.ZipFile, file: str) -> dict[str, Layout]:

@@ -16,7 +16,12 @@ from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records import limits
 from anchorcrc_core.records.files import archives, headers
-from anchorcrc_core.records.files.layouts import Layout, excel_layout, open_document_layouts
+from anchorcrc_core.records.files.layouts import (
+    Layout,
+    excel_layout,
+    old_excel_layouts,
+    open_document_layouts,
+)
 from anchorcrc_core.records.linking import RowIndex
 from anchorcrc_core.records.sheet import FrameBody, Sheet
 from anchorcrc_core.records.values import cell_text
@@ -36,7 +41,7 @@ class _Tab(NamedTuple):
 def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], list[str]]:
     """The visible sheets that hold anything, with the chosen one, and the other hidden sheets."""
     archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(archives.ZIP) else None
-    layouts = {}
+    layouts = {} if archive else old_excel_layouts(data, name)
     if archive:
         limits.check_unpacked(sum(part.file_size for part in archive.infolist()), name)
         if "content.xml" in archive.namelist():
