@@ -25,8 +25,9 @@ def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.D
     -------
     DataFrame
         A row per stream: its signals, PPV and overlaps, and the half-width of the
-        finite-population interval without it. With tiers, which need no common sampling rate, and
-        with periods, which have no total, the PPVs and half-widths are missing.
+        finite-population interval without it. With tiers or a draw split by signal, which have no
+        common sampling rate, and with periods, which have no total, the PPVs and half-widths are
+        missing.
 
     Examples
     --------
@@ -41,6 +42,7 @@ def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.D
     level, tally = checks.confidence(confidence_level), records._tally
     masks = {name: 1 << bit for bit, name in enumerate(tally.names)}
     can_pool = not records.data.has_tiers and records.data.by != "period"
+    can_pool &= records.sampling != "by_signal"
 
     def with_only(mask: int) -> Stratification:
         tables = {str(place): cells for place, cells in enumerate(tally.tables(mask))}

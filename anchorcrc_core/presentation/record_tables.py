@@ -1,5 +1,7 @@
 """The tables about loaded records."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from anchorcrc_core.checks import quoted
@@ -34,7 +36,7 @@ def stream_table(streams: pd.DataFrame) -> Table:
         ]
 
     header = ["Stream", "Signals", "Reviewed", "Only here", "True (PPV)", "Shared with"]
-    return Table(
+    table = Table(
         [*header, "Precision without it"],
         list(map(line, rows)),
         numeric=(1, 2, 3, 4, 6),
@@ -42,6 +44,9 @@ def stream_table(streams: pd.DataFrame) -> Table:
         f"interval's width: {numbers.plus_minus(rows[0]['half_width_with_all'])} with every stream. "
         "The PPVs and this comparison assume that the sample was not split by signal.",
     )
+    if rows[0]["half_width_with_all"] is None and all(row["ppv"] is None for row in rows):
+        return replace(table.without("True (PPV)").without("Precision without it"), note="")
+    return table
 
 
 def first_rows_table(part: Part) -> Table:

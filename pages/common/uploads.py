@@ -11,9 +11,8 @@ from anchorcrc_core.records.files import FORMATS, HIDDEN_ROWS, open_bytes
 from anchorcrc_core.records.files.encodings import CODE_PAGES
 from anchorcrc_core.records.sheet import Sheet, as_chosen
 from pages.common import state, widgets
-from pages.common.meanings import with_meanings
 
-__all__ = ["FORMATS", "choose_files", "forget", "open_sheets", "open_upload", "with_meanings"]
+__all__ = ["FORMATS", "choose_files", "forget", "open_sheets", "open_upload"]
 
 
 def forget(slot: str, removed: Sequence[UploadedFile] = ()) -> None:

@@ -79,7 +79,7 @@ def _tiering(row: DeltaGenerator, has_column: bool, by_stream: bool, key: str) -
     return Tiering(typed_cuts(cuts), count, by_stream)
 
 
-def confirm_extras(parts: Sequence[Part], key: str) -> Extras:
+def confirm_extras(parts: Sequence[Part], key: str, has_draw: bool) -> Extras:
     """The choices that a plain file does not need. A column is named once for all the files."""
     columns = list(dict.fromkeys(column for sheet, _ in parts for column in sheet.columns))
     coded = list(dict.fromkeys(column for _, roles in parts for column in roles.coded))
@@ -87,7 +87,8 @@ def confirm_extras(parts: Sequence[Part], key: str) -> Extras:
 
     def pick(label: str, role: str, hint: str) -> str | None:
         options = state.kept(f"{role}_{key}")
-        return row.selectbox(label, columns, None, help=hint, placeholder="None", **options)
+        unset = "As in the draw" if has_draw and role == "tier" else "None"
+        return row.selectbox(label, columns, None, help=hint, placeholder=unset, **options)
 
     period = pick("Period", "period", "A year, say. A person may appear once in each period.")
     tier = pick(

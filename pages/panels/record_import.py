@@ -169,7 +169,7 @@ def _show(source: _Source) -> None:
     )
     extras_side.space(12)
     with extras_side.expander("Periods, tiers and codes"):
-        extras = record_columns.confirm_extras(source.parts, source.key)
+        extras = record_columns.confirm_extras(source.parts, source.key, bool(source.draw))
     try:
         records, st.session_state[_SHOWN] = with_meanings(
             extras.parts, _SLOT, partial(_count, extras, source.draw, size), extras.remapped
