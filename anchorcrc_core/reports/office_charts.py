@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -339,6 +339,9 @@ def _series(canvas: Canvas, series: Series) -> None:
                 name, x, y.tolist(), colour, 1.6, dash, marker, in_legend=True, whiskers=whiskers
             )
         )
+    if any(track.limits for track in series.tracks) and not series.ticks:
+        key = _Trace("Limits of an interval", x[:1], [math.nan], palette.MUTED, 0.7, "dot")
+        traces.append(replace(key, in_legend=True))
     traces += map(_dot, series.marks)
     limits_across = axes.series_range(series)
     traces += [_text_above(canvas, limits_across, m, bold=True) for m in series.marks if m.text]

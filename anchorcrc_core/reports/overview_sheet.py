@@ -1,9 +1,10 @@
 """The workbook's first sheet, which is for people: the sections in plain words, one page wide."""
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 from anchorcrc_core.presentation import palette
@@ -26,6 +27,7 @@ _Written = Answer | Text | Bullets | Notices | Table
 _BLUE = palette.ESTIMATOR["ml"]
 _FIGURE = re.compile(r"([+−]?) ?([\d,]+)(\.\d+)?(%?)")
 _PAGE = (740, 480)  # Points within the margins of A4 on its side. Letter holds more rows.
+_SCREEN = 860
 _LEAST_COLUMNS = 5
 _WIDEST = (21, 11)  # In ems: the first column, and any other.
 _ROW_STYLES: dict[str, dict[str, Any]] = {
@@ -69,6 +71,8 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
 class _Overview:
     def __init__(self, book: Any, widths: Sequence[float]) -> None:
         self.sheet, self._widths = book.add_worksheet("Overview"), widths
+        # Sentences stop where a small screen does, however wide the tables are.
+        self._edge = max(bisect(list(accumulate(widths)), _SCREEN) - 1, 0)
         self._heights: list[float] = []
         self._starts: list[int] = []
         self._format = cache(lambda **look: book.add_format({"text_wrap": True} | look))
@@ -81,7 +85,7 @@ class _Overview:
 
     def _put(self, column: int, value: str | float, *, to_edge: bool, **look: Any) -> float:
         """Returns the height that the cell needs."""
-        last = len(self._widths) - 1 if to_edge else column
+        last = max(self._edge, column) if to_edge else column
         style = self._format(**{"valign": "vcenter", "font_color": palette.INK} | look)
         if last > column:
             self.sheet.merge_range(self._row, column, self._row, last, "", style)
