@@ -32,13 +32,13 @@ def _flow(data: StudyCounts, labels: Labels) -> Flow:
 def flow(study: Study) -> Section:
     (when, result), labels = changes.featured(study.result), study.labels
     data = result.data
-    lost = f"; {data.not_found:,} more could not be found" * bool(data.not_found)
+    lost = f"; we could not find {data.not_found:,} of the sampled charts" * bool(data.not_found)
     return Section(
         "flow",
         "Data",
         f"From the registry to the reviews{when}",
-        f"Of {data.population:,} records{when}, {data.reviewed:,} were reviewed and "
-        f"{data.confirmed:,} confirmed as {shortened(labels.outcome, 40)}{lost}.",
+        f"Of {data.population:,} records{when}, we reviewed {data.reviewed:,} and confirmed "
+        f"{data.confirmed:,} as {shortened(labels.outcome, 40)}{lost}.",
         Place.MAIN,
         lambda: [_flow(data, labels)],
     )
@@ -58,13 +58,17 @@ def _every_count(data: StudyCounts) -> Table:
 
 def counts(study: Study) -> Section:
     data = study.result.data
-
-    def table() -> Table:
-        if (cells := data.tables[0].paper_cells) and not (data.by or data.not_found):
-            return analysis_tables.counts_table(cells, study.labels)
-        return _every_count(data)
-
-    return Section("counts", "Counts", "The counts", "", Place.APPENDIX, lambda: [table()])
+    cells = None if data.by or data.not_found else data.tables[0].paper_cells
+    return Section(
+        "counts",
+        "Counts",
+        "The counts",
+        "",
+        Place.REPORT if cells else Place.APPENDIX,  # On a slide, the flow shows the six cells.
+        lambda: [
+            analysis_tables.counts_table(cells, study.labels) if cells else _every_count(data)
+        ],
+    )
 
 
 def captures(study: Study) -> Section | None:

@@ -13,7 +13,8 @@ from anchorcrc_core.presentation.sentences import capitalised, interval_heading,
 from anchorcrc_core.study import Study
 
 _BLUE = palette.ESTIMATOR["ml"]
-_EVERYWHERE = Place.PAGE | Place.STAGE | Place.TERMINAL | Place.MAIN
+_ON_SCREEN = Place.PAGE | Place.STAGE | Place.TERMINAL
+_EVERYWHERE = _ON_SCREEN | Place.MAIN
 
 Share = Callable[[Result], Quantity | None]
 
@@ -98,7 +99,7 @@ def _prevalences(result: Result) -> Forest | None:
     rows = [
         ForestRow(
             shortened(label, LABEL_LIMIT),
-            "",
+            "see its own warning" * any(not notice.is_information for notice in each.warnings),
             100 * share.estimate,
             100 * share.low,
             100 * share.high,
@@ -126,7 +127,8 @@ def members(study: Study) -> Section | None:
         f"{kind.capitalize()}s",
         f"Estimates by {kind}",
         changes.range_sentence(result),
-        _EVERYWHERE,
+        # On the main slides, periods have their chart over time.
+        _ON_SCREEN | (Place.APPENDIX if kind == "period" else Place.MAIN),
         lambda: [
             member_tables.members_table(result),
             _prevalences(result),

@@ -147,8 +147,8 @@ def posterior(study: Study) -> Section | None:
         "posterior",
         "Posterior",
         "How likely each count is",
-        f"The number of {shortened(study.labels.outcome, 40)} is most likely near "
-        f"{numbers.count(cases.estimate)}, and {numbers.count_span(cases, 0)} is plausible.",
+        f"The estimate is {numbers.count(cases.estimate)} {shortened(study.labels.outcome, 40)}, "
+        f"and anything from {numbers.count_span(cases, 0)} is plausible.",
         Place.STAGE | Place.APPENDIX,
         lambda: [result_charts.plain_posterior(result, study.labels)],
         assumes_faultless_review=True,

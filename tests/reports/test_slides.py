@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 from pptx import Presentation
 
-from anchorcrc_core import Design, Plan, Study
+from anchorcrc_core import CRISP, CellCounts, Design, Plan, Study, analyze_groups
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.presentation.blocks import Notices, Place, Text
 from anchorcrc_core.reports import build_report
@@ -132,3 +132,14 @@ def test_a_paragraph_is_shown_in_brief_and_kept_in_the_notes(slides_of):
     assert "In short" in words(slide)
     assert LONG not in words(slide)
     assert slide.notes_slide.notes_text_frame.text == LONG
+
+
+def test_a_groups_own_warning_is_flagged_on_the_main_slide_that_shows_its_interval():
+    result = analyze_groups({"A": CRISP, "B": CellCounts(324, 36, 486, 354, 540, 260)}, draws=1000)
+    deck = Presentation(BytesIO(build_report(Study(result), ".pptx")))
+    slide = next(slide for slide in deck.slides if "Estimates by group" in words(slide))
+    assert "Appendix" not in words(slide)
+    assert "Read with the warnings" in words(slide)
+    labels = [text.strip() for text in charts(slide)[0]._chartSpace.xpath(".//a:t/text()")]
+    assert labels.count("see its own warning") == 1
+    assert labels[labels.index("B") + 1] == "see its own warning"
