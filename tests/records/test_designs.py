@@ -145,8 +145,9 @@ def test_a_person_counts_once_in_each_period():
 )
 def test_periods_come_in_order_of_time(written, order):
     table = pd.DataFrame({"s": [1, 0], "r": [1, 0], "when": written})
-    labels = read_records(table, signal="s", result="r", period="when").data.labels
-    assert list(labels) == [written[i] for i in order]
+    data = read_records(table, signal="s", result="r", period="when").data
+    assert list(data.labels) == [written[i] for i in order]
+    assert [each.confirmed for each in data.tables] == [table.r[i] for i in order]
 
 
 def test_reused_reviews_are_told_from_fresh_samples():
@@ -155,7 +156,7 @@ def test_reused_reviews_are_told_from_fresh_samples():
     assert "both “2022” and “2024” of “year”" in reused.warnings[0].message
     # The same people stay signalled and are sampled at 80%, so fresh samples share many.
     rng, table = np.random.default_rng(0), years(1, 1, 1)
-    table["review"] = table.truth.where(rng.random(3000) < np.where(table.signal, 0.8, 0.05))
+    table["review"] = table.truth.where(rng.random(3000) < np.where(table.signal, 0.8, 0.4))
     known = table[table.signal | table.review.notna()]
     sizes = dict.fromkeys((2022, 2023, 2024), 1000)
     assert codes(read_records(table, **options)) == set()
@@ -241,3 +242,16 @@ def test_the_record_gives_the_size_and_the_sampling_design():
     assert (records.data.population, records.sampling) == (1000, "by_signal")
     assert analyze_records(records, draws=100).settings.sampling == "by_signal"
     assert analyze_records(records, draws=100, sampling="simple").settings.sampling == "simple"
+
+
+def test_the_flags_reach_the_counts(tmp_path, capsys):
+    table = years(1, 2, share=0.7)  # So that no tier is thin enough to be merged.
+    table["review"] = table.review.mask(table.id.eq("P0100"), 9)
+    table.to_csv(tmp_path / "x.csv", index=False)
+    command = ["estimate", "--json", "--records", str(tmp_path / "x.csv"), "--result", "review"]
+    command += ["--signal", "lab", "--period", "year", "--by-stream", "--tier", "score"]
+    assert main([*command, "--bands", "2", "--map", "review:9=not-found"]) == 0
+    periods = json.loads(capsys.readouterr().out)["periods"]
+    assert list(periods) == ["2023", "2024"]
+    # Each side of the signal has two bands and the missing scores.
+    assert [(len(p["tiers"]), p["not_found"]["count"]) for p in periods.values()] == [(6, 1)] * 2
