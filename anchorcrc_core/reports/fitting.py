@@ -21,7 +21,7 @@ _WIDTHS = {
         "cksvxyzJ": 0.5,
         "w&": 0.73,
         "mM%": 0.89,
-        "W@—…★→": 1.02,
+        "W@—…★►": 1.02,
     }.items()
     for character in characters
 }

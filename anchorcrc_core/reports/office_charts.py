@@ -243,7 +243,7 @@ def _forest(canvas: Canvas, forest: Forest) -> None:
             fitting.clipped(row.name, room, strong),
             fitting.clipped(row.detail, room / 0.85),
         )
-        text = "→ " * (row.high > right) + row.text
+        text = "►  " * (row.high > right) + row.text
         names += [fitting.ems(name, strong), 0.85 * fitting.ems(detail)]
         figures.append(fitting.ems(text, strong))
         shape = {"strong": Marker.DIAMOND, "muted": Marker.SQUARE}.get(row.style, Marker.CIRCLE)

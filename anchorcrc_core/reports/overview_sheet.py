@@ -26,7 +26,7 @@ _Written = Answer | Text | Bullets | Notices | Table
 
 _BLUE = palette.ESTIMATOR["ml"]
 _FIGURE = re.compile(r"([+−]?) ?([\d,]+)(\.\d+)?(%?)")
-_PAGE = (740, 480)  # Points within the margins of A4 on its side. Letter holds more rows.
+_PAGE = (770, 510)  # Points within the margins of A4 on its side. Letter holds more rows.
 _SCREEN = 860
 _LEAST_COLUMNS = 5
 _WIDEST = (21, 11)  # In ems: the first column, and any other.

@@ -77,7 +77,7 @@ def _flow(document: Any, flow: Flow, width: float) -> Any:
         f'<wps:wsp><wps:cNvPr id="{number}" name="Shape {number}"/><wps:cNvSpPr/>'
         f"<wps:spPr>{properties}</wps:spPr>{text}"
         '<wps:bodyPr lIns="0" tIns="0" rIns="0" bIns="0" anchor="ctr"/></wps:wsp>'
-        for number, (properties, text) in enumerate(shapes, 100 * document.part.next_id)
+        for number, (properties, text) in enumerate(shapes, document.part.next_id + 1)
     )
     extent = f'cx="{Pt(width)}" cy="{Pt(layout.height)}"'
     group = (

@@ -60,6 +60,7 @@ def workbook(study: Study) -> bytes:
         sheets += [_add_data_sheet(book, name, rows) for name, rows in data_sheets(study).items()]
         for sheet in sheets:
             sheet.set_landscape()
+            sheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.6)
             sheet.fit_to_pages(1, 0)
             sheet.set_footer("&L&A&RPage &P of &N")
     return output.getvalue()

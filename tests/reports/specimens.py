@@ -43,7 +43,10 @@ BAND = Series(
     x_suffix="%",
 )
 DIFFERENCES = Forest.fitted(
-    [ForestRow(f"Site {i}", "", i - 9, i - 13, i - 2, BLUE, "") for i in range(30)],
+    [
+        ForestRow(f"Site {i}", "", i - 9, i - 13, i - 2, BLUE, "", f"Row {i} in figures")
+        for i in range(30)
+    ],
     "Difference from the first site",
     rule=0,
 )
@@ -86,7 +89,7 @@ BLOCKS = {
     "Bullets": (Bullets(["One point.", FORMULA]), FORMULA),
     "Notices": (Notices([Notice("code", "Take care.")]), "Take care."),
     "Table": (SITES, "Site 29"),
-    "Forest": (DIFFERENCES, "20.0 (16.0 to 27.0)"),
+    "Forest": (DIFFERENCES, "Row 29 in figures"),
     "Story": (Story([Step(f"Step {i}", 0, i, f"+ {i}", BLUE) for i in range(4)]), "Step 3"),
     "Curves": (
         Curves(
