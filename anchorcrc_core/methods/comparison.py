@@ -74,7 +74,9 @@ def weighted_sum_limits(
     if not step:
         return (certain := sum(w * count.mean for count, w in terms)), certain
     low, high = add([_on_grid(count, w / step) for count, w in terms]).limits(level)
-    return low * step, high * step
+    # The grid blurs a limit of exactly 0, which would then seem to show a change.
+    low, high = (0.0 if abs(limit) <= 2 else limit * step for limit in (low, high))
+    return low, high
 
 
 def slope_weights(x: FloatArray) -> FloatArray:

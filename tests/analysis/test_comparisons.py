@@ -98,3 +98,9 @@ def test_an_edit_redoes_only_its_own_table():
     assert [k for k, v in after.comparisons.items() if v is not before.comparisons[k]] == ["2021"]
     for options in ({}, {"reference": "2022"}, {"confidence_level": 0.9}):
         assert run(edited, before, **options).to_dict() == run(edited, **options).to_dict()
+
+
+def test_a_limit_of_exactly_zero_shows_no_change():
+    """Convolving scipy's beta-binomials puts the 2.5% point of the difference at 0 cases."""
+    tables = {"A": CellCounts(1, 1, 1, 47, 4, 46), "B": CellCounts(3, 3, 1, 43, 3, 47)}
+    assert analyze_groups(tables, draws=100).comparisons["B"].prevalence_difference.low == 0
