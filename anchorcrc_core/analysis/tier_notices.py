@@ -47,6 +47,8 @@ def about_the_tiers(table: TierTable, analysed: Stratification) -> Iterator[Noti
 def about_the_design(result: Result) -> Iterator[Notice]:
     """What concerns the whole study, however many tables it has."""
     data, tables = result.data, result.stratification.tables
+    if data.by == "group":  # The groups' biases add up in their total.
+        tables = (tuple(result.stratification.tiers),)
     if len(data.rounds) > 1 and any(
         stratified.rounds_may_bias(list(map(Stratum.of, tiers))) for tiers in tables
     ):

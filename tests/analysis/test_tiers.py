@@ -76,3 +76,10 @@ def test_groups_may_have_tiers():
 def test_a_second_round_over_many_tiers_is_questioned(count, rounds, warned):
     data = StudyCounts.one([Tier(str(i), 4, 16, 200) for i in range(count)])
     assert ("rounds_over_many_tiers" in codes(analyze(replace(data, rounds=rounds)))) == warned
+
+
+@pytest.mark.parametrize(("by", "warned"), [("group", True), ("period", False)])
+def test_a_totals_tiers_count_together_against_a_second_round(by, warned):
+    tiers = [Tier(str(i), 4, 16, 200) for i in range(3)]
+    data = replace(StudyCounts.several({"1": tiers, "2": tiers}, by), rounds=(50, 70))
+    assert ("rounds_over_many_tiers" in codes(analyze(data))) == warned
