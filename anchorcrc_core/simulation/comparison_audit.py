@@ -27,6 +27,8 @@ _PREVALENCES_AND_RATES = (0.02, 0.1), (0.1, 0.5), (0.3, 0.2)
 # The last period's prevalence and size, as multiples of the first's.
 CHANGES = {"none": (1, 1), "doubling": (2, 1), "growing registry": (1, 5)}
 
+# A share's limits are found by bisection, so one that is exactly 1 can come out as 0.9999999.
+_LIMITS_PRECISION = 1e-6
 _SETTINGS = Settings(headline="finite_population")
 
 
@@ -85,7 +87,8 @@ def coverages(
     """Among runs with an estimate. The last period is set against the first, whose signal is judged."""
     found, columns = {}, zip(*_intervals(registries, replicates, rng), strict=True)
     for name, truth, column in zip(QUANTITIES, _truths(registries), columns, strict=True):
-        hits = [each.low - 1e-9 <= truth <= each.high + 1e-9 for each in column if each]
+        slack = _LIMITS_PRECISION * abs(truth) + 1e-12
+        hits = [each.low - slack <= truth <= each.high + slack for each in column if each]
         found[name] = sum(hits) / len(hits) if hits else np.nan
         found[f"{name}_estimable"] = len(hits) / replicates
     return found
