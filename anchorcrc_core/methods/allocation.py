@@ -81,7 +81,7 @@ def first_round(sizes: ArrayLike, reviews: ArrayLike) -> IntArray:
 
 def smoothed_shares(cases: ArrayLike, reviewed: ArrayLike) -> FloatArray:
     """(x + ½)/(n + 1), so that a tier seen as 4 of 4 is not starved of reviews."""
-    return (np.asarray(cases, dtype=float) + 0.5) / (np.asarray(reviewed, dtype=float) + 1)
+    return np.asarray(np.add(cases, 0.5) / np.add(reviewed, 1), dtype=float)
 
 
 def next_round(

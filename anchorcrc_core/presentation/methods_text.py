@@ -170,7 +170,7 @@ def _cautions(result: Result, labels: Labels) -> Iterator[str]:
         for notice in result.warnings
         if notice.code not in stated and (notice in of_records or not notice.is_information)
     ]
-    return map(gist, worded(notices, labels))
+    return (gist(notice, len(notice.message) + 1) for notice in worded(notices, labels))
 
 
 def methods_paragraph(result: Result, labels: Labels) -> str:
@@ -205,7 +205,7 @@ def methods_in_brief(result: Result, labels: Labels) -> list[str]:
     if correction := robustness.in_brief(result):
         lines.append(correction)
     elif interval := small_print(changes.featured(result)[1]):
-        lines.append(f"Interval: {interval}")
+        lines.append(f"Uncertainty: {interval}")
     if result.comparisons:
         lines.append("Comparisons: anchorcrc's addition, not adjusted for age")
     return lines

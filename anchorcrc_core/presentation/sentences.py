@@ -33,12 +33,16 @@ def capitalised(text: str) -> str:
 
 
 def shortened(text: str, limit: int) -> str:
-    return text if len(text) <= limit else text[: limit - 1].rstrip() + "…"
+    """Cut between words, unless that would lose much more."""
+    if len(text) <= limit:
+        return text
+    words = text[:limit].rpartition(" ")[0]
+    return (words if len(words) > 0.7 * limit else text[: limit - 1]).rstrip(" ,;:") + "…"
 
 
-def gist(notice: Notice) -> str:
+def gist(notice: Notice, limit: int = 240) -> str:
     """A warning without its next step, which is its last sentence."""
-    return shortened(notice.message.rsplit(". ", 1)[0], 240).rstrip(".") + "."
+    return shortened(notice.message.rsplit(". ", 1)[0].rstrip(".") + ".", limit)
 
 
 def worded(notices: Iterable[Notice], labels: Labels) -> list[Notice]:
@@ -88,6 +92,8 @@ def small_print(result: Result) -> str:
         return ""
     if result.headline.interval == result.paper_interval:
         return "Bayesian credible interval of Ge et al."
+    if any(notice.code == "guarantee_does_not_apply" for notice in result.warnings):
+        return "Exact interval (anchorcrc's addition), whose guarantee does not apply here."
     return capitalised(interval_name(result.headline.interval)) + "."
 
 

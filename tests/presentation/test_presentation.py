@@ -67,3 +67,8 @@ def test_a_negligible_gain_is_called_so():
     gains = [row[-1] for row in plans.allocation_table(options, options[0]).rows]
     assert gains[1].startswith("negligible")
     assert gains[2].endswith("wider")
+
+
+def test_long_text_is_cut_between_words():
+    assert sentences.shortened("breast cancer recurrences", 18) == "breast cancer…"
+    assert sentences.shortened("a pseudohypoparathyroidism", 10) == "a pseudoh…"

@@ -164,3 +164,15 @@ def test_help_is_added_to_whole_terms_and_text_stays_text():
 def test_the_methods_paragraph_states_what_bears_on_the_result(result, phrases):
     text = methods_paragraph(result, Labels())
     assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_small_print_never_promises_a_guarantee_that_does_not_apply():
+    def method(**options):
+        return (
+            by_key(analyze(CRISP, headline="guaranteed", draws=100, **options))["answer"]
+            .blocks[0]
+            .method
+        )
+
+    assert method().startswith("Guaranteed")
+    assert "does not apply" in method(not_found=(2, 14))
