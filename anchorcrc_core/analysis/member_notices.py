@@ -19,6 +19,11 @@ _PASSED_ON = {
     "tiers_merged_unevenly": "A tier that was hardly reviewed takes its neighbour's share of cases in "
     "{}, which can bias the estimate. Review some of its records.",
 }
+# A total has an interval of its own, but a period's is the one that is shown.
+_LEADING = {
+    "may_under_cover": "The paper's interval may miss the true count more often than it claims in {}. "
+    "Prefer the finite-population interval, or the automatic headline.",
+}
 
 
 def named(result: Result, labels: list[str]) -> str:
@@ -61,11 +66,11 @@ def _about_periods(result: Result) -> Iterator[Notice]:
             f"There is no trend, because {named(result, sparse)} cannot be estimated: a part of "
             "it has no reviews. Review some, or leave it out.",
         )
-    yield from _passed_on(result)
+    yield from _passed_on(result, _PASSED_ON | _LEADING)
 
 
-def _passed_on(result: Result) -> Iterator[Notice]:
-    for code, message in _PASSED_ON.items():
+def _passed_on(result: Result, messages: dict[str, str] = _PASSED_ON) -> Iterator[Notice]:
+    for code, message in messages.items():
         having = [k for k, v in result.members.items() if any(n.code == code for n in v.warnings)]
         if having:
             yield Notice(code, message.format(named(result, having)))

@@ -104,3 +104,10 @@ def test_a_limit_of_exactly_zero_shows_no_change():
     """Convolving scipy's beta-binomials puts the 2.5% point of the difference at 0 cases."""
     tables = {"A": CellCounts(1, 1, 1, 47, 4, 46), "B": CellCounts(3, 3, 1, 43, 3, 47)}
     assert analyze_groups(tables, draws=100).comparisons["B"].prevalence_difference.low == 0
+
+
+@pytest.mark.parametrize(("headline", "warned"), [("paper", True), ("auto", False)])
+def test_a_period_whose_interval_is_too_narrow_is_named(headline, warned):
+    tables = {"2020": CRISP, "2021": CellCounts(324, 36, 486, 354, 540, 260)}
+    result = analyze_periods(tables, headline=headline, draws=1000)
+    assert ("may_under_cover" in codes(result)) == warned
