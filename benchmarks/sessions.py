@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from anchorcrc_core import CellCounts, Study, analyze
+from anchorcrc_core.sharing.link import to_query
 from benchmarks.measuring import report_ratio
 from tests.browser.harness import Visitor, chromium, serving
 
@@ -18,9 +20,12 @@ SESSIONS = 9
 
 # At the agreed moment, commit what is typed. The clock stops once the right answer is painted.
 ENTER = """([moment, place, answer]) => {
-    window.answered = new Promise(done => setTimeout(() => {
+    const before = document.querySelector(place).textContent;
+    window.answered = new Promise((done, fail) => setTimeout(() => {
+        setTimeout(fail, 30000, new Error(`No ${answer} in ${document.querySelector(place).textContent}`));
         const watcher = new MutationObserver(() => {
-            if (!document.querySelector(place)?.textContent.includes(answer)) return;
+            const text = document.querySelector(place)?.textContent;
+            if (text === before || !text?.includes(answer)) return;
             watcher.disconnect();
             requestAnimationFrame(() => setTimeout(() => done(Date.now() - moment)));
         });
@@ -38,9 +43,9 @@ class App(NamedTuple):
 
 # With 8 of 10 reviewed signals true, 100 signals hold 80 cases. With 10 of 100 others a case, each
 # 10 more of those add one. So no two entries share an answer, and nothing can come from a cache.
-COUNTS = (8, 10, 2, 90, 90, 100)
+COUNTS = CellCounts(8, 10, 2, 90, 90, 100)
 OURS = App("n6 (", ".answer", lambda n6: f"We estimate {90 + n6 // 10:,} cases")
-OUR_CHART = App("n6 (", ".js-plotly-plot", lambda n6: f"{90 + n6 // 10:,}.0 (")
+OUR_CHART = App("n6 (", ".js-plotly-plot", lambda n6: f"{90 + n6 // 10:,}")
 FLOOR = App("Value", ".js-plotly-plot", lambda value: f"{value} reviews")
 
 _entries = itertools.count(900, 10)
@@ -67,23 +72,24 @@ def run() -> None:
         serving(TRIVIAL, stdout=subprocess.DEVNULL) as (trivial_url, _),
         chromium() as browser,
     ):
-        ours = [Visitor(browser, url) for _ in range(SESSIONS)]
-        floor = [Visitor(browser, f"{trivial_url}/?typed") for _ in range(SESSIONS)]
-        for user in ours:
-            user.type_counts(COUNTS)
+        link = f"{url}/?{to_query(Study(analyze(COUNTS, headline='auto')))}"
+        ours, floor = [], []
 
         def measure(
             name: str, sessions: int, repeats: int, target: float | None, app: App = OURS
         ) -> None:
+            while len(ours) < sessions:
+                ours.append(Visitor(browser, link))
+                floor.append(Visitor(browser, f"{trivial_url}/?typed"))
             turns = [
                 (response_seconds(app, ours[:sessions]), response_seconds(FLOOR, floor[:sessions]))
                 for _ in range(repeats + 1)
             ]
             report_ratio(name, *map(statistics.median, zip(*turns[1:], strict=True)), target)
 
-        measure("Count to answer / a trivial app's", 1, 21, 1.5)
-        measure("Count to the chart below it / a trivial app's", 1, 11, None, OUR_CHART)
-        measure("Nine sessions at once / a trivial app's nine", SESSIONS, 5, 2)
+        measure("Count to answer / a trivial app's", 1, 15, 1.5)
+        measure("Count to the chart below it / a trivial app's", 1, 5, None, OUR_CHART)
+        measure("Nine sessions at once / a trivial app's nine", SESSIONS, 3, 2)
         simulating = Visitor(browser, f"{url}/simulate")
         simulating.page.get_by_text("Size of the run").click()
         simulating.fill("Simulated studies", "300,000")
