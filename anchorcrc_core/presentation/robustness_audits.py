@@ -20,7 +20,7 @@ def review_tables(settings: pd.DataFrame) -> Iterator[Table]:
             *map(numbers.percent, shares),
             f"{(part['coverage'] < FLOOR - 2 * error).sum()} of {len(part)}",
             f"{(part['uncorrected'] < 0.9).sum()} of {len(part)}",
-            f"{100 * max(part['relative_bias'], key=abs):+.0f}%",
+            f"{100 * max(part['relative_bias'], key=abs):+z.0f}%",
         ]
 
     header = ["Registry", "Known: mean", "Worst", "Estimated: mean", "Worst", "Under 93%"]

@@ -67,6 +67,8 @@ def settings() -> Iterator[Setting]:
         census = _alike(_two_tiers(*_GROUPS[name]), groups)
         yield Setting(f"{groups} groups", name, census, 100 * groups)
     yield Setting("5 groups of 4 tiers", "score", _alike(synthetic_tiers("score", 4, 400), 5), 500)
+    census = _alike(_two_tiers(*_GROUPS["common"]), 2)
+    yield Setting("Two rounds", "2 groups", census, 200, "two_rounds")
 
 
 @dataclass(frozen=True)
