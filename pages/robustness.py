@@ -117,6 +117,7 @@ def review_errors(result: Result, main: Headline) -> None:
             widgets.problem(error)
         else:
             shown = accuracy
+            widgets.notices(filter(None, [robustness_notices.contradiction(result, accuracy)]))
             answer(
                 words.review_finding(result, main, accuracy, cases, labels),
                 robustness_charts.review_chart(result, main, accuracy, cases, labels),
@@ -126,9 +127,6 @@ def review_errors(result: Result, main: Headline) -> None:
             )
     with controls:
         review_accuracy.adoption(adopted, shown)
-    if shown:
-        with view:
-            widgets.notices(filter(None, [robustness_notices.contradiction(result, shown)]))
 
 
 def guarantee(result: Result, main: Headline) -> None:

@@ -54,11 +54,15 @@ def trend(study: Study) -> Section | None:
     ]
     note = "The trend is the least-squares slope of the prevalences. "
     note += member_tables.comparison_note(result)
+    # A corrected count takes the trend's place in the answer.
+    is_displaced = result.trend and changes.featured(result)[1].corrected
     return Section(
         "trend",
         "Trend",
         "Over time",
-        changes.signals_sentence(result, labels),
+        changes.trend_sentence(result)
+        if is_displaced
+        else changes.signals_sentence(result, labels),
         _EVERYWHERE,
         lambda: [_over_time(result, "Share of the registry", shares), Text(note, "note")],
         lambda: member_tables.trend_frame(result),

@@ -12,7 +12,7 @@ from anchorcrc_core.presentation import (
 )
 from anchorcrc_core.presentation.blocks import Answer, Bullets, Notices, Place, Section, Text
 from anchorcrc_core.presentation.python_code import reproducing_code
-from anchorcrc_core.presentation.sentences import UNCORRECTED, shortened
+from anchorcrc_core.presentation.sentences import shortened
 from anchorcrc_core.study import Study
 
 
@@ -33,7 +33,6 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         beside = (
             f"Uncorrected{when}: {numbers.count(plain.estimate)} ({numbers.count_span(plain, 0)})."
         )
-        beside += f" {UNCORRECTED}{trend}" * bool(trend)
     is_certain = result.data.is_census and not result.corrected
     return Answer(
         sentence,
@@ -46,7 +45,7 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         sentences.small_print(result),
         share,
         beside,
-        sentence * bool(whole.trend),
+        sentence * bool(trend_leads),
     )
 
 

@@ -61,7 +61,7 @@ def test_a_saved_accuracy_fills_the_controls_even_below_their_range(opened):
 
 def test_an_impossible_accuracy_is_explained(start):
     app = start("robustness").set("slider", "Specificity", 50.0)
-    assert "contradict" in app.text
+    assert "contradict the stated accuracy" in app.text
     assert "tossing a coin" in app.set("slider", "Sensitivity", 50.0).text
 
 
@@ -90,7 +90,7 @@ def test_the_guaranteed_interval_leads_only_when_chosen(start):
         (TIERS, "With 7 charts not found", 3),
         (StudyCounts.several({"a": CRISP, "b": TIERS}), "With 7 charts not found", 3),
         (StudyCounts.several({"1": CRISP, "2": OTHER}, "period"), "against 854 if", 2),
-        (CellCounts(0, 0, 0, 40, 5, 300), "contradict", 2),
+        (CellCounts(0, 0, 0, 40, 5, 300), "contradict the stated accuracy", 2),
         (CellCounts(30, 5, 10, 400, 0, 0), "exactly 35 cases", 2),
         (CellCounts(3, 0, 1, 0, 5, 300), "cannot be estimated", 0),
     ],

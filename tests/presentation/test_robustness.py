@@ -71,3 +71,8 @@ def test_a_guarantee_that_does_not_apply_is_not_read_aloud():
 
     assert "Whatever the registry is like, we are" in text(CRISP)
     assert "Whatever the registry is like, we are" not in text(LOST)
+
+
+def test_the_trend_is_still_stated_when_a_corrected_count_leads():
+    shown = {s.key: s for s in sections(study_of(STUDIES["periods"], **ASKED), Place.STAGE)}
+    assert shown["trend"].finding.startswith("Taking every review as right: Prevalence rose")
