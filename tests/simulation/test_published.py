@@ -34,7 +34,8 @@ def test_the_audit_meets_its_targets():
     assert papers.finite_population.min() >= 0.93
     assert grid.finite_population.min() >= 0.91
     assert (grid.finite_population < 0.93).sum() <= 3
-    assert grid.auto.min() >= 0.91
+    assert grid.auto.min() >= 0.92
+    assert (grid.auto < 0.93).sum() <= 3
     assert papers.auto.min() >= 0.93
     fires = grid[f"notice_{NARROW_RATIO}"]
     assert fires[grid.paper < 0.85].mean() > 0.75
