@@ -18,6 +18,7 @@ from anchorcrc_core.records.values import normalised
 
 _TIER_NAME = re.compile(r"tier|strat|band|score|risk|stage|prob")
 _MOST_COLUMNS = 5
+_FINE_BANDS = 16  # Enough to show a change of rate inside a declared band.
 _BY_CHANCE = 1e-4  # How often a sample drawn as declared raises a check's warning, at most.
 
 
@@ -60,12 +61,15 @@ def _oversampled(
 
 
 def _other_tiers(
-    people: People, partial: bool, has_tiers: bool
+    people: People, partial: bool, declared: Tiers | None
 ) -> Iterator[tuple[str, Tiers, BoolArray]]:
     """Divisions that a draw may have used, each with the people who are all listed with it."""
     among = people.signalled if partial else np.ones(people.count, dtype=bool)
-    if len(people.streams) > (0 if has_tiers else 1):
+    if len(people.streams) > (0 if declared else 1):
         yield "tiers by stream", by_streams(people), among
+    if declared and declared.tiering.cuts and (score := declared.tiering.column):
+        finer = by_column(people, people.levels_of("tier"), score, Tiering(bands=_FINE_BANDS))
+        yield f"the cuts of {quoted(score)}", finer, among
     taken = {column for _, roles in people.parts for column in (*roles.columns, *roles.divisions)}
     names = {c: None for sheet, _ in people.parts for c in sheet.columns if c not in taken}
     for name in [name for name in names if _TIER_NAME.search(normalised(name))][:_MOST_COLUMNS]:
@@ -80,8 +84,10 @@ def _other_tiers(
             yield f"{quoted(name)} as the tier", tiers, among
 
 
-def about_undeclared_tiers(people: People, rates: Rates, has_tiers: bool) -> Iterator[Notice]:
-    for remedy, tiers, among in _other_tiers(people, bool(rates.of_unlisted.any()), has_tiers):
+def about_undeclared_tiers(
+    people: People, rates: Rates, declared: Tiers | None
+) -> Iterator[Notice]:
+    for remedy, tiers, among in _other_tiers(people, bool(rates.of_unlisted.any()), declared):
         if found := _oversampled(tiers, rates, among):
             name, drawn, size, expected = found
             yield Notice(

@@ -151,7 +151,7 @@ def count_people(
     notices = [
         *people.notices,
         *_doubts(people, review, data.population, population is not None),
-        *(() if draw else sampling.about_undeclared_tiers(people, rates, bool(tiers))),
+        *(() if draw else sampling.about_undeclared_tiers(people, rates, tiers)),
         *review.notices,
         *sampling.about_reused_reviews(people, division, rates),
     ]

@@ -217,6 +217,18 @@ def test_forgotten_tiers_are_caught_with_or_without_the_record(two_rounds):
     assert (notice.code, "declare “score”" in notice.message) == ("tiers_not_declared", True)
 
 
+def test_other_cuts_than_the_draws_are_caught_without_its_record():
+    rng = np.random.default_rng(0)
+    score = rng.uniform(20, 40, 5000).round(1)
+    drawn = rng.random(5000) < np.where((score >= 28) & (score < 31), 0.3, 0.05)
+    table = pd.DataFrame({"bmi": score, "result": np.where(drawn, score >= 30, np.nan)})
+    assert not read_records(table, result="result", tier="bmi", cut=[28, 31]).warnings
+    for cuts in ([30], []):
+        (notice,) = read_records(table, result="result", tier="bmi", cut=cuts).warnings
+        assert notice.code == "tiers_not_declared"
+        assert "the cuts of “bmi”" in notice.message
+
+
 def test_the_record_is_a_control_total(two_rounds):
     sources, first, second = two_rounds
     options = {"id": "id", "result": "result", "tier": "score", "cut": [27, 30]}
