@@ -15,7 +15,7 @@ from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import Breakdown, Comparison, Row
 from anchorcrc_core.notice import Notice
-from anchorcrc_core.strata import StudyCounts, TierTable
+from anchorcrc_core.strata import StudyCounts
 
 Kind = TypeVar("Kind", bound=Result)
 
@@ -54,10 +54,10 @@ def _members(
     data: StudyCounts, settings: Settings, rng: checks.Seed, earlier: Result | None
 ) -> dict[str, Result]:
     done = earlier.members.values() if earlier and settings.seed is not None else ()
-    kept = {each.data.tables[0]: each for each in done if each.settings == settings}
-    return {
-        label: kept.get(table) or _member(table, settings, rng) for label, table in data.items()
-    }
+    kept = {each.data: each for each in done if each.settings == settings}
+    # Each table came in the study's rounds, which limit what holds for it.
+    own = {k: replace(StudyCounts.one(table), rounds=data.rounds) for k, table in data.items()}
+    return {label: kept.get(each) or _member(each, settings, rng) for label, each in own.items()}
 
 
 def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]:
@@ -105,9 +105,8 @@ def _one_table(data: StudyCounts, settings: Settings, rng: checks.Seed) -> Analy
     return _finished(result)
 
 
-def _member(table: TierTable, settings: Settings, rng: checks.Seed) -> Analysis:
-    data = StudyCounts.one(table)
-    if not table.reviewed:
+def _member(data: StudyCounts, settings: Settings, rng: checks.Seed) -> Analysis:
+    if not data.reviewed:
         row = Row("ml", "finite_population", None, None, None)
         warnings = (notices.NOBODY_REVIEWED,)
         return Analysis(data, settings, Stratification.of(data), rows=(row,), warnings=warnings)

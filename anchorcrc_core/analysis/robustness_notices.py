@@ -21,7 +21,9 @@ def why_no_correction(result: Result) -> str | None:
         case = f"several rounds of review over more than {stratified.MOST_TIERS_FOR_ROUNDS} tiers"
     else:
         return None
-    instead = " Each group can be corrected on its own." * analysed.is_total
+    groups = [each for each in result.members.values() if each.headline]
+    alone = bool(groups) and not any(map(why_no_correction, groups))
+    instead = " Each group can be corrected on its own." * alone
     return (
         f"The correction for errors of review has not been validated for {case}, so it is not "
         f"made.{instead}"
@@ -57,7 +59,8 @@ def contradiction(result: Result, accuracy: Accuracy) -> Notice | None:
     if not found:
         return None
     effect = ""
-    if result.headline and abs(shift := imperfect_review.shift_by_cutting(strata, accuracy)) >= 0.5:
+    shift = imperfect_review.shift_by_cutting(strata, accuracy)
+    if result.headline and not why_no_correction(result) and abs(shift) >= 0.5:
         effect = f" That {'raises' if shift > 0 else 'lowers'} the estimate by {abs(shift):,.0f}."
     return Notice(
         "accuracy_contradicted",

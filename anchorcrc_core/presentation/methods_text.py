@@ -61,9 +61,12 @@ def _data(result: Result, labels: Labels) -> Iterator[str]:
         yield f"Records were divided into {len(names)} tiers ({'; '.join(names)})."
     yield f"We drew {_sample(result)}."
     if len(data.rounds) > 1:
+        sizes = f" ({joined([f'{n:,}' for n in data.rounds])} records)"
+        # They are the whole study's as it was drawn, so not one group's, nor those of edited counts.
+        sizes *= sum(data.rounds) == data.reviewed + data.not_found
         yield (
-            f"It was drawn in {len(data.rounds)} rounds ({joined([f'{n:,}' for n in data.rounds])} "
-            "records), each from the records not yet drawn, and the rounds were pooled."
+            f"It was drawn in {len(data.rounds)} rounds{sizes}, each from the records not yet "
+            "drawn, and the rounds were pooled."
         )
     lost = f"the charts of {data.not_found:,} were not found, and " * bool(data.not_found)
     yield (

@@ -54,8 +54,7 @@ def show(
             st.button("Bring my entries back", icon=":material/undo:", on_click=undo.bring_back)
     if (rounds := st.session_state.rounds) and not entered.source():
         with st.container(horizontal=True, vertical_alignment="center"):
-            sizes = " and ".join(f"{size:,}" for size in rounds)
             st.caption(
-                f"The reports still say that review ran in rounds of {sizes}.", width="content"
+                f"The reports still say that review ran in {len(rounds)} rounds.", width="content"
             )
             st.button("It was one round", on_click=st.session_state.update, kwargs={"rounds": []})

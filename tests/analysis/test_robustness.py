@@ -7,6 +7,7 @@ from anchorcrc_core import (
     CRISP,
     CellCounts,
     InputError,
+    Labels,
     Tier,
     analyze,
     analyze_groups,
@@ -14,6 +15,7 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.analysis import robustness
 from anchorcrc_core.methods.review_accuracy import Accuracy
+from anchorcrc_core.presentation.methods_text import methods_paragraph
 from anchorcrc_core.strata import StudyCounts
 
 QUICK = {"draws": 2000}
@@ -115,6 +117,18 @@ def test_what_was_not_validated_is_declined_by_name():
     assert "several rounds" in warning(rounds, "correction_declined")
     with pytest.raises(InputError, match="several rounds"):
         robustness.corrected_count(rounds, Accuracy(0.9, 0.99))
+
+
+def test_a_group_is_held_to_the_rounds_of_its_study():
+    six = [Tier(str(i), i, 12 - i, 50) for i in range(1, 7)]
+    data = replace(StudyCounts.several({"six": six, "two": CRISP}), rounds=(100, 172))
+    result = analyze(data, headline="guaranteed", review_specificity=0.85, **QUICK)
+    assert [bool(each.corrected) for each in result.groups.values()] == [False, True]
+    assert "on its own" not in warning(result, "correction_declined")
+    assert "the estimate by" not in warning(result, "accuracy_contradicted")
+    assert "later round" in warning(result.groups["two"], "guarantee_does_not_apply")
+    assert "(100 and 172 records)" in methods_paragraph(result, Labels())
+    assert "in 2 rounds, each" in methods_paragraph(result.groups["two"], Labels())
 
 
 def test_the_guaranteed_interval_can_lead():
