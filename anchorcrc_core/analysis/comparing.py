@@ -52,6 +52,10 @@ def times(labels: Sequence[str]) -> list[float]:
     return numeric_labels(labels) or list(map(float, range(len(labels))))
 
 
+def latest(labels: Sequence[str]) -> str:
+    return max(zip(times(labels), labels, strict=True))[1]
+
+
 def trend(periods: Mapping[str, Result]) -> Quantity | None:
     """The least-squares slope of the prevalences."""
     if len(periods) < 2:

@@ -16,6 +16,7 @@ from anchorcrc_core.methods.finite_population import Stratum
 from anchorcrc_core.methods.merging import merge_thin
 from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS, rounds_may_bias
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.planning.tier_design import tables_to_plan_from
 from anchorcrc_core.planning.tier_variance import remaining_variance
 from anchorcrc_core.planning.variance import smallest_sample
 from anchorcrc_core.strata import StudyCounts, Tier, merged
@@ -38,7 +39,7 @@ class Outlook:
     def of(cls, result: Result, guided: bool = True) -> "Outlook":
         data = result.data
         if data.by == "period":  # They have no total, and only the last can still be under review.
-            data = StudyCounts.one(data.tables[-1])
+            data = StudyCounts.one(*tables_to_plan_from(data))
         return cls(data, result.settings.confidence_level, guided, result.settings.sampling)
 
     def __post_init__(self) -> None:

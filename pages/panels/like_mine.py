@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from anchorcrc_core import InputError, Labels, Scenario
+from anchorcrc_core.analysis.comparing import latest
 from anchorcrc_core.checks import quoted
 from anchorcrc_core.methods.review_accuracy import Accuracy
 from anchorcrc_core.notice import Notice, RecordNotice
@@ -39,7 +40,7 @@ def take() -> Copy:
     whole = result = state.result()
     warnings, what = whole.warnings, "your counts"
     if whole.data.by == "period":
-        label, result = list(whole.members.items())[-1]
+        result = whole.members[label := latest(whole.data.labels)]
         warnings = (
             *(each for each in warnings if isinstance(each, RecordNotice)),
             *result.warnings,

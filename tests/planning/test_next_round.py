@@ -65,6 +65,11 @@ def test_groups_share_one_round_and_of_periods_the_last_gets_it():
     assert review_more(periods, 200).split == more_of(CRISP, 200).split
 
 
+def test_the_last_period_is_the_latest_whatever_the_order_of_the_rows():
+    years = StudyCounts.several({"2023": CRISP, "2019": CellCounts(5, 5, 5, 5, 0, 0)}, "period")
+    assert review_more(analyze(years, draws=100), 200).split == more_of(CRISP, 200).split
+
+
 def test_a_guided_round_in_many_tiers_is_warned_of():
     tiers = [Tier(name, 3, 7, 90) for name in "abcdef"]
     assert [notice.code for notice in more_of(tiers, 50).warnings] == ["guided_round"]
