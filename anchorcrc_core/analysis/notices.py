@@ -12,8 +12,8 @@ from anchorcrc_core.notice import Notice
 DESIGN_P_VALUE = 0.001
 
 _UNFIT_ROWS = (
-    "The rows that need a simple random sample are marked, and the headline is the "
-    "finite-population interval."
+    "The rows that need a simple random sample are marked, and the paper's interval is not the "
+    "headline."
 )
 
 NOBODY_REVIEWED = Notice(

@@ -52,7 +52,7 @@ def trend_in_brief(result: Result) -> str:
 
 def trend_sentence(result: Result) -> str:
     if result.trend is None:
-        return "A trend needs an estimate for each of at least two periods."
+        return "A trend needs at least two periods, and an estimate for every one."
     change, limits = numbers.points(result.trend)
     return (
         f"{trend_in_brief(result)}: {change} percentage points {trend_unit(result)} "

@@ -39,7 +39,8 @@ def members_table(result: Result) -> Table:
             numbers.count_span(cases),
             numbers.percent(share.estimate),
             numbers.percent_span(share),
-            INTERVALS[kind_of_interval] + " ‡" * doubted,
+            ("all reviewed" if each.data.is_census else INTERVALS[kind_of_interval])
+            + " ‡" * doubted,
         ]
 
     kind, lines = result.data.by, _with_total(result, "★ Total")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from anchorcrc_core.analysis.from_records import record_warnings
+from anchorcrc_core.analysis.member_notices import named
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.presentation import changes, numbers, robustness
@@ -10,6 +11,7 @@ from anchorcrc_core.presentation.sentences import CITATION, gist, joined, small_
 from anchorcrc_core.version import __version__
 
 _STATED_IN_FULL = frozenset({"ppv_not_estimable", "headline_cut", "zero_uncertainty"})
+_SHIFTED = "shifted to keep only the priors' largest pull in each direction"
 
 
 def provenance(result: Result) -> str:
@@ -57,8 +59,9 @@ def _data(result: Result, labels: Labels) -> Iterator[str]:
             "representative."
         )
     if data.has_tiers:
-        names = list(dict.fromkeys(tier.name for tier in data.tiers))
-        yield f"Records were divided into {len(names)} tiers ({'; '.join(names)})."
+        names = list(dict.fromkeys(tier.name for tier in data.tiers if tier.size))
+        tiers = f"{len(names)} tier{'s' * (len(names) > 1)}"
+        yield f"Records were divided into {tiers} ({'; '.join(names)})."
     yield f"We drew {_sample(result)}."
     if len(data.rounds) > 1:
         sizes = f" ({joined([f'{n:,}' for n in data.rounds])} records)"
@@ -69,8 +72,13 @@ def _data(result: Result, labels: Labels) -> Iterator[str]:
             "drawn, and the rounds were pooled."
         )
     lost = f"the charts of {data.not_found:,} were not found, and " * bool(data.not_found)
+    judged = (
+        "their true status established"
+        if result.settings.accuracy is None
+        else "their status judged"
+    )
     yield (
-        f"Of these, {lost}{data.reviewed:,} had their true status established by "
+        f"Of these, {lost}{data.reviewed:,} had {judged} by "
         f"{labels.anchor_stream}, which confirmed {data.confirmed:,} {labels.outcome}."
     )
 
@@ -94,7 +102,9 @@ def _estimator(result: Result, labels: Labels) -> Iterator[str]:
     if (ppv := result.settings.known_ppv) is not None and result.parameters:
         yield f"A plug-in estimate takes the predictive value as {numbers.percent(ppv)}."
     if result.data.by == "group":
-        yield "Estimates were made for each group and summed."
+        yield "Estimates were made for each group" + (
+            " and summed." if result.headline else " that had enough reviews."
+        )
 
 
 def _finite_population(result: Result) -> str:
@@ -106,10 +116,16 @@ def _finite_population(result: Result) -> str:
     )
 
 
+def _why_switched(result: Result) -> str:
+    """Why the paper's interval does not lead, though it was asked for."""
+    switches = (n.message for n in result.warnings if n.code == "headline_switched")
+    return next(switches, "").partition("because ")[2].removesuffix(".")
+
+
 def _interval(result: Result) -> Iterator[str]:
     settings, level = result.settings, numbers.level(result.settings.confidence_level)
     if result.headline is None:
-        if result.data.by != "period":
+        if not result.members:
             yield "The sample was too sparse to give an estimate."
     elif result.data.is_census:
         yield "Every record was reviewed, so the count has no sampling error."
@@ -120,10 +136,9 @@ def _interval(result: Result) -> Iterator[str]:
         if result.members:
             yield "The groups' distributions were convolved and centred on the summed estimate."
         elif len(result.tiers) > 2:
-            yield "Their sum was shifted to keep only the priors' largest pull in each direction."
-        for notice in result.warnings:
-            if notice.code == "headline_switched":
-                yield f"It was used because {notice.message.partition('because ')[2]}"
+            yield f"Their sum was {_SHIFTED}."
+        if reason := _why_switched(result):
+            yield f"It was used because {reason}."
     else:
         side = "below" if result.headline.interval == "unadjusted" else "at least"
         imputed = "unconfirmed signals" if settings.imputation == "unconfirmed" else "all signals"
@@ -138,25 +153,40 @@ def _interval(result: Result) -> Iterator[str]:
 
 def _members(result: Result) -> Iterator[str]:
     kind, level = result.data.by, numbers.level(result.settings.confidence_level)
-    estimated = [each.headline.interval for each in result.members.values() if each.headline]
+    tables = {label: each for label, each in result.members.items() if each.headline}
+    estimated = [
+        t.headline.interval for t in tables.values() if t.headline and not t.data.is_census
+    ]
     credible = (
-        "their Bayesian credible interval, as their 20% rule picks it, from "
+        "the Bayesian credible interval of Ge et al., as their 20% rule picks it, from "
         f"{result.settings.draws:,} posterior draws"
     )
-    finite = "the finite-population interval" if result.headline else _finite_population(result)
+    described = result.headline is not None
+    finite = "the finite-population interval" if described else _finite_population(result)
     uses = {
         credible: sum(name in ("unadjusted", "adjusted") for name in estimated),
         finite: estimated.count("finite_population"),
-        "of that kind" if result.headline else robustness.GUARANTEED_METHOD: estimated.count(
+        "of that kind" if described else robustness.GUARANTEED_METHOD: estimated.count(
             "guaranteed"
         ),
     }
     for interval, count in uses.items():
         if count:
-            some = f"each {kind}" if count == len(estimated) else f"{count} of the {kind}s"
+            some = f"each {kind}" if count == len(result.members) else f"{count} of the {kind}s"
             yield f"The {level} interval for {some} is {interval}."
-    if result.comparisons:
-        trend = f", and the least-squares trend in prevalence {changes.trend_unit(result)},"
+    if not result.data.is_census and (full := [k for k, t in tables.items() if t.data.is_census]):
+        yield f"Every record was reviewed in {named(result, full)}."
+    elif result.data.is_census and not described:
+        yield "Every record was reviewed, so the counts have no sampling error."
+    if switched := [label for label, each in tables.items() if _why_switched(each)]:
+        yield (
+            f"The finite-population interval replaced that of Ge et al. in {named(result, switched)}, "
+            "where theirs is unreliable."
+        )
+    if estimated and any(len(each.tiers) > 2 for each in tables.values()):
+        yield f"In a {kind} with three or more tiers, their summed distribution was {_SHIFTED}."
+    if any(each.prevalence_difference for each in result.comparisons.values()):
+        trend = f", and the least-squares trend (the change {changes.trend_unit(result)}),"
         yield (
             f"Differences and ratios of prevalence against {result.reference}"
             f"{trend * bool(result.trend)} take their intervals from the {kind}s' independent "

@@ -38,6 +38,10 @@ def _table(result: Result, labels: Labels) -> Table:
     ]
     styles, note = [""] * len(rows), glossary.explained("Tier")
     note += " Analysis by tiers is anchorcrc's addition."
+    if result.data.sides is None:
+        note += (
+            " The PPV and the missed cases need every tier to be wholly signalled, or not at all."
+        )
     if result.tiers and result.headline:
         data, doubt = result.data, sum(tier.share_of_uncertainty for tier in result.tiers)
         rows.append(

@@ -176,3 +176,32 @@ def test_small_print_never_promises_a_guarantee_that_does_not_apply():
 
     assert method().startswith("Guaranteed")
     assert "does not apply" in method(not_found=(2, 14))
+
+
+@pytest.mark.parametrize(
+    ("result", "true", "untrue"),
+    [
+        (RESULTS["corrected"], "status judged", "true status established"),
+        (analyze([Tier("All", 5, 50, 500), Tier("Nobody", 0, 0, 0)]), "1 tier (All)", "Nobody"),
+        (analyze_periods({"a": FOUR_TIERS, "b": FOUR_TIERS}), "was shifted", "credible"),
+        (
+            analyze_groups({"a": CRISP, "b": CellCounts(3, 0, 1, 0, 5, 100)}, draws=100),
+            "There is no total",
+            "summed",
+        ),
+        (
+            analyze_periods({"a": CellCounts(5, 3, 2, 10, 0, 0), "b": SPARSE}, headline="auto"),
+            "reviewed in period “a”. The finite-population interval replaced",
+            "credible",
+        ),
+    ],
+)
+def test_the_methods_paragraph_says_nothing_that_was_not_done(result, true, untrue):
+    text = methods_paragraph(result, Labels())
+    assert true in text
+    assert untrue not in text
+
+
+def test_a_declared_design_does_not_misname_the_headline():
+    (notice,) = analyze(CRISP, sampling="by_signal", headline="guaranteed", draws=100).warnings
+    assert "finite-population" not in notice.message
