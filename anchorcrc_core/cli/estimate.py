@@ -111,7 +111,7 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
 def _as_text(study: Study, records: Records | None) -> str:
     result, tables = study.result, []
     if records:
-        if result.counts:
+        if result.counts and not result.data.has_tiers:  # Pooled, they would mislead.
             tables += [analysis_tables.counts_table(result.counts, study.labels)]
         tables += [record_tables.account_table(records)]
         streams = compare_streams(records, confidence_level=result.settings.confidence_level)

@@ -267,3 +267,12 @@ def test_the_flags_reach_the_counts(tmp_path, capsys):
     assert list(periods) == ["2023", "2024"]
     # Each side of the signal has two bands and the missing scores.
     assert [(len(p["tiers"]), p["not_found"]["count"]) for p in periods.values()] == [(6, 1)] * 2
+
+
+def test_the_terminal_does_not_offer_tiers_pooled_into_six_counts(tmp_path, capsys):
+    table = pd.DataFrame({"score": [1, 2, 3] * 20, "result": [0, 1, 1, 0, 0, 1, *[None] * 54]})
+    table.assign(signal=table["score"] > 2).to_csv(file := tmp_path / "people.csv", index=False)
+    command = ["estimate", "--records", str(file), "--signal", "signal", "--result", "result"]
+    for tiers, shown in (([], True), (["--tier", "score"], False)):
+        assert main([*command, *tiers]) == 0
+        assert ("(n1)" in capsys.readouterr().out) == shown
