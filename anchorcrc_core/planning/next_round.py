@@ -156,7 +156,7 @@ class NextRound:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        strata = [Stratum(t.cases, t.non_cases, t.unreviewed) for t in self.outlook.tiers.values()]
+        strata = list(map(Stratum.of, self.outlook.tiers.values()))
         if not (self.outlook.guided and rounds_may_bias(strata)):
             return ()
         message = (
