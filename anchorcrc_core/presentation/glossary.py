@@ -25,8 +25,6 @@ TERMS = {
     "and predicts only the rest.",
     "Wald": "The estimate plus or minus a multiple of its standard error. It needs a large sample.",
     "Naive": "A method that takes every signal as true. It is shown for contrast, not for use.",
-    "Sparse-table rule": "When no signal was reviewed, half of the signals are taken as true. When no "
-    "other record was, there is no estimate.",
 }
 
 
