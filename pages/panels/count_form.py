@@ -53,15 +53,19 @@ def _cells(counts: CellCounts | None) -> None:
 
 
 def _totals(counts: CellCounts) -> None:
-    share = counts.sample_size / counts.population if counts.population else None
+    lost = 0
+    with suppress(InputError):
+        lost = state.data().not_found
+    drawn = counts.sample_size + lost
+    share = drawn / counts.population if counts.population else None
     totals = {
         "Registry": f"{counts.population:,}",
         "Signals": f"{counts.signals:,}",
-        "Sample": f"{counts.sample_size:,}",
+        "Sample": f"{drawn:,}",
         "Sampling rate": numbers.percent(share),
     }
-    with suppress(InputError):
-        totals |= {"Not found": f"{lost:,}"} if (lost := state.data().not_found) else {}
+    if lost:
+        totals |= {"Reviewed": f"{counts.sample_size:,}", "Not found": f"{lost:,}"}
     parts = "".join(f"<span>{name} <b>{value}</b></span>" for name, value in totals.items())
     st.html(f'<div class="totals">{parts}</div>')
 

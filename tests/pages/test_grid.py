@@ -204,7 +204,8 @@ def test_charts_not_found_outlast_edits_the_grid_and_a_link(form):
     form.set("text_input", "found, not signalled", "14").type_counts(15).set(
         "toggle", "registry size", True
     )
-    assert "Not found <b>16</b>" in form.text
+    for total in ("Sample <b>217", "rate <b>21.1%", "Reviewed <b>201", "Not found <b>16"):
+        assert f"{total}</b>" in form.text
     assert form.switch().column("not_found_unsignalled") == ["14"]
     assert form.shape("tiers").column("not_found") == ["2", "14"]
     link = form.click("Copy link").test.code[0].value
