@@ -122,7 +122,7 @@ def show(result: Result) -> None:
         terms = {"Unadjusted", "Adjusted", "Finite-population"}
         st.html(f"<p>{glossary.with_help(explanation, terms)}</p>")
         if result.paper_interval:
-            widgets.text("These are the paper's terms, and have nothing to do with age.", "note")
+            widgets.text(analysis_tables.NOT_ABOUT_AGE, "note")
         show_chance(result, result.headline.estimate)
         if result.paper_interval:
             widgets.csv_button(

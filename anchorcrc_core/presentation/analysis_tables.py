@@ -12,6 +12,10 @@ from anchorcrc_core.presentation.member_tables import members_frame
 from anchorcrc_core.presentation.sentences import accuracy_figures, capitalised, interval_heading
 from anchorcrc_core.presentation.tables import Table
 
+NOT_ABOUT_AGE = (
+    "“Unadjusted” and “adjusted” are the paper's terms, and have nothing to do with age."
+)
+
 
 def display_order(result: Result) -> list[Row]:
     """The headline first, then the sound rows, then the naive ones."""
@@ -41,9 +45,7 @@ def estimate_table(result: Result) -> Table:
     rows = display_order(result)
     note = "The finite-population row has the design-based standard error (SE)."
     if result.paper_interval:
-        note += (
-            " “Unadjusted” and “adjusted” are the paper's terms, and have nothing to do with age."
-        )
+        note += f" {NOT_ABOUT_AGE}"
     if any(map(result.leaves_range, rows)):
         possible = numbers.span(result.data.possible_range, 0)
         note += f" † Goes beyond the range that the data allow, {possible}."

@@ -59,7 +59,9 @@ def first_rows_table(part: Part) -> Table:
         [str(number), *(quoted(sheet.head[column][i], 24)[1:-1] for column in columns)]
         for i, number in enumerate(sheet.body.numbers[:_SHOWN_ROWS])
     ]
-    note = f"The first of {len(sheet):,} rows of {quoted(sheet.name)}, as they were read."
+    note = (
+        f"The first {len(rows)} of {len(sheet):,} rows of {quoted(sheet.name)}, as they were read."
+    )
     return Table(["Row", *columns], rows, note=note)
 
 

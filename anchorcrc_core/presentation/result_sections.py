@@ -33,6 +33,9 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         beside = (
             f"Uncorrected{when}: {numbers.count(plain.estimate)} ({numbers.count_span(plain, 0)})."
         )
+    method = sentences.small_print(result)
+    if method and trend:  # It stands under the trend, whose interval is another kind.
+        method = f"For the count{when}: {method}"
     is_certain = result.data.is_census and not result.corrected
     return Answer(
         sentence,
@@ -42,7 +45,7 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         numbers.decimal(cases.estimate),
         numbers.count_span(cases, int(bool(cases.low % 1 or cases.high % 1))),
         "Everyone reviewed: known exactly" if is_certain else sentences.interval_heading(result),
-        sentences.small_print(result),
+        method,
         share,
         beside,
         sentence * bool(trend_leads),

@@ -117,7 +117,7 @@ def guaranteed_chart(result: Result, main: Headline, cases: Headline, labels: La
         name = "★ " * leads + INTERVALS[interval].capitalize()
         source = "the paper's" if interval == result.paper_interval else "anchorcrc's addition"
         colour = palette.colour("ml", interval)
-        detail = source + ", the headline" * leads
+        detail = source + (", before correction" if result.corrected else ", the headline") * leads
         style = "strong" * (interval == cases.interval)
         rows.append(ForestRow(name, detail, main.estimate, low, high, colour, style))
     level = numbers.level(result.settings.confidence_level)

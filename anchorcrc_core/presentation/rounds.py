@@ -30,7 +30,8 @@ def sentence(more: NextRound, labels: Labels) -> str:
     if not more.sample_size:
         return f"The {what} is already within about {now} {labels.outcome}."
     text = (
-        f"With {_more(more)}, expect the {what} to go from about {now} to {then} {labels.outcome}."
+        f"With {_more(more)}, expect the {what}'s margin of error to go from about {now} to "
+        f"{then} {labels.outcome}."
     )
     if more.half_width > more.half_width_now:
         text += " That is wider, as tiers that are now merged would stand alone. Plan more reviews."

@@ -205,3 +205,10 @@ def test_the_methods_paragraph_says_nothing_that_was_not_done(result, true, untr
 def test_a_declared_design_does_not_misname_the_headline():
     (notice,) = analyze(CRISP, sampling="by_signal", headline="guaranteed", draws=100).warnings
     assert "finite-population" not in notice.message
+
+
+def test_the_trends_interval_is_not_credited_to_the_paper():
+    study = Study(analyze_periods(FIVE_YEARS, draws=500))
+    answer = sections(study, Place.STAGE)[0].blocks[0]
+    assert "percentage points a year" in answer.sentence
+    assert answer.method == "For the count in 2023: Bayesian credible interval of Ge et al."
