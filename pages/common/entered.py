@@ -24,7 +24,11 @@ FORM_KEYS = (*CELL_MEANINGS, *TOTALS, *NOT_FOUND)
 # With "loaded", these are all that say what the counts are. Each holds plain JSON.
 KEYS = (*FORM_KEYS, "by_totals", "grid_on", *grid_state.KEYS, "rounds", "study_token")
 
-_TITLES = {"example": EXAMPLE_TITLE, "synthetic_counts": SYNTHETIC_TITLE}
+_TITLES = {
+    "example": EXAMPLE_TITLE,
+    "synthetic_counts": SYNTHETIC_TITLE,
+    "synthetic": "Synthetic example: a registry's records",
+}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from anchorcrc_core import InputError, compare_streams
+from anchorcrc_core import InputError, Labels, compare_streams
 from anchorcrc_core.checks import quoted, typed_count
 from anchorcrc_core.draw_record import Draw, is_draw_record, last_round, read_draw
 from anchorcrc_core.presentation import record_tables
@@ -20,7 +20,7 @@ from anchorcrc_core.records.id_list import Roster
 from anchorcrc_core.records.roles import Part, guess_roles, guess_together
 from anchorcrc_core.records.tabulate import Records, count_people
 from anchorcrc_core.records.values import ValueMap
-from pages.common import state, uploads, widgets
+from pages.common import state, undo, uploads, widgets
 from pages.common.meanings import with_meanings
 from pages.panels import count_form, record_columns, record_preview
 
@@ -38,10 +38,13 @@ class _Source(NamedTuple):
 
 def _apply(origin: str, records: Records) -> None:
     before = state.source()
-    state.load_records(records, origin)
-    # A design that came with one study's draw must not pass to the next study.
-    if records.sampling or (before and before.records and before.records.sampling):
-        state.update_settings(sampling=records.sampling or "simple")
+    with undo.replacing():
+        state.load_records(records, origin)
+        if origin == "synthetic":  # Or it could pass for the user's study.
+            state.set_labels(Labels())
+        # A design that came with one study's draw must not pass to the next study.
+        if records.sampling or (before and before.records and before.records.sampling):
+            state.update_settings(sampling=records.sampling or "simple")
     st.session_state[_APPLIED] = records, st.session_state.get(_SHOWN)
     st.session_state.estimate_tab = count_form.TAB
 

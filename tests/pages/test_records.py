@@ -158,3 +158,11 @@ def test_remove_lets_go_of_the_bytes_and_of_all_that_was_read(app, tmp_path, mon
     gc.collect()
     assert (dropped, sheet()) == ([file_id], None)
     assert app.test.session_state["loaded"].data.population == 48
+
+
+def test_trying_synthetic_records_neither_takes_the_users_title_nor_loses_their_counts(app):
+    app.type_counts(*WORKED_EXAMPLE).set("text_input", "Title of the study", "Our strokes")
+    app.click("Try synthetic").click("Use these counts")
+    assert ">Synthetic example" in app.open("present").text
+    assert "110.9" in app.open("estimate").click("Bring my entries back").text
+    assert ">Our strokes" in app.open("present").text
