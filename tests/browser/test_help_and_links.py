@@ -29,11 +29,15 @@ def test_copy_link_copies_or_says_that_it_could_not(visit, server):
 def test_the_guide_follows_its_links_in_the_tab_and_leaves_the_study_alone(visit):
     user = visit(f"?{RELEASED_LINK}", size=(390, 720))
     user.click("Guide", "link")
+    user.page.locator('a[href$="topic=methods#which-interval-leads"]').first.click()
+    user.sees("The design check")
     user.page.locator('a[href$="topic=validation#coverage"]').first.click()
     expect(user.page.get_by_role("heading", name="Coverage", exact=True)).to_be_in_viewport()
     picture = user.page.locator(".st-key-guide_text img").first
     expect(picture).not_to_have_js_property("naturalWidth", 0)
     assert len(user.page.context.pages) == 1
+    user.page.go_back()
+    user.sees("The design check")
     user.page.go_back()
     user.sees("User guide")
     user.page.go_back()
