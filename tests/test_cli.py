@@ -146,6 +146,7 @@ def test_charts_not_found_and_a_reference(capsys):
     for flags, cause in [
         (["--not-found", "70,0"], "n5 is 66"),
         (["--not-found", "2"], "two counts"),
+        (["--threshold", "150"], "there are none"),
         (["--reference", "2020"], "needs groups or periods"),
     ]:
         assert main([*counts, *flags]) == 2

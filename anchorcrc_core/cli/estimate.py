@@ -148,6 +148,8 @@ def run(arguments: argparse.Namespace) -> int:
         report_suffix(Path(report))
     records = record_options.load(arguments)
     study = _study(arguments, records)
+    if arguments.threshold is not None and not study.result.data.not_found:
+        raise InputError("--threshold asks what charts not found could change, and there are none.")
     study = replace(study, labels=replace(study.labels, **_given(arguments, Labels, "label_")))
     for report in arguments.report:
         write_report(study, report)
