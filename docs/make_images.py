@@ -55,6 +55,7 @@ if __name__ == "__main__":
     command = [sys.executable, "-m", "anchorcrc_core", "--no-browser", "--port"]
     with serving(command) as (url, _), chromium() as browser:
         page = Visitor(browser, url).page
+        page.locator(".js-plotly-plot").wait_for()
         page.screenshot(path=IMAGES / "estimate.png")
         page = browser.new_page(viewport={"width": 900, "height": 540})
         chart = coverage_figure(pd.read_csv(sys.argv[1]))
