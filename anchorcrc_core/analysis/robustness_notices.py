@@ -61,7 +61,8 @@ def contradiction(result: Result, accuracy: Accuracy) -> Notice | None:
     effect = ""
     shift = imperfect_review.shift_by_cutting(strata, accuracy)
     if result.headline and not why_no_correction(result) and abs(shift) >= 0.5:
-        effect = f" That {'raises' if shift > 0 else 'lowers'} the estimate by {abs(shift):,.0f}."
+        side = "fewer" if shift > 0 else "more"
+        effect = f" Without that limit, its formula would give {abs(shift):,.0f} {side}."
     return Notice(
         "accuracy_contradicted",
         f"The data contradict the stated accuracy: review found {'; and '.join(found)}.{effect} "

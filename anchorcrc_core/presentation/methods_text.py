@@ -238,7 +238,7 @@ def methods_in_brief(result: Result, labels: Labels) -> list[str]:
     if correction := robustness.in_brief(result):
         lines.append(correction)
     elif interval := small_print(changes.featured(result)[1]):
-        lines.append(f"Uncertainty: {interval}")
+        lines.append(f"Uncertainty: {interval.removesuffix('.')}")
     if result.comparisons:
         lines.append("Comparisons: anchorcrc's addition, not adjusted for age")
     return lines

@@ -96,7 +96,7 @@ def test_a_total_is_the_sum_of_its_corrected_groups():
 def test_a_contradiction_is_named_with_its_effect():
     message = warning(analyze(CRISP, review_specificity=0.85, **QUICK), "accuracy_contradicted")
     assert "fewer cases in “not signalled”" in message
-    assert f"raises the estimate by {946 * (0.15 - 17 / 183) / 0.85:.0f}." in message
+    assert f"would give {946 * (0.15 - 17 / 183) / 0.85:.0f} fewer." in message
     periods = analyze_periods({"2020": CRISP, "2021": OTHER}, review_specificity=0.95, **QUICK)
     assert "a tier of “2021” than" in warning(periods, "accuracy_contradicted")
 
