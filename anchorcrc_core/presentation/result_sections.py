@@ -34,7 +34,7 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
             f"Uncorrected{when}: {numbers.count(plain.estimate)} ({numbers.count_span(plain, 0)})."
         )
     method = sentences.small_print(result)
-    if method and trend:  # It stands under the trend, whose interval is another kind.
+    if method and trend_leads:  # It stands under the trend, whose interval is another kind.
         method = f"For the count{when}: {method}"
     is_certain = result.data.is_census and not result.corrected
     return Answer(

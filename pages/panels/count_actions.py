@@ -8,6 +8,7 @@ import streamlit as st
 from anchorcrc_core import Labels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.presentation import sentences
+from anchorcrc_core.presentation.robustness import stated
 from anchorcrc_core.records.counts_examples import synthetic_years
 from pages.common import entered, grid_edits, grid_state, state, undo
 from pages.panels import settings_form
@@ -58,3 +59,5 @@ def show(
                 f"The reports still say that review ran in {len(rounds)} rounds.", width="content"
             )
             st.button("It was one round", on_click=st.session_state.update, kwargs={"rounds": []})
+    if result and (accuracy := result.settings.accuracy):
+        st.caption(f"Review is taken to have {stated(accuracy)}. Undo that on the Robustness page.")

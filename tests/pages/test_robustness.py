@@ -103,3 +103,8 @@ def test_every_kind_of_study_gets_an_answer_or_a_reason(opened, counts, words, c
     assert words in text
     assert drawn == charts
     assert " nan" not in text
+
+
+def test_counts_typed_over_a_corrected_study_say_which_accuracy_still_applies(opened):
+    page = opened(CRISP, review_sensitivity=0.9).open("estimate").type_counts(5, 6, 0, 39, 46, 404)
+    assert "a sensitivity of 90% and a specificity of 100%. Undo that on" in page.text
