@@ -100,7 +100,10 @@ def show(
             disabled=checked is None,
         )
         if checked is None:
-            st.caption("First correct, or confirm, what is questioned above.")
+            st.caption(
+                "First correct, or confirm, what is questioned above. To say what a value or a "
+                "blank means, open **Periods, tiers and codes**."
+            )
         elif draw := records.draw:
             rounds = f" in {len(draw.rounds)} rounds" * (len(draw.rounds) > 1)
             st.caption(
