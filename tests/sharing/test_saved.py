@@ -62,6 +62,12 @@ def test_version_2_opens_whole():
     assert "non_response" in codes(result)
 
 
+def test_saving_again_keeps_every_input():
+    released = json.loads(SAVED_VERSION_2.read_text())
+    saved = json.loads(to_json(open_study(SAVED_VERSION_2)))
+    assert saved | {"saved_by": None} == released | {"saved_by": None}
+
+
 def test_version_1_with_groups_opens_whole():
     result = open_study(SAVED_VERSION_1.with_name("version-1-groups.json")).result
     assert {label: group.counts for label, group in result.groups.items()} == TWO_SITES
