@@ -89,7 +89,7 @@ def run() -> None:
 
         measure("Count to answer / a trivial app's", 1, 15, 1.5)
         measure("Count to the chart below it / a trivial app's", 1, 5, None, OUR_CHART)
-        measure("Nine sessions at once / a trivial app's nine", SESSIONS, 3, 2)
+        measure("Nine sessions at once / a trivial app's nine", SESSIONS, 7, 2)
         simulating = Visitor(browser, f"{url}/simulate")
         simulating.page.get_by_text("Size of the run").click()
         simulating.fill("Simulated studies", "300,000")
