@@ -15,6 +15,7 @@ from anchorcrc_core.methods.estimators import (
     psi_star,
     ratio,
 )
+from anchorcrc_core.methods.memory import keep_freed_memory
 
 ADJUST_FROM_PREVALENCE = 0.2
 
@@ -81,6 +82,7 @@ def _appendix_d(t: Tables, pool: _VariatePool, rng: np.random.Generator) -> Draw
 
 def posterior_draws(t: Tables, size: int, rng: np.random.Generator) -> Iterator[Draws]:
     """The draws of N, a row per table and a few tables at a time."""
+    keep_freed_memory()
     pool, rows = _VariatePool(size, rng), max(1, _BLOCK // size)
     columns, estimate = np.array(t.as_tuple())[:, :, None], ml_estimate(t)
     settled = is_census(t) | np.isnan(estimate)  # The count is known, or there is none.
