@@ -224,7 +224,7 @@ def conclusion(runs: Sequence[Simulation]) -> str:
         )
     least = least_coverage(runs[0])
     if min(auto) >= least:
-        return f"The {held}, so it can be trusted here."
+        return f"The {held}, as it should in a registry like this."
     if min(_coverages(runs, FINITE)) >= least:
         return f"The {held}. Choose the finite-population interval here."
     return f"The {held}. That falls short, so review more records."

@@ -1,6 +1,6 @@
 def test_a_real_registry_is_sampled_and_its_count_revealed(visit):
     user = visit("simulate")
-    user.sees("so it can be trusted here")
+    user.sees("as it should in a registry like this")
     user.page.get_by_text("Real registries").click()
     user.sees("The signal alone: 406")
     assert not user.page.get_by_text("Truth:").count()
