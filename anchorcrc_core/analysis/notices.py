@@ -107,7 +107,7 @@ def _about_the_rows(rows: Sequence[Row], headline: Headline | None) -> Iterator[
         advice = "The headline's interval does not rest on it."
     yield Notice(
         "zero_uncertainty",
-        f"In the table, a standard error or an interval's width is zero ({names}). That comes "
+        f"In the table of estimates, a standard error or an interval's width is zero ({names}). That comes "
         f"from sparse counts, not from certainty. {advice}",
     )
 

@@ -5,7 +5,7 @@ import streamlit as st
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.sharing.saved import MAX_BYTES, from_json
-from pages.common import restore, sharing, widgets
+from pages.common import restore, sharing, undo, widgets
 from pages.panels import count_form
 
 
@@ -18,7 +18,8 @@ def _open() -> None:
     except InputError as error:
         st.session_state.open_error = InputError(f"{error} Nothing was changed.")
         return
-    restore.show_study(study, "file")
+    with undo.replacing():
+        restore.show_study(study, "file")
     st.session_state.estimate_tab = count_form.TAB
 
 

@@ -182,3 +182,10 @@ def test_present_sizes_its_text_by_the_window(start):
     usual = json.loads(app.charts[0])["layout"]["font"]["size"]
     app.test.session_state["window"] = 1920, 1080
     assert json.loads(app.run().charts[0])["layout"]["font"]["size"] > 1.4 * usual
+
+
+def test_opening_a_saved_analysis_can_be_undone(app):
+    app.type_counts(*WORKED_EXAMPLE).upload("It replaces", SAVED_VERSION_1).show_result()
+    assert "We estimate 111 cases" in app.click("Bring my entries back").text
+    assert "250 reviews" not in app.open("present").text
+    assert "Design" not in app.test.get("button_group")[0].options
