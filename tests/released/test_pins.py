@@ -1,13 +1,17 @@
-"""Pins: the expected values are release 1.0.0's own output. Keys may be added, never changed."""
+"""Pins: the expected values are each release's own output. Keys may be added, never changed."""
 
 import json
 from pathlib import Path
 
 import pytest
 
-from tests.released.calls import CALLS
+from tests.released import calls_1_0, calls_1_1
 
-RELEASED = json.loads(Path(__file__).with_name("results.json").read_text())
+CALLS = {"1.0.0": calls_1_0.CALLS, "1.1.0": calls_1_1.CALLS}
+RELEASED = {
+    release: json.loads(Path(__file__).with_name(f"results-{release}.json").read_text())
+    for release in CALLS
+}
 
 
 def assert_holds(now, released, path):
@@ -23,9 +27,11 @@ def assert_holds(now, released, path):
         assert now == pytest.approx(released, rel=1e-9, abs=1e-9), path
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_a_released_result_is_unchanged(name):
-    assert_holds(CALLS[name](), RELEASED[name], name)
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in RELEASED for name in RELEASED[release]]
+)
+def test_a_released_result_is_unchanged(release, name):
+    assert_holds(CALLS[release][name](), RELEASED[release][name], name)
 
 
 def test_the_example_keeps_table_9s_digits(crisp):

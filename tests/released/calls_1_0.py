@@ -1,6 +1,6 @@
 """Calls whose results are pinned. They use only what release 1.0.0 (9cefb1e) offers.
 
-``python -m tests.released.calls``, run at that commit, printed ``results.json``.
+``python -m tests.released.calls_1_0``, run at that commit, printed ``results-1.0.0.json``.
 """
 
 import json
