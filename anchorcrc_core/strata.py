@@ -5,11 +5,13 @@ The paper's six cells are the table with the two tiers "signalled" and "not sign
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from anchorcrc_core import checks
 from anchorcrc_core.checks import MAX_POPULATION, InputError, quoted, whole_number
 from anchorcrc_core.counts import MAX_GROUPS, CellCounts
 from anchorcrc_core.labels import MAX_LABEL_LENGTH, harmless
+from anchorcrc_core.periods import Timeline, read_timeline
 
 MAX_TIERS = 30
 MAX_ROUNDS = 20
@@ -267,6 +269,18 @@ class StudyCounts(_Totals):
     def has_tiers(self) -> bool:
         """Whether any table is other than the paper's."""
         return any(table.paper_cells is None for table in self.tables)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """Where each table stands. Only periods have a time; others keep their order."""
+        if self.by == "period":
+            return read_timeline(self.labels)
+        return Timeline(tuple(range(len(self.labels))), "period")
+
+    @property
+    def ordered_labels(self) -> list[str]:
+        """As they are shown: periods from the earliest to the latest."""
+        return [self.labels[place] for place in self.timeline.order]
 
     def items(self) -> Iterator[tuple[str, TierTable]]:
         return zip(self.labels, self.tables, strict=True)

@@ -4,7 +4,6 @@ import streamlit as st
 
 from anchorcrc_core import InputError, checks
 from anchorcrc_core.analysis import robustness, robustness_notices
-from anchorcrc_core.analysis.comparing import latest
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Headline
 from anchorcrc_core.presentation import robustness as words
@@ -28,7 +27,7 @@ def choose_table(study: Result) -> Result:
     label = st.selectbox(
         f"Show one {study.data.by}",
         labels,
-        None if study.headline else labels.index(latest(labels)),
+        None if study.headline else len(labels) - 1,
         placeholder="The total",
         label_visibility="collapsed",
         width=240,

@@ -1,14 +1,14 @@
 """Groups and periods against each other. Each table must have had a sample of its own."""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.values import Comparison, Quantity
+from anchorcrc_core.analysis.values import Comparison, Quantity, Trend
 from anchorcrc_core.methods.comparison import ratio_limits, slope_weights, weighted_sum_limits
+from anchorcrc_core.periods import Timeline
 
 
 def _weighted_prevalence(tables: Sequence[Result], weights: Sequence[float]) -> Quantity | None:
@@ -39,26 +39,10 @@ def compare(table: Result, reference: Result) -> Comparison:
     return Comparison(_weighted_prevalence([table, reference], [1, -1]), _ratio(table, reference))
 
 
-def numeric_labels(labels: Sequence[str]) -> list[float] | None:
-    """The labels as numbers, if they are all numbers and all differ."""
-    if not all(re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]{1,15})?", label) for label in labels):
-        return None
-    numbers = list(map(float, labels))
-    return numbers if len(set(numbers)) == len(numbers) else None
-
-
-def times(labels: Sequence[str]) -> list[float]:
-    """Where each period stands: at its label if all are numbers, and otherwise in the order given."""
-    return numeric_labels(labels) or list(map(float, range(len(labels))))
-
-
-def latest(labels: Sequence[str]) -> str:
-    return max(zip(times(labels), labels, strict=True))[1]
-
-
-def trend(periods: Mapping[str, Result]) -> Quantity | None:
-    """The least-squares slope of the prevalences."""
+def trend(periods: Sequence[Result], timeline: Timeline) -> Trend | None:
+    """The least-squares slope of the prevalences, per step of the timeline's unit."""
     if len(periods) < 2:
         return None
-    weights = slope_weights(np.array(times(list(periods))))
-    return _weighted_prevalence(list(periods.values()), weights.tolist())
+    weights = slope_weights(np.array(timeline.places, dtype=float))
+    slope = _weighted_prevalence(periods, weights.tolist())
+    return Trend(slope.estimate, slope.low, slope.high, timeline.unit) if slope else None

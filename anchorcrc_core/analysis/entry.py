@@ -142,8 +142,9 @@ def analyze_periods(periods: Mapping[str, TableLike], **options: Any) -> PeriodA
 
     Notes
     -----
-    The trend is the least-squares slope of the prevalences: per unit of the labels if all are
-    numbers, and otherwise per period. It and the comparisons are anchorcrc's additions.
+    The trend is the least-squares slope of the prevalences, per year, quarter, month, week or day
+    as the labels have it. Plain numbers are taken as they are, and other labels in the order given.
+    The trend and the comparisons are anchorcrc's additions.
 
     Examples
     --------

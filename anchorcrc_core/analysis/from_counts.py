@@ -33,11 +33,12 @@ def analyze_counts(
     members = _members(data, replace(settings, reference=None), rng, earlier)
     whole: Result
     if data.by == "period":
-        whole = PeriodAnalysis(data, settings, Stratification.of(data), trend=trend(members))
+        slope = trend(list(members.values()), data.timeline)
+        whole = PeriodAnalysis(data, settings, Stratification.of(data), trend=slope)
     else:
         whole = _counted(GroupedAnalysis, data, settings)
         whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
-    whole = replace(whole, members=members)
+    whole = replace(whole, members={label: members[label] for label in data.ordered_labels})
     whole = replace(whole, comparisons=_comparisons(whole, earlier))
     return _finished(_warned(whole, member_notices.about_the_members(whole)))
 

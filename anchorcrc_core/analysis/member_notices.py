@@ -60,6 +60,13 @@ def _about_groups(result: Result) -> Iterator[Notice]:
 
 
 def _about_periods(result: Result) -> Iterator[Notice]:
+    if (reading := result.data.timeline.doubt) and len(result.members) > 1:
+        yield Notice(
+            "period_order_unsure",
+            f"Is this the order of time? The periods were read {reading}, from the earliest: "
+            f"{checks.listed(result.members, 13)}. If that is wrong, so is the trend. To settle it, "
+            "write the labels as in 2018/19, 2021-Q1, 2021-03, 2021-W09 or 2021-03-04.",
+        )
     if sparse := [label for label, each in result.members.items() if each.headline is None]:
         yield Notice(
             "period_too_sparse",

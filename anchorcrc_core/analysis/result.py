@@ -18,6 +18,7 @@ from anchorcrc_core.analysis.values import (
     Quantity,
     Row,
     TierEstimate,
+    Trend,
 )
 from anchorcrc_core.counts import CellCounts
 from anchorcrc_core.methods.distribution import Distribution
@@ -58,7 +59,7 @@ class Result:
     # Of several tables.
     members: Mapping[str, "Result"] = field(default_factory=dict)
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # With the reference.
-    trend: Quantity | None = None  # The change in prevalence per period, or per unit of its label.
+    trend: Trend | None = None
 
     @property
     def counts(self) -> CellCounts | None:
@@ -238,10 +239,10 @@ class PeriodAnalysis(Result):
     Attributes
     ----------
     periods : dict
-        Each period's label to its `Analysis`, which keeps no draws.
+        Each period's label to its `Analysis`, in order of time. These keep no draws.
     trend
-        The slope of the prevalences: its ``estimate``, ``low`` and ``high``. None unless there are
-        two periods or more, each with an estimate.
+        The slope of the prevalences: its ``estimate``, ``low`` and ``high``, for each ``unit`` of
+        time. None unless there are two periods or more, each with an estimate.
     comparisons : dict
         As on `GroupedAnalysis`.
 

@@ -38,6 +38,13 @@ class Headline(Quantity):
 
 
 @dataclass(frozen=True)
+class Trend(Quantity):
+    """The change in prevalence for each ``unit`` of time. See :class:`Timeline` for the units."""
+
+    unit: str
+
+
+@dataclass(frozen=True)
 class Row:
     """One estimator with one interval, as the formula gives it."""
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anchorcrc_core import checks
-from anchorcrc_core.analysis.comparing import latest
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.methods.allocation import allocate, smoothed_shares
@@ -42,7 +41,7 @@ def _guess(row: object) -> TierGuess:
 
 def tables_to_plan_from(data: StudyCounts) -> tuple[TierTable, ...]:
     """Groups make one registry together. Periods do not, so the last one stands for it."""
-    return (dict(data.items())[latest(data.labels)],) if data.by == "period" else data.tables
+    return (data.tables[data.timeline.order[-1]],) if data.by == "period" else data.tables
 
 
 def guesses_from(data: StudyCounts) -> list[TierGuess]:

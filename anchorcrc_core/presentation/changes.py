@@ -1,8 +1,5 @@
 """What changed over time, or differs between groups. No more is claimed than the interval supports."""
 
-import re
-
-from anchorcrc_core.analysis.comparing import numeric_labels, times
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.labels import Labels
@@ -11,6 +8,7 @@ from anchorcrc_core.presentation.sentences import interval_heading, joined, shor
 
 _MOST_NAMED = 4
 _ROUNDING = 1e-12
+_UNITS = {"label": "per unit of the periods' labels", "period": "a period, in the order given"}
 
 
 def direction(change: Quantity | None) -> int:
@@ -19,8 +17,8 @@ def direction(change: Quantity | None) -> int:
 
 
 def in_time_order(result: Result) -> list[tuple[float, str, Result]]:
-    places = zip(times(list(result.members)), result.members.items(), strict=True)
-    return sorted(((x, label, period) for x, (label, period) in places), key=lambda each: each[0])
+    places = sorted(result.data.timeline.places)
+    return [(x, *member) for x, member in zip(places, result.members.items(), strict=True)]
 
 
 def featured(result: Result) -> tuple[str, Result]:
@@ -33,11 +31,8 @@ def featured(result: Result) -> tuple[str, Result]:
 
 
 def trend_unit(result: Result) -> str:
-    labels = list(result.members)
-    if numeric_labels(labels) is None:
-        return "a period"
-    are_years = all(re.fullmatch(r"(19|20)\d\d(\.\d+)?", label) for label in labels)
-    return "a year" if are_years else "per unit of the periods' labels"
+    unit = result.data.timeline.unit
+    return _UNITS.get(unit, f"a {unit}")
 
 
 def _span(result: Result) -> str:

@@ -46,11 +46,11 @@ def flow(study: Study) -> Section:
 
 def _every_count(data: StudyCounts) -> Table:
     fields = [name for name in TIER_COUNTS if name != "not_found" or data.not_found]
-    header = [TIER_COUNTS[name].capitalize() for name in fields]
+    header, tables = [TIER_COUNTS[name].capitalize() for name in fields], dict(data.items())
     rows = [
         [label, tier.name, *(f"{n:,}" for n in (*(getattr(tier, f) for f in fields), tier.size))]
-        for label, table in data.items()
-        for tier in table.tiers
+        for label in data.ordered_labels
+        for tier in tables[label].tiers
     ]
     header = [data.by.capitalize(), "Tier" if data.has_tiers else "Records", *header, "Total"]
     return Table(header, rows, numeric=range(2, len(header))).without("")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from anchorcrc_core.analysis.comparing import latest
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.checks import quoted
 from anchorcrc_core.labels import Labels
@@ -46,7 +45,7 @@ def small_print(more: NextRound, result: Result) -> str:
     outlook, data = more.outlook, result.data
     lines = ["The ± is close to that of the finite-population interval, with a faultless review."]
     if data.by == "period":
-        lines.insert(0, f"This is for the last period, {quoted(latest(data.labels))}.")
+        lines.insert(0, f"This is for the last period, {quoted(data.ordered_labels[-1])}.")
     if outlook.guided and replace(outlook, guided=False).is_simple:
         lines.append(
             "After this split the sample is no longer a simple random one, which some of the "

@@ -11,6 +11,7 @@ from anchorcrc_core.checks import InputError, quoted, whole_number
 from anchorcrc_core.counts import MAX_GROUPS
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.periods import listing_order
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.people import People
 from anchorcrc_core.records.values import NO_GROUP_VALUE, Levels, normalised
@@ -77,18 +78,6 @@ def _by_group(people: People, column: str) -> tuple[People, Division]:
     return people, Division("group", labels, group)
 
 
-def _time_order(labels: list[str], of_row: Positions) -> Positions:
-    """Labels that differ first in a year, or only in one number, are sorted. Others, such as
-    months' names, stay in the order of the file."""
-    numbers = [re.findall(r"\d+", label) for label in labels]
-    one_form = len({re.sub(r"\d+", "", label.casefold()) for label in labels}) == 1
-    if one_form and all(len(found) == 1 or len(found[0]) == 4 for found in numbers if found):
-        return np.arange(len(labels))
-    if one_form and all(len(found) == 2 and len(found[1]) == 4 for found in numbers):  # Q1 2020
-        return np.lexsort(np.array(numbers, dtype=float).T)
-    return np.asarray(pd.unique(of_row))
-
-
 def _by_period(people: People, column: str) -> tuple[People, Division]:
     for sheet, roles in people.parts:
         if not roles.period:
@@ -102,7 +91,8 @@ def _by_period(people: People, column: str) -> tuple[People, Division]:
             f"Column {quoted(column)} gives no period in "
             f"{people.rows.describe(np.flatnonzero(of_row < 0))}. Fill it in, or delete the row."
         )
-    order = _time_order(labels, of_row)
+    in_file = pd.unique(of_row)
+    order = in_file[listing_order([labels[i] for i in in_file])]
     entry, keys = pd.factorize(people.person * len(labels) + np.argsort(order)[of_row])
     identity, period = np.divmod(keys, len(labels))
     division = Division("period", [labels[i] for i in order], period, identity)

@@ -16,6 +16,7 @@ from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.counts import CellCounts
+from anchorcrc_core.periods import Timeline
 from anchorcrc_core.simulation.audit import SIGNAL_QUALITIES
 from anchorcrc_core.simulation.scenario import FixedRegistry
 from anchorcrc_core.strata import StudyCounts
@@ -77,7 +78,7 @@ def _intervals(
     for study in counts.transpose(2, 0, 1).tolist():
         tables = [counted(tuple(cells)) for cells in study]
         change = compared(tables[-1], tables[0])
-        slope = trend({str(place): table for place, table in enumerate(tables)})
+        slope = trend(tables, Timeline(tuple(range(len(tables))), "period"))
         yield change.prevalence_difference, change.prevalence_ratio, slope, *accuracy(tables[0])
 
 

@@ -15,6 +15,9 @@ def show_study(study: Study, origin: str) -> None:
         origin = "example"
     state.load(state.Loaded(counts, origin, record_warnings(result)))
     state.set_settings(result.settings)
+    # Left unset, the page would take the earliest period.
+    if result.reference != counts.ordered_labels[0]:
+        state.update_settings(reference=result.reference)
     state.set_labels(study.labels)
     design_state.set_plans(study.plan, study.pinned)
 

@@ -90,6 +90,8 @@ def result() -> Result:
     if not counts.by or chosen.reference not in counts.labels:
         # Its row has been renamed, or has gone.
         chosen = replace(chosen, reference=None)
+    if chosen.reference is None and (earliest := counts.ordered_labels[0]) != counts.labels[0]:
+        chosen = replace(chosen, reference=earliest)
     earlier = st.session_state.get("latest_result")
     analysis = st.session_state.latest_result = remembered(
         "result", (counts, chosen), lambda: analyze_counts(counts, chosen, earlier=earlier)

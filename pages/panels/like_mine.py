@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from anchorcrc_core import InputError, Labels, Scenario
-from anchorcrc_core.analysis.comparing import latest
 from anchorcrc_core.checks import quoted
 from anchorcrc_core.methods.review_accuracy import Accuracy
 from anchorcrc_core.notice import Notice, RecordNotice
@@ -40,7 +39,7 @@ def take() -> Copy:
     whole = result = state.result()
     warnings, what = whole.warnings, "your counts"
     if whole.data.by == "period":
-        result = whole.members[label := latest(whole.data.labels)]
+        result = whole.members[label := whole.data.ordered_labels[-1]]
         warnings = (
             *(each for each in warnings if isinstance(each, RecordNotice)),
             *result.warnings,

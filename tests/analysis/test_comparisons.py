@@ -44,7 +44,7 @@ def test_the_trend_is_the_slope_of_drawn_prevalences(labels, x):
     result = analyze_periods(dict(zip(labels, FIVE_YEARS.values(), strict=True)), draws=100)
     rng = np.random.default_rng(0)
     slopes = np.polyfit(x, [drawn_prevalences(c, rng) for c in FIVE_YEARS.values()], 1)[0]
-    estimates = [period.prevalence.estimate for period in result.periods.values()]
+    estimates = [result.periods[label].prevalence.estimate for label in labels]
     assert result.trend.estimate == pytest.approx(np.polyfit(x, estimates, 1)[0])
     # The Monte Carlo SE of these quantiles is 0.004 SD.
     assert [result.trend.low, result.trend.high] == pytest.approx(
@@ -71,9 +71,8 @@ def test_a_ratio_against_zero_is_not_estimable():
 
 def test_two_censuses_differ_exactly():
     tables = {"1": CellCounts(3, 2, 1, 4, 0, 0), "3": CellCounts(1, 0, 1, 8, 0, 0)}
-    assert list(vars(analyze_periods(tables, draws=100).trend).values()) == pytest.approx(
-        [-0.2] * 3
-    )
+    trend = analyze_periods(tables, draws=100).trend
+    assert [trend.estimate, trend.low, trend.high] == pytest.approx([-0.2] * 3)
 
 
 def test_a_period_without_an_estimate_stops_the_trend_and_is_named():

@@ -85,9 +85,11 @@ def test_a_real_change_is_stated_in_the_order_of_time():
     )
     assert (
         changes.comparison_sentence(result)
-        == "Against 2020, prevalence is higher in 2022 and 2021."
+        == "Against 2020, prevalence is higher in 2021 and 2022."
     )
-    unnumbered = analyze_periods({f"Year {k}": RISING[k] for k in reversed(RISING)}, draws=100)
+    unnumbered = analyze_periods(
+        dict(zip("CBA", reversed(RISING.values()), strict=True)), draws=100
+    )
     assert re.match(r"Prevalence fell .* a period", changes.trend_sentence(unnumbered))
 
 
