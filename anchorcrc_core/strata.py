@@ -3,6 +3,7 @@
 The paper's six cells are the table with the two tiers "signalled" and "not signalled".
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,12 +17,19 @@ from anchorcrc_core.periods import Timeline, read_timeline
 MAX_TIERS = 30
 MAX_ROUNDS = 20
 SIGNALLED, NOT_SIGNALLED = "signalled", "not signalled"
+_SIDE = re.compile(r"(not[ _-]?|un|non[ _-]?)?signall?ed")
 TIER_COUNTS = {
     "cases": "reviewed, a case",
     "non_cases": "reviewed, not a case",
     "not_found": "sampled, chart not found",
     "not_sampled": "not sampled",
 }
+
+
+def side_named(name: str) -> bool | None:
+    """True for "signalled" and False for "not signalled", however they are spelt."""
+    found = _SIDE.fullmatch(" ".join(name.casefold().split()))
+    return not found[1] if found else None
 
 
 def _names(names: Iterable[object], kind: str) -> tuple[str, ...]:
@@ -207,8 +215,10 @@ class TierTable(_Totals):
     @property
     def paper_cells(self) -> CellCounts | None:
         """The six cells, if this is the paper's table. Declared tiers never are, even if two."""
-        found = {tier.name: tier.signalled for tier in self.tiers}
-        return self.cells if found == {SIGNALLED: True, NOT_SIGNALLED: False} else None
+        if len(self.tiers) != 2:
+            return None
+        found = {(side_named(tier.name), tier.signalled) for tier in self.tiers}
+        return self.cells if found == {(True, True), (False, False)} else None
 
 
 TableLike = CellCounts | TierTable | Sequence[Tier]
@@ -269,6 +279,16 @@ class StudyCounts(_Totals):
     def has_tiers(self) -> bool:
         """Whether any table is other than the paper's."""
         return any(table.paper_cells is None for table in self.tables)
+
+    @property
+    def tier_kinds(self) -> list[int]:
+        """A number for each tier, which tiers of the same name in other groups share."""
+        if self.by != "group":
+            return list(range(len(self.tiers)))
+        kinds: dict[object, int] = {}
+        names = ((side_named(t.name), t.name.casefold(), t.signalled) for t in self.tiers)
+        keys = ((name if side is None else side, signalled) for side, name, signalled in names)
+        return [kinds.setdefault(key, len(kinds)) for key in keys]
 
     @cached_property
     def timeline(self) -> Timeline:

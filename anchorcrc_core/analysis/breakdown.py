@@ -7,6 +7,7 @@ from anchorcrc_core.analysis.values import Breakdown, Quantity
 from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.comparison import share_limits
 from anchorcrc_core.methods.finite_population import Stratum
+from anchorcrc_core.methods.thin_tiers import Basis
 
 
 class _Side:
@@ -14,15 +15,17 @@ class _Side:
 
     def __init__(self, analysed: Stratification, signalled: bool) -> None:
         self.strata = analysed.side(signalled)
-        self.counts = Stratum(*map(sum, zip(*self.strata, strict=True)))
+        self.counts = Stratum.sum(self.strata)
         self.estimate = float(stratified.estimates(self.strata).sum())
         several = len(analysed.tables) > 1
+        # In a total, other groups' reviews outweigh one group's guess.
+        self.is_guessed = not several and signalled and bool(analysed.resting_on(Basis.GUESS))
         rule = stratified.total_distribution if several else stratified.table_distribution
         self.spread = rule(self.strata)
         self.spread_of_non_cases = self.spread.taken_from(self.counts.size)
 
     def cases(self, level: float) -> Quantity:
-        found, _, unreviewed = self.counts
+        found, _, unreviewed = self.counts.counts
         return Quantity.around(self.estimate, self.spread.limits(level), found, found + unreviewed)
 
     def non_cases(self, level: float) -> Quantity:
@@ -32,8 +35,8 @@ class _Side:
 
 def _ppv(signals: _Side, level: float) -> Quantity | None:
     """Jeffreys' interval for one sampled stratum; otherwise the true signals' share."""
-    confirmed, refuted, unreviewed = signals.counts
-    if not signals.counts.reviewed:
+    confirmed, refuted, unreviewed = signals.counts.counts
+    if not signals.counts.reviewed or signals.is_guessed:
         return None
     if len(signals.strata) > 1 or not unreviewed:
         return signals.cases(level).per(signals.counts.size)
@@ -50,9 +53,9 @@ def break_down(analysed: Stratification, level: float) -> Breakdown:
     if not analysed.has_sides or any(tier.signalled for tier in analysed.unknowable):
         return Breakdown()
     signals = _Side(analysed, True)
-    ppv, false = _ppv(signals, level), signals.non_cases(level)
+    ppv, true, false = _ppv(signals, level), signals.cases(level), signals.non_cases(level)
     if analysed.unknowable:
-        return Breakdown(ppv, false)
+        return Breakdown(ppv, false, true_signals=true)
 
     others = _Side(analysed, False)
     completeness = specificity = npv = None
@@ -65,4 +68,4 @@ def break_down(analysed: Stratification, level: float) -> Breakdown:
         specificity = Quantity.around(cleared.estimate / non_cases, limits, 0, 1)
     if others.counts.size:
         npv = cleared.per(others.counts.size)
-    return Breakdown(ppv, false, others.cases(level), completeness, specificity, npv)
+    return Breakdown(ppv, false, others.cases(level), completeness, specificity, npv, true)

@@ -28,15 +28,16 @@ def analyze_counts(
         raise checks.InputError(notices.NOBODY_REVIEWED.message)
     _check_reference(data, settings.reference)
     rng = rng if settings.seed is None else settings.seed
+    analysed = Stratification.of(data)
     if not data.by:
-        return _one_table(data, settings, rng)
-    members = _members(data, replace(settings, reference=None), rng, earlier)
+        return _one_table(data, analysed, settings, rng)
+    members = _members(data, analysed, replace(settings, reference=None), rng, earlier)
     whole: Result
     if data.by == "period":
         slope = trend(list(members.values()), data.timeline)
-        whole = PeriodAnalysis(data, settings, Stratification.of(data), trend=slope)
+        whole = PeriodAnalysis(data, settings, analysed, trend=slope)
     else:
-        whole = _counted(GroupedAnalysis, data, settings)
+        whole = _counted(GroupedAnalysis, data, analysed, settings)
         whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
     whole = replace(whole, members={label: members[label] for label in data.ordered_labels})
     whole = replace(whole, comparisons=_comparisons(whole, earlier))
@@ -52,13 +53,20 @@ def _check_reference(data: StudyCounts, reference: str | None) -> None:
 
 
 def _members(
-    data: StudyCounts, settings: Settings, rng: checks.Seed, earlier: Result | None
+    data: StudyCounts,
+    analysed: Stratification,
+    settings: Settings,
+    rng: checks.Seed,
+    earlier: Result | None,
 ) -> dict[str, Result]:
     done = earlier.members.values() if earlier and settings.seed is not None else ()
-    kept = {each.data: each for each in done if each.settings == settings}
+    kept = {(each.data, each.stratification): each for each in done if each.settings == settings}
     # Each table came in the study's rounds, which limit what holds for it.
-    own = {k: replace(StudyCounts.one(table), rounds=data.rounds) for k, table in data.items()}
-    return {label: kept.get(each) or _member(each, settings, rng) for label, each in own.items()}
+    own = (replace(StudyCounts.one(table), rounds=data.rounds) for table in data.tables)
+    return {
+        label: kept.get((counts, strata)) or _member(counts, strata, settings, rng)
+        for label, counts, strata in zip(data.labels, own, analysed.apart(), strict=True)
+    }
 
 
 def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]:
@@ -72,9 +80,11 @@ def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]
     }
 
 
-def _counted(kind: type[Kind], data: StudyCounts, settings: Settings) -> Kind:
+def _counted(
+    kind: type[Kind], data: StudyCounts, analysed: Stratification, settings: Settings
+) -> Kind:
     """What any list of strata gives."""
-    analysed, level = Stratification.of(data), settings.confidence_level
+    level = settings.confidence_level
     cases, distribution = analysed.count(level)
     row = Row("ml", "finite_population", None, None, None)
     if cases:
@@ -95,21 +105,25 @@ def _finished(result: Kind) -> Kind:
     )
 
 
-def _one_table(data: StudyCounts, settings: Settings, rng: checks.Seed) -> Analysis:
-    result, (table,) = _counted(Analysis, data, settings), data.tables
+def _one_table(
+    data: StudyCounts, analysed: Stratification, settings: Settings, rng: checks.Seed
+) -> Analysis:
+    result, (table,) = _counted(Analysis, data, analysed, settings), data.tables
     if result.headline:
         result = replace(result, tiers=result.stratification.by_tier(settings.confidence_level))
     if cells := table.paper_cells:
         result = with_the_papers_methods(result, cells, checks.generator(rng))
     else:
-        result = _warned(result, tier_notices.about_the_tiers(table, result.stratification))
+        result = _warned(result, tier_notices.about_the_tiers(analysed))
     return _finished(result)
 
 
-def _member(data: StudyCounts, settings: Settings, rng: checks.Seed) -> Analysis:
+def _member(
+    data: StudyCounts, analysed: Stratification, settings: Settings, rng: checks.Seed
+) -> Analysis:
     if not data.reviewed:
         row = Row("ml", "finite_population", None, None, None)
         warnings = (notices.NOBODY_REVIEWED,)
-        return Analysis(data, settings, Stratification.of(data), rows=(row,), warnings=warnings)
+        return Analysis(data, settings, analysed, rows=(row,), warnings=warnings)
     # The draws of 200 groups would fill the memory, and the seed brings any group's back.
-    return replace(_one_table(data, settings, rng), _posterior=None)
+    return replace(_one_table(data, analysed, settings, rng), _posterior=None)

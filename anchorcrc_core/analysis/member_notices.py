@@ -15,6 +15,8 @@ _PASSED_ON = {
     "counted there, though there may be some. Lean on the upper limit.",
     "not_simple_random_sample": "The sample does not look like a simple random one in {}. The "
     "result holds if signalled records had their own sampling rate; otherwise declare the tiers.",
+    "tier_share_borrowed": "A tier without a review takes its share of cases from the same tier in the "
+    "other groups, in {}. That draws them towards the others. Review some of those records.",
     "tiers_merged": "Tiers with fewer than two reviews were merged with a neighbour in {}.",
     "tiers_merged_unevenly": "A tier that was hardly reviewed takes its neighbour's share of cases in "
     "{}, which can bias the estimate. Review some of its records.",

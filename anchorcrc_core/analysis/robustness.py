@@ -72,7 +72,10 @@ def _settled(tier: Tier, as_cases: bool) -> Tier:
 
 
 def _extreme(analysed: Stratification, level: float, *, as_cases: bool) -> Quantity:
-    tables = tuple(tuple(_settled(tier, as_cases) for tier in tiers) for tiers in analysed.tables)
+    tables = tuple(
+        tuple(replace(tier, parts=(_settled(tier.counts, as_cases),)) for tier in table)
+        for table in analysed.tables
+    )
     cases, _ = replace(analysed, tables=tables).count(level)
     assert cases  # It has every review that gave the study its estimate.
     return Quantity(cases.estimate, cases.low, cases.high)
@@ -84,11 +87,12 @@ def not_found_range(result: Result, supposed: tuple[int, int] | None = None) -> 
     ``supposed`` stands in for the numbers not found of the paper's table.
     """
     main, data, level = _estimated(result), result.data, result.settings.confidence_level
+    analysed = result.stratification
     if supposed and (cells := data.tables[0].paper_cells):
         data = StudyCounts.one(TierTable.from_cells(cells, supposed))
+        analysed = Stratification.of(data)
     if not data.not_found:
         return None
-    analysed = Stratification.of(data)
     none, every = (_extreme(analysed, level, as_cases=each) for each in (False, True))
 
     def share_at(count: float | None) -> float | None:

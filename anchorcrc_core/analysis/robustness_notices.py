@@ -34,7 +34,7 @@ def contradiction(result: Result, accuracy: Accuracy) -> Notice | None:
     """Names the tiers, or the groups or periods, in which the corrected estimate is cut."""
     tables, by = result.stratification.tables, result.data.by
     names = [
-        label if by else tier.name
+        label if by else tier.counts.name
         for label, tiers in zip(result.data.labels, tables, strict=True)
         for tier in tiers
     ]

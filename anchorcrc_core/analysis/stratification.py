@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,54 +11,79 @@ from anchorcrc_core.labels import MAX_LABEL_LENGTH
 from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.distribution import Distribution
 from anchorcrc_core.methods.finite_population import Stratum, cases_in
-from anchorcrc_core.methods.merging import merge_thin
-from anchorcrc_core.strata import StudyCounts, Tier, TierTable, merged
+from anchorcrc_core.methods.thin_tiers import Basis, Pool, ThinTierRule
+from anchorcrc_core.strata import StudyCounts, Tier, merged
 
 
-def tier_sets(table: TierTable) -> list[list[Tier]]:
-    """The tiers that are analysed as one. The paper has its own rules for its two."""
-    return [[tier] for tier in table.tiers] if table.paper_cells else merge_thin(table.tiers)
+@dataclass(frozen=True)
+class AnalysedTier:
+    """One tier, or several thin ones together."""
 
+    parts: tuple[Tier, ...]
+    basis: Basis
+    borrowed_share: float | None
 
-def _joined(tiers: Sequence[Tier]) -> Tier:
-    name = " + ".join(tier.name for tier in tiers)[:MAX_LABEL_LENGTH]
-    return tiers[0] if len(tiers) == 1 else merged(tiers, name)
+    @classmethod
+    def of(cls, pool: Pool, tiers: Sequence[Tier]) -> "AnalysedTier":
+        parts = tuple(tiers[place] for place in pool.places)
+        return cls(parts, pool.basis, pool.stratum.borrowed_share)
+
+    @cached_property
+    def counts(self) -> Tier:
+        name = " + ".join(tier.name for tier in self.parts)[:MAX_LABEL_LENGTH]
+        return self.parts[0] if len(self.parts) == 1 else merged(self.parts, name)
+
+    @property
+    def stratum(self) -> Stratum:
+        tier = self.counts
+        return Stratum(tier.cases, tier.non_cases, tier.unreviewed, self.borrowed_share)
 
 
 @dataclass(frozen=True)
 class Stratification:
-    tables: tuple[tuple[Tier, ...], ...]  # With thin tiers merged.
+    tables: tuple[tuple[AnalysedTier, ...], ...]
     is_total: bool
-    unknowable: tuple[Tier, ...]  # Tiers of which review says nothing. They forbid an estimate.
 
     @classmethod
     def of(cls, data: StudyCounts) -> "Stratification":
-        tables = tuple(tuple(map(_joined, tier_sets(table))) for table in data.tables)
-        unknowable = tuple(
-            tier
-            for table, tiers in zip(data.tables, tables, strict=True)
-            for tier in tiers
-            # The paper's signals fall back on a PPV of one half.
-            if tier.size
-            and not tier.reviewed
-            and not (tier.signalled and table.reviewed and table.paper_cells)
+        tiers = data.tiers
+        pools = ThinTierRule(data).pools([t.reviewed for t in tiers], [t.cases for t in tiers])
+        tables = tuple(
+            tuple(AnalysedTier.of(pool, table.tiers) for pool in own)
+            for own, table in zip(pools, data.tables, strict=True)
         )
-        return cls(tables, bool(data.by), unknowable)
+        return cls(tables, bool(data.by))
+
+    def apart(self) -> list["Stratification"]:
+        """Each table's own, with any shares that it takes from the others."""
+        return [Stratification((table,), is_total=False) for table in self.tables]
 
     @property
-    def tiers(self) -> list[Tier]:
+    def analysed(self) -> list[AnalysedTier]:
         return [tier for table in self.tables for tier in table]
 
     @property
+    def tiers(self) -> list[Tier]:
+        return [tier.counts for tier in self.analysed]
+
+    @property
     def strata(self) -> list[Stratum]:
-        return list(map(Stratum.of, self.tiers))
+        return [tier.stratum for tier in self.analysed]
+
+    def resting_on(self, basis: Basis) -> list[Tier]:
+        return [tier.counts for tier in self.analysed if tier.basis is basis]
+
+    @property
+    def unknowable(self) -> list[Tier]:
+        """Tiers of which review says nothing. They forbid an estimate."""
+        return self.resting_on(Basis.NOTHING)
 
     @property
     def has_sides(self) -> bool:
         return all(tier.signalled is not None for tier in self.tiers)
 
     def side(self, signalled: bool) -> list[Stratum]:
-        found = [Stratum.of(tier) for tier in self.tiers if tier.signalled is signalled]
+        found = [tier.stratum for tier in self.analysed if tier.counts.signalled is signalled]
         return found or [Stratum(0, 0, 0)]
 
     @property

@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.stratification import Stratification, tier_sets
-from anchorcrc_core.checks import listed
+from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.checks import listed, quoted
 from anchorcrc_core.methods import stratified
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.merging import is_thin
+from anchorcrc_core.methods.thin_tiers import Basis, is_thin
 from anchorcrc_core.notice import Notice
-from anchorcrc_core.strata import Tier, TierTable
+from anchorcrc_core.strata import Tier
 
 # A tier that would hold this many reviews at its partners' rate was not thin by chance.
 _REVIEWS_MISSED = 5
@@ -20,15 +19,29 @@ def _undersampled(tiers: Sequence[Tier]) -> list[str]:
     return [t.name for t in tiers if is_thin(t) and rate * t.size >= _REVIEWS_MISSED]
 
 
-def about_the_tiers(table: TierTable, analysed: Stratification) -> Iterator[Notice]:
-    if analysed.unknowable:
+def about_the_tiers(analysed: Stratification) -> Iterator[Notice]:
+    if unknowable := analysed.unknowable:
         yield Notice(
             "tier_not_reviewed",
-            f"Nobody was reviewed in {listed(t.name for t in analysed.unknowable)}, and no other "
-            "sampled tier can stand in, so there is no estimate. Review a random sample there.",
+            f"Nobody was reviewed in {listed(t.name for t in unknowable)}, and no other tier can "
+            f"stand in for those {sum(t.size for t in unknowable):,} records, so there is no "
+            "estimate of all cases. Review a random sample there.",
         )
-    joined = [tiers for tiers in tier_sets(table) if len(tiers) > 1]
-    if joined:
+    for tier in analysed.resting_on(Basis.GUESS):
+        yield Notice(
+            "ppv_not_estimable",
+            f"Nobody was reviewed in {quoted(tier.name)}, so the PPV cannot be estimated. Half of "
+            f"its {tier.size:,} signals are assumed true, which is a guess. Review some of them "
+            "before you report this.",
+        )
+    if borrowing := analysed.resting_on(Basis.OTHER_GROUPS):
+        yield Notice(
+            "tier_share_borrowed",
+            f"Nobody was reviewed in {listed(t.name for t in borrowing)}, so the share of cases "
+            "there is taken from the same tier in the other groups. If this group differs, its "
+            "estimate is biased. Review some of those records.",
+        )
+    if joined := [tier.parts for tier in analysed.analysed if len(tier.parts) > 1]:
         sets = "; ".join(listed(tier.name for tier in tiers) for tiers in joined)
         yield Notice(
             "tiers_merged",
@@ -46,12 +59,10 @@ def about_the_tiers(table: TierTable, analysed: Stratification) -> Iterator[Noti
 
 def about_the_design(result: Result) -> Iterator[Notice]:
     """What concerns the whole study, however many tables it has."""
-    data, tables = result.data, result.stratification.tables
+    data, tables = result.data, result.stratification.apart()
     if data.by == "group":  # The groups' biases add up in their total.
-        tables = (tuple(result.stratification.tiers),)
-    if len(data.rounds) > 1 and any(
-        stratified.rounds_may_bias(list(map(Stratum.of, tiers))) for tiers in tables
-    ):
+        tables = [result.stratification]
+    if len(data.rounds) > 1 and any(stratified.rounds_may_bias(each.strata) for each in tables):
         yield Notice(
             "rounds_over_many_tiers",
             f"A later round was shared out over more than {stratified.MOST_TIERS_FOR_ROUNDS} tiers. "

@@ -66,6 +66,7 @@ class Breakdown:
     completeness: Quantity | None = None  # The signal's sensitivity.
     specificity: Quantity | None = None
     npv: Quantity | None = None
+    true_signals: Quantity | None = None
 
 
 @dataclass(frozen=True)

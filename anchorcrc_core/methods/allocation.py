@@ -5,11 +5,13 @@ reviews so far. That is Wright's integer form of Neyman's allocation (T. Wright,
 Statistician 2012;66:217-24). Tiers lie along the last axis; other axes hold separate studies.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from anchorcrc_core.counts import FloatArray
-from anchorcrc_core.methods.merging import FEWEST_REVIEWS
+from anchorcrc_core.methods.thin_tiers import FEWEST_REVIEWS
 
 IntArray = NDArray[np.int64]
 
@@ -74,14 +76,31 @@ def allocate(
     return np.asarray(given - before, dtype=np.int64)
 
 
-def first_round(sizes: ArrayLike, reviews: ArrayLike) -> IntArray:
-    """In proportion to the tiers' sizes, with ten in each tier as far as ``reviews`` go."""
+def first_round(sizes: ArrayLike, total: int) -> IntArray:
+    """The first of two rounds of ``total`` reviews in all.
+
+    It is 40% of them, in proportion to the tiers' sizes, or more if each tier's ten need that.
+    """
+    floor = int(np.minimum(sizes, FIRST_ROUND_FEWEST).sum())
+    reviews = min(max(round(FIRST_ROUND_SHARE * total), floor), total)
     return allocate(sizes, 0.5, reviews, fewest=FIRST_ROUND_FEWEST)
 
 
 def smoothed_shares(cases: ArrayLike, reviewed: ArrayLike) -> FloatArray:
-    """(x + ½)/(n + 1), so that a tier seen as 4 of 4 is not starved of reviews."""
+    """(x + ½)/(n + 1), the mean of the Jeffreys posterior."""
     return np.asarray(np.add(cases, 0.5) / np.add(reviewed, 1), dtype=float)
+
+
+def guiding_shares(cases: ArrayLike, reviewed: ArrayLike, kinds: Sequence[int]) -> FloatArray:
+    """(x + 2)/(n + 4), with x and n summed over the tiers of each kind.
+
+    A tier that looked purer than it is would otherwise get few more reviews, and keep its error.
+    """
+    member_of = np.equal.outer(
+        kinds, np.unique(kinds)
+    )  # A row for each tier, a column for each kind.
+    x, n = (np.asarray(each) @ member_of @ member_of.T for each in (cases, reviewed))
+    return np.asarray((x + 2) / (n + 4))
 
 
 def next_round(
@@ -89,7 +108,10 @@ def next_round(
     cases: ArrayLike,
     reviewed: ArrayLike,
     reviews: ArrayLike,
+    *,
+    kinds: Sequence[int],
     left: ArrayLike | None = None,
 ) -> IntArray:
     """The further reviews in each tier, after ``cases`` were found in ``reviewed`` charts."""
-    return allocate(sizes, smoothed_shares(cases, reviewed), reviews, done=reviewed, left=left)
+    shares = guiding_shares(cases, reviewed, kinds)
+    return allocate(sizes, shares, reviews, done=reviewed, left=left)

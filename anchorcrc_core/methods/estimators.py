@@ -46,9 +46,14 @@ def lacks_unsignalled_reviews(t: Tables) -> BoolArray:
     return np.asarray((t.unsignalled_reviewed == 0) & (t.n6 > 0))
 
 
-def stratum_total(size: FloatArray, reviewed: FloatArray, cases: FloatArray) -> FloatArray:
-    """Nh xh/nh. Without a review, the share of cases is the prior's mean."""
-    return ratio(cases * size, reviewed, PRIOR_MEAN_PPV * size)
+def stratum_total(
+    size: FloatArray,
+    reviewed: FloatArray,
+    cases: FloatArray,
+    assumed_share: float | FloatArray = PRIOR_MEAN_PPV,
+) -> FloatArray:
+    """Nh xh/nh. Without a review, the share of cases is the one assumed."""
+    return ratio(cases * size, reviewed, assumed_share * size)
 
 
 def total_variance(size: FloatArray, reviewed: FloatArray, cases: FloatArray) -> FloatArray:

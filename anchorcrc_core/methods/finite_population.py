@@ -14,7 +14,7 @@ from scipy.special import gammaln
 
 from anchorcrc_core.counts import FloatArray, Tables
 from anchorcrc_core.methods.distribution import Distribution, add
-from anchorcrc_core.methods.estimators import Limits, lacks_unsignalled_reviews
+from anchorcrc_core.methods.estimators import PRIOR_MEAN_PPV, Limits, lacks_unsignalled_reviews
 from anchorcrc_core.strata import Tier
 
 EXACT_UP_TO = 100_000
@@ -28,11 +28,24 @@ class Stratum(NamedTuple):
     cases: float
     non_cases: float
     unreviewed: float
+    borrowed_share: float | None = None  # Of cases, from other reviews, if it has none of its own.
 
     @classmethod
     def of(cls, tier: Tier) -> "Stratum":
         """Charts that were not found count as unreviewed."""
         return cls(tier.cases, tier.non_cases, tier.unreviewed)
+
+    @classmethod
+    def sum(cls, strata: Sequence["Stratum"]) -> "Stratum":
+        return cls(*map(sum, zip(*(stratum.counts for stratum in strata), strict=True)))
+
+    @property
+    def counts(self) -> tuple[float, float, float]:
+        return self.cases, self.non_cases, self.unreviewed
+
+    @property
+    def assumed_share(self) -> float:
+        return PRIOR_MEAN_PPV if self.borrowed_share is None else self.borrowed_share
 
     @property
     def reviewed(self) -> float:
@@ -67,7 +80,7 @@ def unsignalled_strata(t: Tables) -> list[Stratum]:
 
 
 def _exact(stratum: Stratum, low: int, high: int) -> Distribution:
-    cases, non_cases, n = stratum
+    cases, non_cases, n = stratum.counts
     k = np.arange(low, high, dtype=float)
     # Ratios of neighbouring terms: far quicker than scipy.stats.betabinom, and as exact.
     ratios = (n - k) * (k + (cases + 0.5)) / ((k + 1) * ((n + non_cases - 0.5) - k))
@@ -77,7 +90,7 @@ def _exact(stratum: Stratum, low: int, high: int) -> Distribution:
 
 
 def _binned(stratum: Stratum, low: int, high: int, step: int) -> Distribution:
-    cases, non_cases, n = stratum
+    cases, non_cases, n = stratum.counts
     k = np.unique(np.rint(low + (high - low) * _NODES))
     log_mass = gammaln(k + cases + 0.5) - gammaln(k + 1)
     log_mass += gammaln(n - k + non_cases + 0.5) - gammaln(n - k + 1)
@@ -95,7 +108,7 @@ def cases_in(strata: Sequence[Stratum]) -> Distribution:
     """The cases in these strata together: exact up to 100,000 records, and binned above that."""
     windows = [stratum.window() for stratum in strata]
     step = 1
-    if sum(map(sum, strata)) > EXACT_UP_TO:
+    if sum(stratum.size for stratum in strata) > EXACT_UP_TO:
         span = sum(high - low for low, high in windows)
         step = max(1, math.ceil(span / (_BINS_PER_STRATUM * len(strata))))
     return add(

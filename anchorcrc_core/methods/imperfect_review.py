@@ -13,6 +13,7 @@ import numpy as np
 
 from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.methods import stratified
+from anchorcrc_core.methods.estimators import PRIOR_MEAN_PPV
 from anchorcrc_core.methods.imperfect_review_inversion import inverted_cdf
 from anchorcrc_core.methods.imperfect_review_posterior import posterior_cdf
 from anchorcrc_core.methods.review_accuracy import Accuracy
@@ -30,12 +31,13 @@ class Corrected(NamedTuple):
 def uncut_shares(strata: Strata, se: float | FloatArray, sp: float | FloatArray) -> FloatArray:
     """Rogan and Gladen's (x/n + Sp − 1)/(Se + Sp − 1), with the strata along the last axis.
 
-    A stratum without reviews has nothing to correct, and keeps the prior's mean.
+    A share that was taken from other reviews is corrected as they are. The prior's mean is not.
     """
-    cases, non_cases, _ = np.array(strata, dtype=float).reshape(-1, 3).T
+    shares = np.array(
+        [s.cases / s.reviewed if s.reviewed else s.borrowed_share for s in strata], dtype=float
+    )
     se, sp = np.asarray(se)[..., None], np.asarray(sp)[..., None]
-    seen = cases / np.maximum(cases + non_cases, 1)
-    return np.where(cases + non_cases > 0, (seen - (1 - sp)) / (se + sp - 1), 0.5)
+    return np.where(np.isnan(shares), PRIOR_MEAN_PPV, (shares - (1 - sp)) / (se + sp - 1))
 
 
 def rogan_gladen(strata: Strata, se: float | FloatArray, sp: float | FloatArray) -> FloatArray:

@@ -91,8 +91,10 @@ def _share_nodes(
 
 def posterior_cdf(strata: Strata, accuracy: Accuracy) -> Callable[[int], float]:
     """The probability that the strata hold at most so many true cases."""
-    se, se_weight = _rate_nodes(accuracy.sensitivity, [s[:2] for s in strata], _LATTICE[2])
-    sp, sp_weight = _rate_nodes(accuracy.specificity, [s[1::-1] for s in strata], _LATTICE[3])
+    se, se_weight = _rate_nodes(accuracy.sensitivity, [s.counts[:2] for s in strata], _LATTICE[2])
+    sp, sp_weight = _rate_nodes(
+        accuracy.specificity, [s.counts[1::-1] for s in strata], _LATTICE[3]
+    )
     log_weight = np.where(se + sp > 1, se_weight + sp_weight, -np.inf)
     chances = []
     for stratum, uniform in zip(strata, _LATTICE[:2], strict=False):
@@ -103,7 +105,7 @@ def posterior_cdf(strata: Strata, accuracy: Accuracy) -> Callable[[int], float]:
     weight = np.exp(log_weight - log_weight.max())
     weight /= weight.sum()
 
-    sizes, chance = np.ravel(strata), np.clip(chances, 0, 1)
+    sizes, chance = np.ravel([s.counts for s in strata]), np.clip(chances, 0, 1)
     spread = chance * (1 - chance)
     mean, variance = sizes @ chance, sizes @ spread
     sd = np.sqrt(np.maximum(variance, _TINY))

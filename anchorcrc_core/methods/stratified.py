@@ -17,13 +17,13 @@ MOST_TIERS_FOR_ROUNDS = 5
 
 
 def _margins(strata: Strata) -> tuple[FloatArray, FloatArray, FloatArray]:
-    cases, non_cases, unreviewed = np.array(strata, dtype=float).reshape(-1, 3).T
+    cases, non_cases, unreviewed, _ = np.array(strata, dtype=float).reshape(-1, 4).T
     return cases + non_cases + unreviewed, cases + non_cases, cases
 
 
 def estimates(strata: Strata) -> FloatArray:
     """Each stratum's Nh xh/nh."""
-    return stratum_total(*_margins(strata))
+    return stratum_total(*_margins(strata), np.array([s.assumed_share for s in strata]))
 
 
 def variances(strata: Strata) -> FloatArray:

@@ -8,18 +8,18 @@ from numpy.typing import ArrayLike
 
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.counts import FloatArray
+from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.counts import BoolArray, FloatArray
 from anchorcrc_core.draw_record import stratum_name
 from anchorcrc_core.methods.allocation import IntArray, allocate, next_round
 from anchorcrc_core.methods.estimators import z_value
 from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.merging import merge_thin
 from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS, rounds_may_bias
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.planning.tier_design import tables_to_plan_from
 from anchorcrc_core.planning.tier_variance import remaining_variance
 from anchorcrc_core.planning.variance import smallest_sample
-from anchorcrc_core.strata import StudyCounts, Tier, merged
+from anchorcrc_core.strata import StudyCounts, Tier
 
 
 def _columns(tiers: list[Tier]) -> FloatArray:
@@ -71,10 +71,16 @@ class Outlook:
         return _columns(list(self.tiers.values()))
 
     @cached_property
+    def _analysed(self) -> Stratification:
+        return Stratification.of(self.data)
+
+    @property
+    def has_estimate(self) -> bool:
+        return not self._analysed.unknowable
+
+    @cached_property
     def half_width_now(self) -> float:
-        """With thin tiers merged, as the analysis has them."""
-        sets = (each for table in self.data.tables for each in merge_thin(table.tiers))
-        sizes, cases, reviewed, _ = _columns([merged(each, "merged") for each in sets])
+        sizes, cases, reviewed, _ = _columns(self._analysed.tiers)
         return float(self._half_widths(remaining_variance(sizes, cases, reviewed, 0)))
 
     def _half_widths(self, variance: FloatArray) -> FloatArray:
@@ -83,7 +89,9 @@ class Outlook:
     def split(self, reviews: ArrayLike) -> IntArray:
         sizes, cases, reviewed, left = self._counts
         if self.guided:
-            return next_round(sizes, cases, reviewed, reviews, left)
+            tiers = zip(self.data.tiers, self.data.tier_kinds, strict=True)
+            kinds = [kind for tier, kind in tiers if tier.size]
+            return next_round(sizes, cases, reviewed, reviews, kinds=kinds, left=left)
         return allocate(left, 0.5, reviews, fewest=0)
 
     def half_widths(self, reviews: ArrayLike) -> FloatArray:
@@ -91,19 +99,26 @@ class Outlook:
         found = self.split(reviews) * self.found_rate
         return self._half_widths(remaining_variance(sizes, cases, reviewed, found))
 
+    def _reaches(self, target: float, reviews: ArrayLike) -> BoolArray:
+        """A study without an estimate also needs a review in every tier that has none."""
+        reached = self.half_widths(reviews) <= target
+        if not self.has_estimate:
+            _, _, reviewed, left = self._counts
+            reached &= (self.split(reviews)[..., (reviewed == 0) & (left > 0)] > 0).all(-1)
+        return np.asarray(reached)
+
     def reviews_for(self, half_width: object) -> int:
         target = checks.positive(half_width, "The target")
-        if self.half_width_now <= target:
+        if self.has_estimate and self.half_width_now <= target:
             return 0
-        one_more, floor = self.half_widths([1, self.left])
-        if floor > target:
+        if (floor := self.half_widths(self.left)) > target:
             raise checks.InputError(
                 f"The target is ±{target:g}, but the charts that cannot be found leave about "
                 f"±{floor:.1f} even if every other record is drawn. Choose a wider target."
             )
-        if one_more <= target:
+        if self._reaches(target, 1):
             return 1
-        return int(smallest_sample(lambda n: self.half_widths(n) <= target, self.left))
+        return int(smallest_sample(lambda n: self._reaches(target, n), self.left))
 
 
 @dataclass(frozen=True)
@@ -196,10 +211,10 @@ def review_more(
 
     Notes
     -----
-    The reviews are shared out as in :class:`TierPlan`, with (x + ½)/(n + 1) as the share of a tier
-    that had x cases in n reviews. The ± is the finite-population interval's, with a faultless
-    review. Fix a round's size before it starts: reviewing until the interval looks good has not
-    been validated.
+    The reviews are shared out as in :class:`TierPlan`, with (x + 2)/(n + 4) as the share of a tier
+    that had x cases in n reviews, counted over all groups. The ± is the finite-population
+    interval's, with a faultless review. Fix a round's size before it starts: reviewing until the
+    interval looks good has not been validated.
 
     Examples
     --------

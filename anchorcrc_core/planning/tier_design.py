@@ -13,7 +13,7 @@ from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.counts import FloatArray
 from anchorcrc_core.methods.allocation import allocate, smoothed_shares
 from anchorcrc_core.methods.estimators import z_value
-from anchorcrc_core.methods.merging import FEWEST_REVIEWS
+from anchorcrc_core.methods.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.planning.guesses import Guesses, target_in_cases
 from anchorcrc_core.planning.tier_variance import planned_variance, unplanned_variance
 from anchorcrc_core.planning.variance import smallest_sample

@@ -10,8 +10,6 @@ import numpy as np
 
 from anchorcrc_core import checks
 from anchorcrc_core.methods.allocation import (
-    FIRST_ROUND_FEWEST,
-    FIRST_ROUND_SHARE,
     IntArray,
     allocate,
     first_round,
@@ -26,9 +24,7 @@ _THIN = 5
 
 def first_of_two_rounds(sizes: Mapping[str, int], sample_size: int) -> dict[str, int]:
     """The first of two rounds of ``sample_size`` reviews in all. It needs no guess."""
-    floor = sum(min(size, FIRST_ROUND_FEWEST) for size in sizes.values())
-    reviews = min(max(round(FIRST_ROUND_SHARE * sample_size), floor), sample_size)
-    split = first_round(list(sizes.values()), reviews)
+    split = first_round(list(sizes.values()), sample_size)
     return dict(zip(sizes, split.tolist(), strict=True))
 
 

@@ -10,7 +10,9 @@ from anchorcrc_core.presentation import changes, numbers, robustness
 from anchorcrc_core.presentation.sentences import CITATION, gist, joined, small_print, worded
 from anchorcrc_core.version import __version__
 
-_STATED_IN_FULL = frozenset({"ppv_not_estimable", "headline_cut", "zero_uncertainty"})
+_STATED_IN_FULL = frozenset(
+    {"ppv_not_estimable", "tier_share_borrowed", "headline_cut", "zero_uncertainty"}
+)
 _SHIFTED = "shifted to keep only the priors' largest pull in each direction"
 
 
@@ -96,7 +98,12 @@ def _estimator(result: Result, labels: Labels) -> Iterator[str]:
             f"value in the sample, and adds the {labels.outcome} estimated to have no signal."
         )
     if "tiers_merged" in codes:
-        yield "Tiers with fewer than two reviews were merged with a neighbour, blind to results."
+        yield (
+            "Tiers with fewer than two reviews were merged with a neighbour, blind to results and "
+            "never across the signal."
+        )
+    if "tier_share_borrowed" in codes:
+        yield "A tier without a review in one group took that tier's share in the other groups."
     if "ppv_not_estimable" in codes:
         yield "Where no signal was reviewed, the predictive value was taken as one half."
     if (ppv := result.settings.known_ppv) is not None and result.parameters:

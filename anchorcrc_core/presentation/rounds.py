@@ -26,6 +26,11 @@ def _more(more: NextRound) -> str:
 def sentence(more: NextRound, labels: Labels) -> str:
     now, then = map(numbers.plus_minus, (more.half_width_now, more.half_width))
     what = "total" if more.outlook.data.by else "estimate"
+    if not more.outlook.has_estimate:
+        return (
+            f"There is no {what} yet, as a tier has no review. With {_more(more)}, expect a margin "
+            f"of error of about {then} {labels.outcome}, once every tier has some."
+        )
     if not more.sample_size:
         return f"The {what} is already within about {now} {labels.outcome}."
     text = (

@@ -53,10 +53,26 @@ def joined(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
+def _true_signals_alone(result: Result, labels: Labels) -> str:
+    """What is known when only signalled records were reviewed."""
+    true, ppv, sides = result.breakdown.true_signals, result.breakdown.ppv, result.data.sides
+    if not (true and ppv and sides):
+        return ""
+    return (
+        f" We estimate that {numbers.count(true.estimate)} of the {sides[0].size:,} signals are true "
+        f"({interval_heading(result)} {numbers.count_span(true, 0)}), a PPV of "
+        f"{numbers.percent(ppv.estimate)}. As a count of all {labels.outcome} that is too low: it "
+        f"leaves out any among the {sides[1].size:,} without a signal."
+    )
+
+
 def answer(result: Result, labels: Labels) -> str:
     """The sentence to read aloud, for a table or a total."""
     if (cases := result.lead) is None:
-        return f"The number of {labels.outcome} cannot be estimated from these counts."
+        return (
+            f"The number of {labels.outcome} cannot be estimated from these counts."
+            + _true_signals_alone(result, labels)
+        )
     size = result.data.population
     count = f"{numbers.count(cases.estimate)} {labels.outcome}"
     among = f"among {size:,} {labels.population} ({numbers.percent(cases.estimate / size)})"

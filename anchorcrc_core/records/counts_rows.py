@@ -18,6 +18,7 @@ from anchorcrc_core.strata import (
     StudyCounts,
     Tier,
     TierTable,
+    side_named,
 )
 
 Row = dict[str, str]  # Each cell's text, by its column's key. An empty cell may be left out.
@@ -27,7 +28,6 @@ _MOST_LISTED = 20
 _SIDE_NAMES: dict[bool | None, str] = {True: SIGNALLED, False: NOT_SIGNALLED}
 _YEAR = re.compile(r"([12])[, ']?(\d{3})([.,]0+)?")
 _NO_NAME = re.compile(r"NaN|nan|[Ii]nf|n/a|#N/A|#[A-Z/0]+[!?]")
-_SIDE = re.compile(r"(not[ _-]?|un|non-?)?signall?ed")
 
 
 class BadCell(NamedTuple):
@@ -57,11 +57,6 @@ def _named(column: str) -> str:
     return f"{column} ({COUNTS[column]})"
 
 
-def _side(text: str) -> bool | None:
-    found = _SIDE.fullmatch(normalised(text))
-    return not found[1] if found else None
-
-
 class _Line:
     """One row, with all that is wrong in it. ``tiers`` is empty unless its counts can be used."""
 
@@ -70,7 +65,9 @@ class _Line:
         self.bad: list[BadCell] = []
         self.label = self._name(LABEL)
         self.tier = self._name("tier") if shape == "tiers" else ""
-        self.tier = _SIDE_NAMES.get(_side(self.tier), self.tier)  # These make the paper's table.
+        self.tier = _SIDE_NAMES.get(
+            side_named(self.tier), self.tier
+        )  # These make the paper's table.
         counts = {key: self._count(key) for key in SHAPES[shape] if key in COUNTS}
         self._check_separators([key for key in counts if key not in OPTIONAL])
         self.tiers = self._as_tier(counts) if shape == "tiers" else self._as_table(counts)
@@ -120,9 +117,9 @@ class _Line:
     def _as_tier(self, counts: dict[str, int]) -> tuple[Tier, ...]:
         if not self.tier:
             self.mark("tier", "The tier is empty; it needs a name.", is_empty=True)
-        text, by_name = self.row.get("signalled", "").strip(), _side(self.tier)
+        text, by_name = self.row.get("signalled", "").strip(), side_named(self.tier)
         means = MEANINGS.get(normalised(text), text)
-        side = _side(text) if isinstance(means, str) else means
+        side = side_named(text) if isinstance(means, str) else means
         if side is None and means is not None:
             self.mark("signalled", f"signalled is {quoted(text)}; it must be yes, no or empty.")
         elif {side, by_name} == {True, False}:

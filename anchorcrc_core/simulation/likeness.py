@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.imperfect_review import rogan_gladen
 from anchorcrc_core.methods.review_accuracy import Accuracy
@@ -10,10 +10,10 @@ from anchorcrc_core.strata import StudyCounts, Tier, TierTable
 
 
 def census_like(
-    data: StudyCounts, review: Accuracy | None = None
+    result: Result, review: Accuracy | None = None
 ) -> tuple[StudyCounts, tuple[int, ...]]:
     """Its tiers as they are analysed, each with its estimated cases; and each tier's reviews."""
-    analysed = Stratification.of(data)
+    data, analysed = result.data, result.stratification
     estimates = stratified.estimates(analysed.strata)
     if review:
         estimates = np.array([rogan_gladen([each], *review.shares) for each in analysed.strata])
@@ -26,7 +26,7 @@ def census_like(
         return Tier(tier.name, found, tier.size - found, 0, signalled=tier.signalled)
 
     tables = {
-        label: TierTable(tuple(map(known, tiers)))
+        label: TierTable(tuple(known(tier.counts) for tier in tiers))
         for label, tiers in zip(data.labels, analysed.tables, strict=True)
         if tiers
     }

@@ -11,10 +11,10 @@ import pandas as pd
 from anchorcrc_core import checks
 from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.allocation import IntArray
-from anchorcrc_core.methods.finite_population import Stratum
 from anchorcrc_core.methods.imperfect_review import corrected
 from anchorcrc_core.methods.review_accuracy import Accuracy
-from anchorcrc_core.simulation.sampling import Sampler, table_strata
+from anchorcrc_core.methods.thin_tiers import ThinTierRule, estimable_strata
+from anchorcrc_core.simulation.sampling import Sampler
 from anchorcrc_core.simulation.tier_audit import synthetic_tiers
 from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, Tier
 
@@ -82,17 +82,6 @@ class _ErringSampler(Sampler):
         return self.called
 
 
-def _strata(census: StudyCounts, reviewed: IntArray, seen: IntArray) -> list[Stratum] | None:
-    edges = np.cumsum([len(table.tiers) for table in census.tables])[:-1]
-    tables = [
-        table_strata(table, table.tiers[0].name == SIGNALLED, n.tolist(), x.tolist())
-        for table, n, x in zip(
-            census.tables, np.split(reviewed, edges), np.split(seen, edges), strict=True
-        )
-    ]
-    return None if None in tables else [stratum for table in tables for stratum in table or ()]
-
-
 def corrected_coverage(
     setting: Setting,
     rates: tuple[float, float],
@@ -105,13 +94,14 @@ def corrected_coverage(
     census, truth, runs = setting.census, setting.census.confirmed, []
     sizes, cases = np.array([(tier.size, tier.cases) for tier in census.tiers]).T
     spread = stratified.total_distribution if census.by else stratified.table_distribution
+    rule = ThinTierRule(census)
     for _ in range(replicates):
         called = rng.binomial(cases, rates[0]) + rng.binomial(sizes - cases, 1 - rates[1])
         sampler = _ErringSampler(census, (setting.reviews,), called)
         (reviewed,), (seen,) = sampler.draw(setting.design, 1, rng)
         checked = zip(rng.binomial(VALIDATION, rates).tolist(), VALIDATION, strict=True)
         accuracy = Accuracy(*(checked if validated else rates))
-        if strata := _strata(census, reviewed, seen):
+        if strata := estimable_strata(rule.pools(reviewed.tolist(), seen.tolist())):
             estimate, *limits = corrected([strata], accuracy, 0.95, total=bool(census.by))
             plain = stratified.whole_limits(spread(strata), strata, 0.95)
             covers = [low <= truth <= high for low, high in (limits, plain)]

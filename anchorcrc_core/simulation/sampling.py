@@ -10,7 +10,7 @@ from anchorcrc_core.methods import allocation, stratified
 from anchorcrc_core.methods.allocation import IntArray
 from anchorcrc_core.methods.estimators import Estimate, Limits
 from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.merging import Effort, merged_places
+from anchorcrc_core.methods.thin_tiers import ThinTierRule, estimable_strata
 from anchorcrc_core.strata import StudyCounts, TierTable
 
 
@@ -53,9 +53,11 @@ class Sampler:
 
     def two_rounds(self, count: int, rng: np.random.Generator) -> Reviews:
         sizes, total = self.sizes, sum(self.reviews)
-        split = allocation.first_round(sizes, round(allocation.FIRST_ROUND_SHARE * total))
+        split = allocation.first_round(sizes, total)
         reviewed, found = self._review(split, count, rng)
-        more = allocation.next_round(sizes, found, reviewed, total - split.sum())
+        more = allocation.next_round(
+            sizes, found, reviewed, total - split.sum(), kinds=self.census.tier_kinds
+        )
         cases_left = self.cases - found
         found_next = rng.hypergeometric(cases_left, sizes - reviewed - cases_left, more)
         return Reviews(reviewed + more, found + found_next)
@@ -82,37 +84,9 @@ def by_signal(census: StudyCounts) -> StudyCounts | None:
     return replace(census, tables=tuple(TierTable(pair) for pair in sides if pair))
 
 
-def table_strata(
-    table: TierTable, is_papers: bool, reviewed: list[int], cases: list[int]
-) -> list[Stratum] | None:
-    """One table as the analysis takes it, with thin tiers merged. None if it has no estimate."""
-    efforts = [
-        Effort(n, tier.size - n, tier.signalled)
-        for tier, n in zip(table.tiers, reviewed, strict=True)
-    ]
-    strata = [Stratum(x, n - x, left) for (n, left, _), x in zip(efforts, cases, strict=True)]
-    if is_papers:
-        # The paper's table is never merged: without a reviewed signal, its PPV is taken as ½.
-        needed = [s for s, each in zip(strata, efforts, strict=True) if not each.signalled]
-        needed = needed if any(reviewed) else strata
-    else:
-        needed = strata = [
-            Stratum(*map(sum, zip(*(strata[place] for place in places), strict=True)))
-            for places in merged_places(efforts)
-        ]
-    return None if any(s.unreviewed and not s.reviewed for s in needed) else strata
-
-
-def _analyse(
-    census: StudyCounts, papers: list[bool], reviewed: list[int], cases: list[int], level: float
-) -> list[float]:
-    strata: list[Stratum] = []
-    first = 0
-    for table, is_papers in zip(census.tables, papers, strict=True):
-        own = slice(first, first := first + len(table.tiers))
-        if (found := table_strata(table, is_papers, reviewed[own], cases[own])) is None:
-            return [np.nan] * 4
-        strata += found
+def _analyse(census: StudyCounts, strata: list[Stratum] | None, level: float) -> list[float]:
+    if strata is None:
+        return [np.nan] * 4
     spread = stratified.total_distribution if census.by else stratified.table_distribution
     se = stratified.variances(strata).sum() ** 0.5
     return [
@@ -125,6 +99,7 @@ def _analyse(
 def analyse(census: StudyCounts, reviews: Reviews, level: float) -> tuple[Estimate, Limits]:
     """Each study's estimate and finite-population interval, or NaN."""
     rows = zip(reviews.reviewed.tolist(), reviews.cases.tolist(), strict=True)
-    papers = [table.paper_cells is not None for table in census.tables]
-    value, se, low, high = np.array([_analyse(census, papers, *row, level) for row in rows]).T
+    rule = ThinTierRule(census)
+    studies = (estimable_strata(rule.pools(*row)) for row in rows)
+    value, se, low, high = np.array([_analyse(census, strata, level) for strata in studies]).T
     return Estimate(value, se), Limits(low, high)

@@ -1,7 +1,8 @@
 """The audit of tiers: on the real registries, on a grid of synthetic ones, and over groups."""
 
 from collections.abc import Iterable, Iterator
-from itertools import product
+from dataclasses import replace
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,20 @@ def synthetic_tiers(shape: str, count: int, population: int) -> list[Tier]:
         Tier(f"Band {i + 1}", cases[i], sizes[i] - cases[i], 0, signalled=score[i] > 0.6)
         for i in range(count)
     ]
+
+
+def synthetic_age_bands(tiers: int) -> StudyCounts:
+    """18 bands of 250 people in ``score`` tiers, whose cases rise from 0.3 to 1.7 times the usual."""
+
+    def band(factor: float) -> list[Tier]:
+        usual = synthetic_tiers("score", tiers, 250)
+        cases = (min(round(factor * tier.cases), tier.size) for tier in usual)
+        return [
+            replace(t, cases=x, non_cases=t.size - x) for t, x in zip(usual, cases, strict=True)
+        ]
+
+    factors = np.linspace(0.3, 1.7, 18).tolist()
+    return StudyCounts.several({str(5 * i): band(factor) for i, factor in enumerate(factors)})
 
 
 def _figures(census: StudyCounts, reviews: int, **options: Any) -> Iterator[dict[Any, Any]]:
@@ -97,4 +112,5 @@ def tiered_group_audit(replicates: int, seed: int) -> pd.DataFrame:
         (shape, census(shape, groups, tiers), 80 * groups)
         for shape, groups, tiers in product(("score", "rare"), (2, 5, 20), (3, 8))
     )
-    return _audit(grid, replicates, seed)
+    bands = (("age bands", synthetic_age_bands(tiers), 400) for tiers in (3, 8))
+    return _audit(chain(grid, bands), replicates, seed)

@@ -50,7 +50,7 @@ def take() -> Copy:
             f"There is no estimate to copy from {what}. The Estimate page says what is missing."
         )
     data, review = result.data, whole.settings.accuracy
-    census, reviews = census_like(data, review)
+    census, reviews = census_like(result, review)
     scenario = None
     if (
         not data.by

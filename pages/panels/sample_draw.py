@@ -8,8 +8,8 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from anchorcrc_core import InputError, Plan, draw_sample, repeat_draw
 from anchorcrc_core.checks import whole_number
 from anchorcrc_core.draw_record import Draw
-from anchorcrc_core.methods.merging import FEWEST_REVIEWS
 from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS
+from anchorcrc_core.methods.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.planning import list_draws
 from anchorcrc_core.planning.sample import Sample
 from anchorcrc_core.planning.tier_plan import first_of_two_rounds

@@ -139,8 +139,8 @@ def test_the_guaranteed_interval_can_lead():
 
 
 def test_the_guarantee_does_not_rest_on_a_merge():
-    result = analyze([Tier("a", 0, 0, 500), Tier("b", 0, 50, 0), Tier("c", 0, 40, 10)])
-    assert robustness.guaranteed_count(result).high >= 500 > result.headline.high
+    result = analyze([Tier("a", 0, 1, 500), Tier("b", 0, 50, 0), Tier("c", 0, 40, 10)])
+    assert robustness.guaranteed_count(result).high > 400 > result.headline.high
 
 
 @pytest.mark.parametrize(

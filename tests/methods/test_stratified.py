@@ -3,10 +3,8 @@ those of YZHA-yuzi/Anchor-Stream-Design and mcdoerf/5-Cell-FPC-Demonstration."""
 
 import pytest
 
-from anchorcrc_core import Tier
 from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.merging import merge_thin
 
 
 @pytest.mark.parametrize(
@@ -22,33 +20,6 @@ def test_reference_values(counts, estimate, se, limits):
     assert stratified.estimates(strata).sum() == pytest.approx(estimate, abs=5e-5)
     assert stratified.variances(strata).sum() ** 0.5 == pytest.approx(se, abs=5e-6)
     assert stratified.whole_limits(stratified.table_distribution(strata), strata, 0.95) == limits
-
-
-def names(*tiers):
-    return ["".join(tier.name for tier in each) for each in merge_thin(tiers)]
-
-
-def test_a_thin_tier_joins_a_neighbour_on_its_own_side_of_the_signal():
-    tiers = [
-        Tier("a", 1, 9, 90, 0, False),
-        Tier("b", 1, 0, 9, 0, True),
-        Tier("c", 9, 1, 9, 0, True),
-    ]
-    assert names(*tiers) == ["a", "bc"]
-
-
-def test_a_thin_tier_never_borrows_a_fully_reviewed_tiers_results():
-    assert names(Tier("a", 64, 0, 0), Tier("b", 0, 1, 500)) == ["a", "b"]
-    assert names(Tier("a", 0, 1, 50), Tier("b", 64, 0, 0), Tier("c", 2, 8, 50)) == ["ac", "b"]
-
-
-@pytest.mark.parametrize("cases", [0, 1])
-def test_the_merge_is_blind_to_results(cases):
-    thin = Tier("b", cases, 1 - cases, 9)
-    assert names(Tier("a", 0, 10, 10), thin, Tier("c", 10, 0, 90), Tier("d", 0, 0, 0)) == [
-        "a",
-        "bc",
-    ]
 
 
 def test_only_tiers_with_records_left_count_towards_too_many_for_rounds():

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from anchorcrc_core.methods.allocation import allocate, first_round, next_round
+from anchorcrc_core.methods.allocation import allocate, first_round, guiding_shares, next_round
 
 WILMS_SIZES, WILMS_CASES = np.array([3207, 415, 250, 156]), np.array([82, 47, 183, 147])
 
@@ -54,12 +54,18 @@ def test_pure_tiers_and_too_few_or_too_many_reviews(shares, reviews, expected):
     assert allocate([100, 100, 300], shares, reviews).tolist() == expected
 
 
-def test_the_first_round_is_proportional_with_ten_in_each_tier():
-    assert first_round(WILMS_SIZES, 80).tolist() == [50, 10, 10, 10]
-    assert first_round([6000, 3000, 1000, 4], 204).tolist() == [120, 60, 20, 4]
+def test_the_first_round_is_40_percent_in_proportion_with_ten_in_each_tier():
+    assert first_round(WILMS_SIZES, 200).tolist() == [50, 10, 10, 10]
+    assert first_round([6000, 3000, 1000, 4], 510).tolist() == [120, 60, 20, 4]
+    assert first_round(WILMS_SIZES, 60).tolist() == [10, 10, 10, 10]
     assert first_round(WILMS_SIZES, 24).tolist() == [6, 6, 6, 6]
 
 
-def test_a_tier_seen_as_4_of_4_is_not_starved():
-    # p is 0.9 and 0.5, so the 80 reviews in all go as 0.3 to 0.5.
-    assert next_round([1000, 1000], [4, 2], [4, 4], 72).tolist() == [26, 46]
+def test_a_guided_round_matches_an_independent_implementation():
+    split = next_round(WILMS_SIZES, [1, 2, 7, 10], [50, 10, 10, 10], 120, kinds=range(4))
+    assert split.tolist() == [84, 24, 12, 0]
+
+
+def test_tiers_of_one_kind_are_guided_by_their_reviews_together():
+    shares = guiding_shares([[0, 3, 4], [1, 1, 1]], [10, 6, 6], [0, 1, 0])
+    assert shares == pytest.approx(np.array([[6 / 20, 5 / 10, 6 / 20], [4 / 20, 3 / 10, 4 / 20]]))

@@ -58,9 +58,9 @@ def test_lost_charts_are_not_drawn_again_and_more_are_expected():
 def test_groups_share_one_round_and_of_periods_the_last_gets_it():
     tables = {"a": CellCounts(5, 5, 5, 5, 0, 0), "b": CRISP}
     split = NextRound(Outlook(StudyCounts.several(tables), 0.95), 200).split
-    assert split == {"a: signalled": 0, "a: not signalled": 0} | {
-        f"b: {name}": n for name, n in more_of(CRISP, 200).split.items()
-    }
+    # The 400 reviews of b go as 83 √(21/31 × 10/31) to 946 √(24/197 × 173/197), or 45 to 355.
+    assert list(split.values()) == [0, 0, 45 - 17, 355 - 183]
+    assert list(split) == [f"{k}: {side}" for k in "ab" for side in ("signalled", "not signalled")]
     periods = replace(analyze(CRISP, draws=100), data=StudyCounts.several(tables, "period"))
     assert review_more(periods, 200).split == more_of(CRISP, 200).split
 

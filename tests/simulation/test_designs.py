@@ -100,7 +100,7 @@ def test_a_copy_keeps_the_total_of_many_small_tiers():
     data = StudyCounts.several(
         {str(k): [Tier("a", 1, 4, 7), Tier("b", 0, 0, 0)] for k in range(10)}
     )
-    census, reviews = census_like(data)
+    census, reviews = census_like(analyze(data, draws=100))
     assert (census.population, census.confirmed, reviews) == (120, 24, (5,) * 10)
 
 
