@@ -14,6 +14,7 @@ BoolArray = NDArray[np.bool_]
 Count = TypeVar("Count", int, FloatArray)
 
 MAX_GROUPS = 200
+SIGNALLED, NOT_SIGNALLED = "signalled", "not signalled"
 
 CELL_MEANINGS = {
     "n1": "signalled, reviewed, a case",

@@ -1,23 +1,31 @@
 """The record of a draw: what was drawn from how many, and how to draw it again. It holds no ID."""
 
+import datetime
+import hashlib
 import json
 import math
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from anchorcrc_core import checks
 from anchorcrc_core.checks import InputError, quoted, whole_number
-from anchorcrc_core.strata import MAX_ROUNDS, NOT_SIGNALLED
+from anchorcrc_core.counts import NOT_SIGNALLED
 
 FORMAT = 2  # Release 1.0.0's records have no number, and count as 1.
+MAX_ROUNDS = 20
 METHODS = ("numpy", "sha256")
 SAMPLINGS = ("simple", "by_signal", "by_tier")
 EVERYONE, UNSIGNALLED = "all", "unsignalled"
 
 _MAX_BYTES = 10 * 1024**2
+# Whatever else someone has typed into a record stays out of saved files, since it may be an ID.
+_KEYS = (
+    "format date method seed sampling guided population sample_size rounds strata columns "
+    "duplicate_rows planned_total id_list_sha256 drawn_sha256 anchorcrc numpy"
+)
 
 RecordSource = Mapping[str, Any] | bytes | str | os.PathLike[str]
 
@@ -45,6 +53,22 @@ def stratum_name(group: str, tier: str) -> str:
     return f"{group}: {tier}" if group else tier
 
 
+def fingerprint(ids: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(ids).encode()).hexdigest()
+
+
+class Round(NamedTuple):
+    """One round of review, and its record if it has one."""
+
+    size: int
+    draw: "Draw | None" = None
+
+    @property
+    def guided(self) -> bool | None:
+        """Whether earlier results decided how it was shared out. None if nothing says."""
+        return self.draw.guided if self.draw else None
+
+
 @dataclass(frozen=True)
 class Draw:
     """A record, checked. A later round's describes all the rounds so far."""
@@ -52,13 +76,29 @@ class Draw:
     seed: int
     method: str
     sampling: str
-    strata: dict[str, Quota]
+    strata: dict[str, Quota] = field(hash=False)
     rounds: tuple[int, ...]
     columns: Columns | None
     id_list_sha256: str
     drawn_sha256: str | None
     earlier: "Draw | None"
-    content: dict[str, Any]
+    date: str | None
+    guided: bool | None
+    content: dict[str, Any] = field(compare=False)
+
+    @property
+    def history(self) -> list[Round]:
+        before = self.earlier.history if self.earlier else list(map(Round, self.rounds[:-1]))
+        return [*before, Round(self.rounds[-1], self)]
+
+    @property
+    def sampled_strata(self) -> int:
+        """Those that still had anyone to draw."""
+        return sum(quota.size > quota.drawn_before for quota in self.strata.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        known = {key: self.content[key] for key in _KEYS.split() if key in self.content}
+        return known | {"earlier": self.earlier and self.earlier.to_dict()}
 
     @property
     def population(self) -> int:
@@ -99,6 +139,22 @@ def _columns(given: Mapping[str, Any]) -> Columns:
     return Columns(person, signals, tier, cuts, _typed(given, "by_stream", bool), group)
 
 
+def _date(content: Mapping[str, Any]) -> str | None:
+    try:
+        return datetime.date.fromisoformat(content["date"]).isoformat()
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def _guided(content: Mapping[str, Any], quotas: Iterable[Quota]) -> bool | None:
+    """A record that does not say can still show that its round was in proportion."""
+    if (stated := _typed(content, "guided", bool, type(None))) is not None:
+        return bool(stated)
+    left = [(quota.size - quota.drawn_before, quota.drawn) for quota in quotas]
+    rate = sum(drawn for _, drawn in left) / sum(people for people, _ in left)
+    return False if all(abs(drawn - rate * people) <= 1 for people, drawn in left) else None
+
+
 def _checked(content: Mapping[str, Any]) -> Draw:
     if whole_number(content.get("format", 1), "Its format", 1) > FORMAT:
         raise InputError("A later version of anchorcrc wrote it. Upgrade to read it.")
@@ -127,6 +183,8 @@ def _checked(content: Mapping[str, Any]) -> Draw:
         _typed(content, "id_list_sha256", str),
         _typed(content, "drawn_sha256", str, type(None)),
         _checked(earlier) if earlier else None,
+        _date(content),
+        _guided(content, strata.values()) if before else False,
         dict(content),
     )
 
@@ -134,7 +192,7 @@ def _checked(content: Mapping[str, Any]) -> Draw:
 def is_draw_record(content: bytes) -> bool:
     """Whether a file is meant as one, even if it is damaged."""
     start = content[:100].removeprefix(b"\xef\xbb\xbf").lstrip()
-    return start.startswith(b"{") and len(content) <= _MAX_BYTES and b'"id_list_sha256"' in content
+    return start.startswith(b"{") and b'"id_list_sha256"' in content
 
 
 def read_draw(source: RecordSource, name: str = "") -> Draw:
@@ -143,10 +201,12 @@ def read_draw(source: RecordSource, name: str = "") -> Draw:
         path = Path(source)
         try:
             with path.open("rb") as file:
-                return read_draw(file.read(_MAX_BYTES), path.name)
+                return read_draw(file.read(_MAX_BYTES + 1), path.name)
         except OSError as error:
             raise InputError(f"{quoted(path.name)} cannot be opened: {error.strerror}.") from None
     try:
+        if isinstance(source, bytes) and len(source) > _MAX_BYTES:
+            raise InputError(f"It is too large: a record has at most {_MAX_BYTES // 1024**2} MB.")
         try:
             content = json.loads(source) if isinstance(source, bytes) else source
         except (ValueError, RecursionError):

@@ -10,13 +10,12 @@ from functools import cached_property
 
 from anchorcrc_core import checks
 from anchorcrc_core.checks import MAX_POPULATION, InputError, quoted, whole_number
-from anchorcrc_core.counts import MAX_GROUPS, CellCounts
+from anchorcrc_core.counts import MAX_GROUPS, NOT_SIGNALLED, SIGNALLED, CellCounts
+from anchorcrc_core.draw_record import MAX_ROUNDS, Draw, Round
 from anchorcrc_core.labels import MAX_LABEL_LENGTH, harmless
 from anchorcrc_core.periods import Timeline, read_timeline
 
 MAX_TIERS = 30
-MAX_ROUNDS = 20
-SIGNALLED, NOT_SIGNALLED = "signalled", "not signalled"
 _SIDE = re.compile(r"(not[ _-]?|un|non[ _-]?)?signall?ed")
 TIER_COUNTS = {
     "cases": "reviewed, a case",
@@ -236,6 +235,8 @@ class StudyCounts(_Totals):
         Each table's label, and the tables, whose ``tiers`` hold the counts.
     rounds : tuple of int
         How many records each round of review drew, if there were several.
+    draw : Draw or None
+        The record of the last round's draw, if the counts came with one.
 
     Examples
     --------
@@ -248,6 +249,7 @@ class StudyCounts(_Totals):
     labels: tuple[str, ...]
     tables: tuple[TierTable, ...]
     rounds: tuple[int, ...] = ()
+    draw: Draw | None = None
 
     def __post_init__(self) -> None:
         kind = self.by and checks.one_of(self.by, "The kind of tables", ("group", "period"))
@@ -255,6 +257,8 @@ class StudyCounts(_Totals):
         whole_number(len(self.tables), f"The number of {kind or 'table'}s", 1, most)
         whole_number(len(self.rounds), "The number of rounds", 0, MAX_ROUNDS)
         rounds = tuple(whole_number(size, "A round's size", 1) for size in self.rounds)
+        if self.draw:
+            rounds = self.draw.rounds if len(self.draw.rounds) > 1 else ()
         object.__setattr__(self, "rounds", rounds)
         object.__setattr__(self, "labels", _names(self.labels, kind))
         object.__setattr__(self, "tables", tuple(self.tables))
@@ -279,6 +283,22 @@ class StudyCounts(_Totals):
     def has_tiers(self) -> bool:
         """Whether any table is other than the paper's."""
         return any(table.paper_cells is None for table in self.tables)
+
+    @property
+    def history(self) -> list[Round]:
+        """What is known of each round's draw. Empty if nobody has said anything of the draw."""
+        return self.draw.history if self.draw else list(map(Round, self.rounds))
+
+    @property
+    def is_as_drawn(self) -> bool:
+        """Whether the record is of these very counts: not of one group of them, or since edited."""
+        totals = self.population, self.reviewed + self.not_found
+        return self.draw is not None and (self.draw.population, self.draw.drawn) == totals
+
+    @property
+    def steered_rounds(self) -> list[Round]:
+        """The later rounds that earlier results guided, or may have."""
+        return [each for each in self.history[1:] if each.guided is not False]
 
     @property
     def tier_kinds(self) -> list[int]:

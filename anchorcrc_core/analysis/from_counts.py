@@ -62,7 +62,9 @@ def _members(
     done = earlier.members.values() if earlier and settings.seed is not None else ()
     kept = {(each.data, each.stratification): each for each in done if each.settings == settings}
     # Each table came in the study's rounds, which limit what holds for it.
-    own = (replace(StudyCounts.one(table), rounds=data.rounds) for table in data.tables)
+    own = (
+        replace(StudyCounts.one(table), rounds=data.rounds, draw=data.draw) for table in data.tables
+    )
     return {
         label: kept.get((counts, strata)) or _member(counts, strata, settings, rng)
         for label, counts, strata in zip(data.labels, own, analysed.apart(), strict=True)

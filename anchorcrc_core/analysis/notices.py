@@ -23,7 +23,7 @@ NOBODY_REVIEWED = Notice(
 )
 SAMPLED_BY_SIGNAL = Notice(
     "sampled_by_signal",
-    f"You declared a separate sampling rate for signalled records. {_UNFIT_ROWS}",
+    f"Signalled records had a sampling rate of their own. {_UNFIT_ROWS}",
 )
 ADJUSTED_UNAVAILABLE = Notice(
     "adjusted_unavailable",

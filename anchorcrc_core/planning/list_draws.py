@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from itertools import compress
 from typing import Any
 
+from anchorcrc_core.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.draw_record import Columns, stratum_name
 from anchorcrc_core.planning.next_round import NextRound
 from anchorcrc_core.planning.plan import Plan
-from anchorcrc_core.planning.sample import Sample, draw_sample
+from anchorcrc_core.planning.sample import Sample, Split, draw_sample
 from anchorcrc_core.records.id_list import IdList, Roster
 from anchorcrc_core.records.tabulate import Records
-from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED
 
 Wanted = int | Mapping[str, int]
 
@@ -53,10 +53,11 @@ def draw_next(more: NextRound, records: Records, roster: Roster, seed: int) -> S
     wanted: Wanted = more.sample_size
     if not more.outlook.is_simple:
         wanted, strata["signalled"] = more.split, roster.signalled
-        if data.has_tiers or data.by:
+        if data.by or not wanted.keys() <= {SIGNALLED, NOT_SIGNALLED}:
             strata["tiers"] = list(map(stratum_name, roster.groups, roster.tiers))
         else:
-            wanted = {SIGNALLED: 0, NOT_SIGNALLED: 0} | wanted  # A side may hold nobody.
+            sides = {SIGNALLED: 0, NOT_SIGNALLED: 0} | wanted  # A side may hold nobody.
+            wanted = Split(sides, guided=more.outlook.guided)
     before = list(compress(ids, roster.drawn))
     earlier = records.draw.content if records.draw else None
     sample = draw_sample(

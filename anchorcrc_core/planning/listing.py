@@ -9,9 +9,9 @@ import pandas as pd
 
 from anchorcrc_core import checks
 from anchorcrc_core.counts import BoolArray
-from anchorcrc_core.planning.selection import fingerprint
+from anchorcrc_core.draw_record import fingerprint
 from anchorcrc_core.records.limits import MAX_ROWS
-from anchorcrc_core.records.linking import id_keys
+from anchorcrc_core.records.linking import id_keys, id_order
 from anchorcrc_core.records.values import NO_ID_VALUE, text_column
 
 Ids = int | Sequence[str]
@@ -51,10 +51,7 @@ class Listing:
         flags = np.zeros(len(text), dtype=bool) if signalled is None else np.asarray(signalled)
         if flags.shape != text.shape or not np.isin(flags, (0, 1)).all():
             raise checks.InputError("signalled must hold one True or False for each ID.")
-        keys = id_keys(text)
-        rows = pd.DataFrame(
-            {"length": keys.str.len(), "key": keys, "signalled": flags.astype(bool), "id": text}
-        )
+        rows = id_order(text).assign(signalled=flags.astype(bool), id=text)
         if tiers is not None:
             names = _texts(tiers, "tiers", "a list or a column of tiers' names")
             if len(names) != len(text) or (names == "").any():

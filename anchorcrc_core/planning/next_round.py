@@ -16,6 +16,7 @@ from anchorcrc_core.methods.estimators import z_value
 from anchorcrc_core.methods.finite_population import Stratum
 from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS, rounds_may_bias
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.planning.sample import Split
 from anchorcrc_core.planning.tier_design import tables_to_plan_from
 from anchorcrc_core.planning.tier_variance import remaining_variance
 from anchorcrc_core.planning.variance import smallest_sample
@@ -157,7 +158,9 @@ class NextRound:
     @property
     def split(self) -> dict[str, int]:
         reviews = self.outlook.split(self.sample_size).tolist()
-        return dict(zip(self.outlook.tiers, reviews, strict=True))
+        return Split(
+            dict(zip(self.outlook.tiers, reviews, strict=True)), guided=self.outlook.guided
+        )
 
     @cached_property
     def half_width(self) -> float:

@@ -11,24 +11,33 @@ import numpy as np
 
 from anchorcrc_core import checks
 from anchorcrc_core.checks import InputError, quoted
-from anchorcrc_core.counts import BoolArray
+from anchorcrc_core.counts import NOT_SIGNALLED, SIGNALLED, BoolArray
 from anchorcrc_core.draw_record import (
     EVERYONE,
     FORMAT,
+    MAX_ROUNDS,
     METHODS,
     UNSIGNALLED,
     Draw,
     RecordSource,
+    fingerprint,
     read_draw,
 )
 from anchorcrc_core.planning.listing import Ids, Listing
-from anchorcrc_core.planning.selection import SELECTORS, fingerprint
+from anchorcrc_core.planning.selection import SELECTORS
 from anchorcrc_core.planning.worksheet import MAX_SAMPLE, worksheet
 from anchorcrc_core.records.values import cell_text
-from anchorcrc_core.strata import MAX_ROUNDS, NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.version import __version__
 
 Strata = dict[str, BoolArray]
+
+
+class Split(dict[str, int]):
+    """A later round's reviews by tier. Its record will say whether earlier results guided it."""
+
+    def __init__(self, reviews: Mapping[str, int], *, guided: bool) -> None:
+        super().__init__(reviews)
+        self.guided = guided
 
 
 @dataclass(frozen=True)
@@ -149,6 +158,7 @@ def _draw(
         "method": method,
         "seed": seed,
         "sampling": sampling,
+        **({"guided": wanted.guided} if isinstance(wanted, Split) else {}),
         "population": len(listing.ids),
         "sample_size": size,
         "rounds": rounds,

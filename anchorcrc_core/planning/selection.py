@@ -1,17 +1,13 @@
 """Choose people from a list at random, in a way that can be repeated."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 Positions = NDArray[np.intp]
 Pools = Sequence[tuple[Positions, int]]  # For each stratum, who can be drawn and how many to draw.
-
-
-def fingerprint(ids: Iterable[str]) -> str:
-    return hashlib.sha256("\n".join(ids).encode()).hexdigest()
 
 
 def by_hash(ids: Sequence[str], pools: Pools, seed: int) -> Positions:

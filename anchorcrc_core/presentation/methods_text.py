@@ -6,7 +6,7 @@ from anchorcrc_core.analysis.from_records import record_warnings
 from anchorcrc_core.analysis.member_notices import named
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import Labels
-from anchorcrc_core.presentation import changes, numbers, robustness
+from anchorcrc_core.presentation import changes, numbers, robustness, sample_text
 from anchorcrc_core.presentation.sentences import CITATION, gist, joined, small_print, worded
 from anchorcrc_core.version import __version__
 
@@ -17,8 +17,11 @@ _SHIFTED = "shifted to keep only the priors' largest pull in each direction"
 
 
 def provenance(result: Result) -> str:
+    """The seed is named for what it is, lest it pass for that of the sample."""
+    if not any(each.parameters for each in (result, *result.members.values())):
+        return f"anchorcrc {__version__}"
     seed = "not recorded" if result.settings.seed is None else result.settings.seed
-    return f"anchorcrc {__version__}, seed {seed}"
+    return f"anchorcrc {__version__} (posterior draws: seed {seed})"
 
 
 def _codes(result: Result) -> set[str]:
@@ -35,23 +38,6 @@ def _registry(result: Result, labels: Labels) -> str:
     return f"among {data.population:,} {labels.population}{groups}"
 
 
-def _sample(result: Result) -> str:
-    data, codes = result.data, _codes(result)
-    size = f"{data.reviewed + data.not_found:,}"
-    if "non_response" in codes and not data.not_found:  # Format 1 did not keep how many were drawn.
-        size = f"more than {size}"
-    sample = f"a simple random sample of {size}"
-    if data.has_tiers:
-        sample = f"a random sample of {size}, stratified by tier"
-    elif result.settings.sampling == "by_signal":
-        sample = f"a random sample of {size}, stratified by signal"
-    elif "not_simple_random_sample" in codes:
-        sample = f"a sample of {size}, analysed as stratified by signal"
-    if data.by:
-        sample = sample.replace("simple ", "") + f", separately within each {data.by}"
-    return sample
-
-
 def _data(result: Result, labels: Labels) -> Iterator[str]:
     data = result.data
     if cells := data.sides:
@@ -64,15 +50,7 @@ def _data(result: Result, labels: Labels) -> Iterator[str]:
         names = list(dict.fromkeys(tier.name for tier in data.tiers if tier.size))
         tiers = f"{len(names)} tier{'s' * (len(names) > 1)}"
         yield f"Records were divided into {tiers} ({'; '.join(names)})."
-    yield f"We drew {_sample(result)}."
-    if len(data.rounds) > 1:
-        sizes = f" ({joined([f'{n:,}' for n in data.rounds])} records)"
-        # They are the whole study's as it was drawn, so not one group's, nor those of edited counts.
-        sizes *= sum(data.rounds) == data.reviewed + data.not_found
-        yield (
-            f"It was drawn in {len(data.rounds)} rounds{sizes}, each from the records not yet "
-            "drawn, and the rounds were pooled."
-        )
+    yield from sample_text.sentences(result)
     lost = f"the charts of {data.not_found:,} were not found, and " * bool(data.not_found)
     judged = (
         "their true status established"
@@ -231,14 +209,12 @@ def methods_paragraph(result: Result, labels: Labels) -> str:
 def methods_in_brief(result: Result, labels: Labels) -> list[str]:
     """For a slide. The paragraph belongs in its notes."""
     data = result.data
-    lost = f"; {data.not_found:,} not found" * bool(data.not_found)
-    rounds = f", in {len(data.rounds)} rounds" * (len(data.rounds) > 1)
     estimate = "the signals, less the false ones, plus those missed"
     if data.has_tiers:
         estimate = "each tier's reviewed share, scaled up to its size (anchorcrc's addition)"
     lines = [
         "Method: anchor-stream capture-recapture (Ge et al., arXiv:2211.13842)",
-        f"Sample: {_sample(result)}{rounds}{lost}",
+        f"Sample: {sample_text.in_brief(result)}",
         f"True status: {labels.anchor_stream}",
         f"Estimate: {estimate}",
     ]

@@ -177,7 +177,9 @@ def accuracy_figures(result: Result, labels: Labels) -> list[Figure]:
 
 def assumptions(result: Result | None, labels: Labels) -> list[str]:
     within, stream = "", f"The signals from {labels.signal_stream}"
-    if result:
+    if result and result.data.is_as_drawn and result.data.history[0].draw:
+        within = ", as its record says"
+    elif result:
         parts = ["tier"] * result.data.has_tiers + [result.data.by] * bool(result.data.by)
         within = f" within each {' of each '.join(parts)}" * bool(parts)
         if result.settings.sampling == "by_signal" and not result.data.has_tiers:

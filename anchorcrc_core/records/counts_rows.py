@@ -5,21 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from anchorcrc_core.checks import InputError, quoted, typed_count, whole_number
-from anchorcrc_core.counts import CELL_MEANINGS, MAX_GROUPS, CellCounts
+from anchorcrc_core.counts import CELL_MEANINGS, MAX_GROUPS, NOT_SIGNALLED, SIGNALLED, CellCounts
 from anchorcrc_core.labels import MAX_LABEL_LENGTH, plain_text
 from anchorcrc_core.records.counts_columns import COUNTS, LABEL, NOT_FOUND, OPTIONAL, SHAPES
 from anchorcrc_core.records.total_rows import total_rows
 from anchorcrc_core.records.values import MEANINGS, normalised
-from anchorcrc_core.strata import (
-    MAX_TIERS,
-    NOT_SIGNALLED,
-    SIGNALLED,
-    TIER_COUNTS,
-    StudyCounts,
-    Tier,
-    TierTable,
-    side_named,
-)
+from anchorcrc_core.strata import MAX_TIERS, TIER_COUNTS, StudyCounts, Tier, TierTable, side_named
 
 Row = dict[str, str]  # Each cell's text, by its column's key. An empty cell may be left out.
 

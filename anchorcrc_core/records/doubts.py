@@ -29,6 +29,9 @@ IF_RIGHT = {
     "rows_inside_quotes": "These lines are one cell, not people",
     "hidden_rows": "The hidden rows count",
     "other_sheets": "The other sheets hold no records of this study",
+    "not_the_people_drawn": "These are the people who were drawn, under other IDs",
+    "list_changed": "These are the same people, under other IDs",
+    "strata_named_otherwise": "These are the tiers of the draw, under other names",
     "tiers_not_declared": "The sample was drawn without regard to this",
 }
 READING_DOUBTS = frozenset(IF_RIGHT)

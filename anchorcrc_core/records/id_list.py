@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from anchorcrc_core.counts import BoolArray
+from anchorcrc_core.counts import NOT_SIGNALLED, SIGNALLED, BoolArray
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records.divisions import Division, divide
 from anchorcrc_core.records.people import People, gather
 from anchorcrc_core.records.roles import Part
 from anchorcrc_core.records.tiering import Tiering, Tiers, form_tiers
 from anchorcrc_core.records.values import ValueMap
-from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED
 
 
 class Roster:

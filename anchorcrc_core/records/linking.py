@@ -42,6 +42,12 @@ def id_keys(ids: "pd.Series[str]") -> "pd.Series[str]":
     return keys
 
 
+def id_order(ids: "pd.Series[str]") -> pd.DataFrame:
+    """The columns by which a draw sorts IDs: the shortest first, so that 9 comes before 10."""
+    keys = id_keys(ids)
+    return pd.DataFrame({"length": keys.str.len(), "key": keys})
+
+
 def link(ids: "pd.Series[str]", rows: RowIndex) -> tuple[Positions, list[Notice]]:
     """Each row's person, numbered from 0 in order of first appearance. IDs are text."""
     keys = id_keys(ids)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from anchorcrc_core.counts import CellCounts
+from anchorcrc_core.counts import NOT_SIGNALLED, SIGNALLED, CellCounts
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.people import People
 from anchorcrc_core.records.review import NOT_SAMPLED
 from anchorcrc_core.records.tiering import Tiers
-from anchorcrc_core.strata import MAX_TIERS, NOT_SIGNALLED, SIGNALLED, Tier, TierTable
+from anchorcrc_core.strata import MAX_TIERS, Tier, TierTable
 
 EVERY_STREAM = -1
 

@@ -144,8 +144,7 @@ def count_people(
     tiers = form_tiers(people, tiering, any(unlisted))
     tally = StreamTally.of(people, division.table, tiers, review.status, unlisted)
     tables = tally.by_tier(tiers.names) if tiers else tally.by_signal()
-    rounds = draw.rounds if draw and len(draw.rounds) > 1 else ()
-    data = StudyCounts(division.by, tuple(division.labels), tuple(tables), rounds)
+    data = StudyCounts(division.by, tuple(division.labels), tuple(tables), draw=draw)
 
     rates = sampling.Rates(people, division, tiers, review.sampled, unlisted)
     notices = [
@@ -155,16 +154,22 @@ def count_people(
         *review.notices,
         *sampling.about_reused_reviews(people, division, rates),
     ]
-    notices.sort(key=lambda notice: notice.code not in doubts.READING_DOUBTS)
-    design = None
+    design, columns = None, _columns(people, tiers)
+    roster = Roster(people, division, tiers, review.sampled)
+    has_ids = people.ids is not None and division.by != "period"
     if draw:
         draws.check_totals(data, draw)
-        design = draws.sampling_design(data, draw)
+        if has_ids:
+            notices += draws.check_people(
+                roster.ids, review.sampled, draw, all_listed=not any(unlisted)
+            )
+        design, doubt = draws.sampling_design(data, draw, columns.tier)
+        notices += filter(None, [doubt])
         settled = {"everyone_seems_reviewed", *(() if any(unlisted) else doubts.ABOUT_THE_PEOPLE)}
         notices = [notice for notice in notices if notice.code not in settled]
-    account, columns = tuple(_account(people, review, sum(unlisted))), _columns(people, tiers)
+    notices.sort(key=lambda notice: notice.code not in doubts.READING_DOUBTS)
+    account = tuple(_account(people, review, sum(unlisted)))
     records = Records(
         data, account, tuple(notices), tally, not any(unlisted), design, draw, columns
     )
-    can_draw = people.ids is not None and not any(unlisted) and division.by != "period"
-    return records, Roster(people, division, tiers, review.sampled) if can_draw else None
+    return records, roster if has_ids and not any(unlisted) else None

@@ -11,11 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from anchorcrc_core.checks import InputError, quoted, whole_number
+from anchorcrc_core.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.records.divisions import categories
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.people import People
 from anchorcrc_core.records.values import MEANINGS, Levels
-from anchorcrc_core.strata import MAX_TIERS, NOT_SIGNALLED, SIGNALLED
+from anchorcrc_core.strata import MAX_TIERS
 
 DEFAULT_BANDS = 4
 

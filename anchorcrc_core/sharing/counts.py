@@ -5,6 +5,7 @@ from typing import Any
 
 from anchorcrc_core.checks import InputError
 from anchorcrc_core.counts import CELL_MEANINGS, CellCounts
+from anchorcrc_core.draw_record import read_draw
 from anchorcrc_core.sharing.plans import fields
 from anchorcrc_core.strata import StudyCounts, Tier, TierTable
 
@@ -36,7 +37,7 @@ def counts_to_dict(data: StudyCounts) -> dict[str, Any]:
     tables = {label: _table_to_dict(table) for label, table in data.items()}
     held = tables if data.by else tables[""]
     kinds = {key: held if by == data.by else None for key, by in _KINDS.items()}
-    return kinds | {"rounds": list(data.rounds)}
+    return kinds | {"rounds": list(data.rounds), "draw": data.draw and data.draw.to_dict()}
 
 
 def counts_from_dict(content: dict[str, Any]) -> StudyCounts:
@@ -47,4 +48,7 @@ def counts_from_dict(content: dict[str, Any]) -> StudyCounts:
         data = StudyCounts.several({k: _table(v, given[0]) for k, v in held.items()}, by)
     else:
         data = StudyCounts.one(_table(held, "counts"))
-    return replace(data, rounds=tuple(items(content["rounds"], "rounds")))
+    if not isinstance(content["draw"], dict | None):  # Text would be taken for a path.
+        raise InputError("Its record of the draw should be a set of named values.")
+    draw = None if content["draw"] is None else read_draw(content["draw"])
+    return replace(data, rounds=tuple(items(content["rounds"], "rounds")), draw=draw)

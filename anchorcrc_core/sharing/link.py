@@ -14,7 +14,7 @@ MAX_LENGTH = 8000
 def to_query(study: Study) -> str:
     packed = base64.urlsafe_b64encode(zlib.compress(saved.to_json(study, None).encode(), 9))
     # The version comes last, so that a link which a mail program has cut short is noticed.
-    query = f"analysis={packed.decode().rstrip('=')}&v=2"
+    query = f"analysis={packed.decode().rstrip('=')}&v={saved.FORMAT_VERSION}"
     if len(query) > MAX_LENGTH:
         raise InputError("This analysis is too large for a link. Save it as a file instead.")
     return query
@@ -26,6 +26,8 @@ def _unpacked(text: str) -> bytes:
         data = unpacker.decompress(base64.urlsafe_b64decode(text + "=="), saved.MAX_BYTES)
     except (ValueError, zlib.error):
         return b""
+    if len(data) == saved.MAX_BYTES and not unpacker.eof:
+        raise InputError(f"It is too large: an analysis has at most {saved.MAX_BYTES // 10**6} MB.")
     return data if unpacker.eof else b""  # Only at its end is the checksum tested.
 
 
@@ -39,7 +41,7 @@ def _study_in(query: Mapping[str, Sequence[str]]) -> Study:
 
 def from_query(query: Mapping[str, Sequence[str]]) -> Study:
     """The study in a parsed query. Nothing that is missing or wrong falls back to a default."""
-    readers = {"1": link_version_1.study_in, "2": _study_in}
+    readers = {"1": link_version_1.study_in, "2": _study_in, "3": _study_in}
     try:
         if (read := readers.get(",".join(query.get("v", ())))) is None:
             raise InputError("It was cut short, or made by a newer anchorcrc.")

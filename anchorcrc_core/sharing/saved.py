@@ -20,12 +20,13 @@ from anchorcrc_core.study import Study, as_study
 from anchorcrc_core.version import __version__
 
 FORMAT = "anchorcrc-analysis"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_BYTES = 10_000_000
 
 # Spelled out, not taken from the classes: a field added later must not invalidate saved files.
 _TOP = "format format_version saved_by counts groups settings labels plan pinned record_warnings"
-_ADDED_IN_2: dict[str, Any] = {"periods": None, "rounds": []}
+# Each later key, with the version that added it and what an earlier file means by its absence.
+_ADDED: dict[str, tuple[int, Any]] = {"periods": (2, None), "rounds": (2, []), "draw": (3, None)}
 _LABELS = "study outcome population signal_stream anchor_stream"
 
 
@@ -61,16 +62,16 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def parsed(data: bytes) -> dict[str, Any] | None:
     """None unless these bytes are whole, and claim to be a saved analysis."""
     try:
-        content = json.loads(data[: MAX_BYTES + 1], object_pairs_hook=_no_repeats)
+        content = json.loads(data, object_pairs_hook=_no_repeats)
     except (ValueError, RecursionError):
         return None
-    fits = len(data) <= MAX_BYTES and isinstance(content, dict) and content.get("format") == FORMAT
-    return content if fits else None
+    return content if isinstance(content, dict) and content.get("format") == FORMAT else None
 
 
 def study_from_dict(content: dict[str, Any]) -> Study:
     version = whole_number(content.get("format_version"), "Its format version", 1, FORMAT_VERSION)
-    fields(content, "contents", [*_TOP.split(), *(_ADDED_IN_2 if version > 1 else ())])
+    absent = {key: value for key, (since, value) in _ADDED.items() if since > version}
+    fields(content, "contents", [*_TOP.split(), *(key for key in _ADDED if key not in absent)])
     names = [name for name, setting in DEFINITIONS.items() if setting.since <= version]
     settings = Settings(**fields(content["settings"], "settings", names))
     if settings.seed is None:
@@ -79,11 +80,15 @@ def study_from_dict(content: dict[str, Any]) -> Study:
     plan = None if content["plan"] is None else plan_from_dict(content["plan"])
     pinned = list(map(plan_from_dict, items(content["pinned"], "pinned designs")))
     warnings = list(map(_notice, items(content["record_warnings"], "warnings")))
-    result = analyze_counts(counts_from_dict(_ADDED_IN_2 | content), settings)
+    result = analyze_counts(counts_from_dict(absent | content), settings)
     return Study(with_record_warnings(result, warnings), labels, plan, pinned)
 
 
 def from_json(data: bytes) -> Study:
+    if len(data) > MAX_BYTES:
+        raise InputError(
+            f"This file is too large: a saved analysis has at most {MAX_BYTES // 10**6} MB."
+        )
     if (content := parsed(data)) is None:
         raise InputError(
             "This file is not a saved anchorcrc analysis, or it is damaged or cut short."

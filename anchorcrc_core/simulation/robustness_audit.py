@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from anchorcrc_core import checks
+from anchorcrc_core.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.allocation import IntArray
 from anchorcrc_core.methods.imperfect_review import corrected
@@ -16,7 +17,7 @@ from anchorcrc_core.methods.review_accuracy import Accuracy
 from anchorcrc_core.methods.thin_tiers import ThinTierRule, estimable_strata
 from anchorcrc_core.simulation.sampling import Sampler
 from anchorcrc_core.simulation.tier_audit import synthetic_tiers
-from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, Tier
+from anchorcrc_core.strata import StudyCounts, Tier
 
 ACCURACIES = ((0.8, 0.96), (0.8, 1.0), (0.9, 0.99), (0.99, 0.97))
 # How many true cases, and how many true non-cases, a validation study checks.

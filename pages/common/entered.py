@@ -7,14 +7,22 @@ import streamlit as st
 
 from anchorcrc_core import CRISP, CellCounts, InputError
 from anchorcrc_core.checks import typed_count
-from anchorcrc_core.counts import CELL_MEANINGS, Tables, as_tables, cell_name
+from anchorcrc_core.counts import (
+    CELL_MEANINGS,
+    NOT_SIGNALLED,
+    SIGNALLED,
+    Tables,
+    as_tables,
+    cell_name,
+)
+from anchorcrc_core.draw_record import read_draw
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
 from anchorcrc_core.records.counts_columns import NOT_FOUND
 from anchorcrc_core.records.counts_examples import SYNTHETIC_TITLE
 from anchorcrc_core.records.counts_rows import BadCell, Row, six_cell_row
 from anchorcrc_core.records.tabulate import Records
-from anchorcrc_core.strata import NOT_SIGNALLED, SIGNALLED, StudyCounts, TierTable
+from anchorcrc_core.strata import StudyCounts, TierTable
 from pages.common import grid_state, setting_state
 from pages.common.session import IncompleteError, remembered, set_defaults
 
@@ -22,7 +30,7 @@ EXAMPLE = StudyCounts.one(CRISP)
 TOTALS = {"population": "The registry size", "signals": "The number of signals"}
 FORM_KEYS = (*CELL_MEANINGS, *TOTALS, *NOT_FOUND)
 # With "loaded", these are all that say what the counts are. Each holds plain JSON.
-KEYS = (*FORM_KEYS, "by_totals", "grid_on", *grid_state.KEYS, "rounds", "study_token")
+KEYS = (*FORM_KEYS, "by_totals", "grid_on", *grid_state.KEYS, "rounds", "draw", "study_token")
 
 _TITLES = {
     "example": EXAMPLE_TITLE,
@@ -78,6 +86,7 @@ def load(loaded: Loaded | None, grid_shape: str | None = None) -> None:
         link_error=None,
         study_token=secrets.token_hex(8),
         rounds=list(counts.rounds if counts else ()),
+        draw=counts.draw.to_dict() if counts and counts.draw else None,
         grid_on=bool(grid_shape or (counts and not row)),
     )
     _fill_form(row or {})
@@ -163,8 +172,17 @@ def bad_cells() -> list[BadCell]:
 def data() -> StudyCounts:
     """The counts on screen."""
     counts = (_as_loaded() or grid_state.data()) if in_grid() else _form_data()
-    rounds = tuple(st.session_state.rounds)
-    return counts if counts.rounds == rounds else replace(counts, rounds=rounds)
+    rounds, record = tuple(st.session_state.rounds), st.session_state.draw
+    draw = remembered("draw", record, lambda: read_draw(record)) if record else None
+    if (counts.rounds, counts.draw) == (rounds, draw):
+        return counts
+    with_draw = replace(counts, rounds=rounds, draw=draw)
+    # Counts that were typed over no longer have the record of a single draw to answer for.
+    return with_draw if rounds or with_draw.is_as_drawn else replace(counts, rounds=(), draw=None)
+
+
+def forget_the_draw() -> None:
+    st.session_state.update(rounds=[], draw=None)
 
 
 def tables() -> Tables:

@@ -55,7 +55,7 @@ def paste(text: str, row: int, column: int) -> None:
         if block.by or is_new:  # What the old rows were says nothing about these.
             st.session_state.grid_by = block.by or None
         if is_new:
-            st.session_state.rounds = []
+            entered.forget_the_draw()
 
 
 def load_sheet(sheet: Sheet, *, is_chosen: bool) -> None:

@@ -58,6 +58,6 @@ def show(
             st.caption(
                 f"The reports still say that review ran in {len(rounds)} rounds.", width="content"
             )
-            st.button("It was one round", on_click=st.session_state.update, kwargs={"rounds": []})
+            st.button("It was one round", on_click=entered.forget_the_draw)
     if result and (accuracy := result.settings.accuracy):
         st.caption(f"Review is taken to have {stated(accuracy)}. Undo that on the Robustness page.")

@@ -107,7 +107,7 @@ def show(
         elif draw := records.draw:
             rounds = f" in {len(draw.rounds)} rounds" * (len(draw.rounds) > 1)
             st.caption(
-                f"They match the record of the draw: {draw.drawn:,} of {draw.population:,} people"
+                f"The totals match the record of the draw: {draw.drawn:,} of {draw.population:,} people"
                 f"{rounds}."
             )
         st.html(_KEEP_FOCUS, unsafe_allow_javascript=True, width="content")
