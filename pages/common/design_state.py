@@ -64,13 +64,18 @@ def set_reviews(reviews: int) -> None:
     st.session_state.design_reviews = st.session_state.design_reach = reviews
 
 
+def _study_and_kind() -> str:
+    # The other kind's guesses may be the placeholders, which are nobody's plan.
+    return f"{state.study_id()} {st.session_state.design_kind}"
+
+
 def keep_with_study(wanted: bool) -> None:
-    st.session_state.design_study = state.study_id() if wanted else None
+    st.session_state.design_study = _study_and_kind() if wanted else None
 
 
 def is_with_study() -> bool:
     study = st.session_state.get("design_study")
-    return study is not None and bool(study == state.study_id())
+    return study is not None and bool(study == _study_and_kind())
 
 
 def is_of_own_study() -> bool:
