@@ -237,6 +237,8 @@ class StudyCounts(_Totals):
         How many records each round of review drew, if there were several.
     draw : Draw or None
         The record of the last round's draw, if the counts came with one.
+    no_overlap : bool
+        Whether it is settled that no person is in two rows: by records, or by the user's word.
 
     Examples
     --------
@@ -250,6 +252,7 @@ class StudyCounts(_Totals):
     tables: tuple[TierTable, ...]
     rounds: tuple[int, ...] = ()
     draw: Draw | None = None
+    no_overlap: bool = False
 
     def __post_init__(self) -> None:
         kind = self.by and checks.one_of(self.by, "The kind of tables", ("group", "period"))

@@ -63,7 +63,10 @@ def _members(
     kept = {(each.data, each.stratification): each for each in done if each.settings == settings}
     # Each table came in the study's rounds, which limit what holds for it.
     own = (
-        replace(StudyCounts.one(table), rounds=data.rounds, draw=data.draw) for table in data.tables
+        replace(
+            StudyCounts.one(table), rounds=data.rounds, draw=data.draw, no_overlap=data.no_overlap
+        )
+        for table in data.tables
     )
     return {
         label: kept.get((counts, strata)) or _member(counts, strata, settings, rng)

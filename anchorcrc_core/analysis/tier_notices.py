@@ -8,6 +8,7 @@ from anchorcrc_core.checks import listed, quoted
 from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.thin_tiers import Basis, is_thin
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.overlap import first_overlap
 from anchorcrc_core.strata import Tier
 
 # A tier that would hold this many reviews at its partners' rate was not thin by chance.
@@ -68,6 +69,12 @@ def about_the_design(result: Result) -> Iterator[Notice]:
             f"A later round was shared out over more than {stratified.MOST_TIERS_FOR_ROUNDS} tiers. "
             "If the first round's results guided it, the estimate tends to run low, and the interval "
             "can miss more often than it claims. Lean on the upper limit.",
+        )
+    if not data.no_overlap and (overlap := first_overlap(data)):
+        yield Notice(
+            "rows_overlap",
+            f"{overlap}. If they hold the same people, those are counted twice and this result is "
+            "wrong. Keep only rows that share nobody.",
         )
     if data.has_tiers and result.settings.known_ppv is not None:
         yield Notice(

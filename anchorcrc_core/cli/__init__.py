@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from anchorcrc_core.checks import InputError
+from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.cli import dashboard, estimate, validation
 from anchorcrc_core.version import __version__
 
@@ -27,6 +27,27 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
     return _PLAIN.get(character, escaped), error.start + 1
 
 
+class _GivenOnce(argparse.Action):
+    """Stores a flag's value, and says so if that replaces another."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: object,
+        option_string: str | None = None,
+    ) -> None:
+        given = vars(namespace).setdefault("given_once", {})
+        if given.get(self.dest, values) != values:
+            print(
+                f"anchorcrc: warning: {option_string} counts only once, so {quoted(values)} is used "
+                f"and {quoted(given[self.dest])} is ignored.",
+                file=sys.stderr,
+            )
+        given[self.dest] = values
+        setattr(namespace, self.dest, values)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     # No abbreviations: a later flag must not make a script's short form ambiguous.
     parser = argparse.ArgumentParser(
@@ -43,7 +64,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("reproduce", "rerun the paper's Tables 3 to 6", validation.configure_reproduce),
         ("audit", "measure both intervals' coverage over a grid", validation.configure_audit),
     ):
-        configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.register("action", None, _GivenOnce)
+        configure(command)
     arguments = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         codecs.register_error("anchorcrc", _plainer)

@@ -49,6 +49,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--counts", dest="counts_file", metavar="FILE", help="counts by site, period or tier"
     )
+    parser.add_argument(
+        "--no-overlap",
+        action="store_true",
+        help="with --counts: no person is in two rows, though one looks like a sum of others",
+    )
     parser.add_argument("--open", metavar="FILE", help="a saved analysis, in place of the counts")
     parser.add_argument(
         "--not-found",
@@ -85,6 +90,8 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
     changes = _given(arguments, Settings)
     if arguments.not_found is not None and not arguments.counts:
         raise InputError("--not-found goes with six counts. A file holds its own charts not found.")
+    if arguments.no_overlap and not arguments.counts_file:
+        raise InputError("--no-overlap is about the rows of a counts file, so it needs --counts.")
     if records:
         return Study(analyze_records(records, rng=changes.pop("seed", 0), **changes))
     if arguments.open:
@@ -97,7 +104,12 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
         if len(arguments.sheet) > 1:
             raise InputError("Counts are read from one sheet, so give --sheet once.")
         sheet = next(iter(arguments.sheet), None)
-        data = read_counts(arguments.counts_file, sheet=sheet, encoding=arguments.encoding)
+        data = read_counts(
+            arguments.counts_file,
+            sheet=sheet,
+            encoding=arguments.encoding,
+            no_overlap=arguments.no_overlap,
+        )
         return Study(analyze_counts(data, Settings(**changes)))
     if len(arguments.counts) != len(CELL_MEANINGS):
         raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")
@@ -110,9 +122,10 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
 
 def _as_text(study: Study, records: Records | None) -> str:
     result, tables = study.result, []
+    # Six numbers in a row are easily given in another order, so they are shown before the answer.
+    cells = None if result.data.has_tiers or (result.data.by and not records) else result.counts
+    counts = [analysis_tables.counts_table(cells, study.labels).to_text()] if cells else []
     if records:
-        if result.counts and not result.data.has_tiers:  # Pooled, they would mislead.
-            tables += [analysis_tables.counts_table(result.counts, study.labels)]
         tables += [record_tables.account_table(records)]
         streams = compare_streams(records, confidence_level=result.settings.confidence_level)
         tables += [record_tables.stream_table(streams)] if len(streams) > 1 else []
@@ -120,7 +133,7 @@ def _as_text(study: Study, records: Records | None) -> str:
     rest = replace(result, warnings=tuple(n for n in result.warnings if n not in doubts))
     shown = terminal.as_text(sections(replace(study, result=rest), Place.TERMINAL))
     first = terminal.paragraphs(Notices(doubts))
-    return "\n\n".join([*first, shown, *(table.to_text() for table in tables)])
+    return "\n\n".join([*first, *counts, shown, *(table.to_text() for table in tables)])
 
 
 def _as_json(study: Study, records: Records | None) -> str:

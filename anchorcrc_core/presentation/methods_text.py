@@ -7,7 +7,7 @@ from anchorcrc_core.analysis.member_notices import named
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.labels import Labels
 from anchorcrc_core.presentation import changes, numbers, robustness, sample_text
-from anchorcrc_core.presentation.sentences import CITATION, gist, joined, small_print, worded
+from anchorcrc_core.presentation.sentences import CITATION, gist, small_print, worded
 from anchorcrc_core.version import __version__
 
 _STATED_IN_FULL = frozenset(

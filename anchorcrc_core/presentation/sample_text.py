@@ -29,7 +29,11 @@ def _stratified(draw: Draw) -> str:
 
 
 def _drawn(size: str, stratified: str) -> str:
-    return f"a random sample of {size}, {stratified}" if stratified else f"a simple random sample of {size}"
+    return (
+        f"a random sample of {size}, {stratified}"
+        if stratified
+        else f"a simple random sample of {size}"
+    )
 
 
 def _recorded(result: Result) -> Draw | None:
@@ -54,7 +58,9 @@ def _analysed_as(result: Result) -> str:
     )
     within = f" within each {data.by}" if data.by else ""
     if data.has_tiers:
-        return f"random within each tier of each {data.by}" if data.by else "random within each tier"
+        return (
+            f"random within each tier of each {data.by}" if data.by else "random within each tier"
+        )
     if doubted:
         return f"stratified by signal{within}"
     return f"random{within}" if data.by else "a simple random sample"

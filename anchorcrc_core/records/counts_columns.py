@@ -12,9 +12,10 @@ from anchorcrc_core.strata import TIER_COUNTS
 
 LABEL = "label"  # The key of a row's group or period.
 NOT_FOUND = ("not_found_signalled", "not_found_unsignalled")
+TOTALS = ("population", "signals")
 SHAPES = {
     "cells": (*CELL_MEANINGS, *NOT_FOUND),
-    "totals": ("n1", "n2", "n3", "n4", "population", "signals", *NOT_FOUND),
+    "totals": ("n1", "n2", "n3", "n4", *TOTALS, *NOT_FOUND),
     "tiers": ("tier", *TIER_COUNTS, "signalled"),
 }
 OPTIONAL = frozenset({*NOT_FOUND, "not_found", "signalled"})
@@ -91,7 +92,9 @@ def read_header(headings: Sequence[str]) -> Header:
             role = "label the rows" if key == LABEL else f"mean {key}"
             raise InputError(f"The columns {both} both {role}. Keep one.")
         keys.append(key)
-    given = [key for key in keys if key != LABEL]
+    # Beside all six cells, the totals are only a check.
+    checks = TOTALS if set(CELL_MEANINGS) <= set(keys) else ()
+    given = [key for key in keys if key != LABEL and key not in checks]
     if not (shapes := tuple(shape for shape, own in SHAPES.items() if set(given) <= set(own))):
         nearest = max(SHAPES.values(), key=lambda own: len(set(given) & set(own)))
         strays = ", ".join(key for key in given if key not in nearest)

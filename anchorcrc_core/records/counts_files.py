@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.records import counts_columns as columns
-from anchorcrc_core.records.counts_rows import MAX_ROWS, Row, read_rows
+from anchorcrc_core.records import counts_layouts
+from anchorcrc_core.records.counts_rows import (
+    MAX_ROWS,
+    BadCellsError,
+    Row,
+    checked_against_totals,
+    read_rows,
+)
 from anchorcrc_core.records.files import Source, open_source
 from anchorcrc_core.records.sheet import Sheet
 from anchorcrc_core.records.values import MEANINGS, cell_text, normalised
@@ -29,16 +36,19 @@ def is_counts_file(headings: Iterable[object]) -> bool:
 
 
 def refuse_counts_file(sheet: Sheet) -> None:
-    if is_counts_file(sheet.columns):
+    is_small = len(sheet) <= len(sheet.head.get(sheet.columns[0], ()))  # So the head is all of it.
+    frequencies = is_small and counts_layouts.frequency_column(sheet.head)
+    if frequencies or is_counts_file(sheet.columns):
+        where = f" in its column {quoted(frequencies)}" if frequencies else ""
         raise InputError(
-            f"{quoted(sheet.name)} holds counts, not a row for each person. In the dashboard, turn "
-            'on "Several sites, years or tiers" above the form, and load it there. Elsewhere, use '
-            "--counts or read_counts."
+            f"{quoted(sheet.name)} holds counts{where}, not a row for each person. In the dashboard, "
+            'turn on "Several sites, years or tiers" above the form, and load it there. Elsewhere, '
+            "use --counts or read_counts."
         )
 
 
 def _refuse_other_files(sheet: Sheet) -> None:
-    if columns.counts_named(sheet.columns) >= 2:
+    if columns.counts_named(sheet.columns) >= 2 or counts_layouts.has_counts(sheet.head):
         return
     for cells in sheet.head.values():
         answers = [MEANINGS.get(normalised(cell), cell) for cell in cells]
@@ -86,6 +96,7 @@ def counts_sheet(sheet: Sheet, *, is_chosen: bool = False) -> CountsSheet:
         _refuse_doubts(sheet, is_chosen)
         frame = sheet.frame
         texts = {str(heading): list(map(cell_text, cells)) for heading, cells in frame.items()}
+        numbers, texts = counts_layouts.as_rows(frame.index.tolist(), texts)
         texts = {name: cells for name, cells in texts.items() if not _holds_nothing(name, cells)}
         header = columns.read_header(list(texts))
         shape = min(header.shapes, key=lambda each: len(columns.missing(each, header.keys)))
@@ -93,9 +104,11 @@ def counts_sheet(sheet: Sheet, *, is_chosen: bool = False) -> CountsSheet:
             raise InputError(f"It has no column {' or '.join(absent)}. {columns.EXPECTED}")
         rows = {
             int(number): dict(zip(header.keys, cells, strict=True))
-            for number, *cells in zip(frame.index, *texts.values(), strict=True)
+            for number, *cells in zip(numbers, *texts.values(), strict=True)
             if any(cells)
         }
+        if shape == "cells":
+            rows = {number: checked_against_totals(number, row) for number, row in rows.items()}
         if len(rows) > MAX_ROWS:
             raise InputError(f"It has {len(rows):,} rows; counts have at most {MAX_ROWS:,}.")
     except InputError as error:
@@ -109,7 +122,11 @@ def _unreadable(sheet: Sheet, error: InputError) -> InputError:
 
 
 def read_counts(
-    source: Source, *, sheet: str | None = None, encoding: str | None = None
+    source: Source,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    no_overlap: bool = False,
 ) -> StudyCounts:
     """Read counts that have a row for each table, or for each tier.
 
@@ -127,6 +144,8 @@ def read_counts(
         many of n5 and n6 were sampled. Tiers may add ``not_found``, and ``signalled`` (yes or no).
     sheet, encoding : str, optional
         The workbook sheet and the text encoding, if they are not found correctly.
+    no_overlap : bool, optional
+        Say that no person is in two rows, if a row that is the sum of others is so by chance.
 
     Returns
     -------
@@ -136,8 +155,8 @@ def read_counts(
     Raises
     ------
     InputError
-        For an unknown column, a totals row, a repeated label or a bad cell. It names the row and
-        the column.
+        For an unknown column, rows that overlap, a repeated label or a bad cell. It names the row
+        and the column.
 
     Examples
     --------
@@ -164,6 +183,10 @@ def read_counts(
                 f"It has {len(rows):,} rows, so it needs a column that labels them: group (they "
                 "add up) or period (they do not)."
             )
-        return read_rows(rows, shape, by)
+        return read_rows(rows, shape, by, no_overlap=bool(no_overlap))
     except InputError as error:
-        raise _unreadable(opened, error) from None
+        refusal = _unreadable(opened, error)
+        if isinstance(error, BadCellsError) and any(cell.is_overlap for cell in error.cells):
+            way_out = "If no person is in two rows, say so with --no-overlap, or no_overlap=True."
+            refusal = InputError(f"{refusal}\n{way_out}")
+        raise refusal from None

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from anchorcrc_core.checks import InputError, quoted, typed_count, whole_number
 from anchorcrc_core.counts import CELL_MEANINGS, MAX_GROUPS, NOT_SIGNALLED, SIGNALLED, CellCounts
 from anchorcrc_core.labels import MAX_LABEL_LENGTH, plain_text
-from anchorcrc_core.records.counts_columns import COUNTS, LABEL, NOT_FOUND, OPTIONAL, SHAPES
-from anchorcrc_core.records.total_rows import total_rows
+from anchorcrc_core.overlap import overlaps
+from anchorcrc_core.records.counts_columns import COUNTS, LABEL, NOT_FOUND, OPTIONAL, SHAPES, TOTALS
 from anchorcrc_core.records.values import MEANINGS, normalised
 from anchorcrc_core.strata import MAX_TIERS, TIER_COUNTS, StudyCounts, Tier, TierTable, side_named
 
@@ -26,6 +27,7 @@ class BadCell(NamedTuple):
     column: str
     message: str
     is_empty: bool = False
+    is_overlap: bool = False
 
     def __str__(self) -> str:
         return f"Row {self.row:,}: {self.message}"
@@ -59,7 +61,7 @@ class _Line:
         self.tier = _SIDE_NAMES.get(
             side_named(self.tier), self.tier
         )  # These make the paper's table.
-        counts = {key: self._count(key) for key in SHAPES[shape] if key in COUNTS}
+        counts = {key: self.count(key) for key in SHAPES[shape] if key in COUNTS}
         self._check_separators([key for key in counts if key not in OPTIONAL])
         self.tiers = self._as_tier(counts) if shape == "tiers" else self._as_table(counts)
 
@@ -77,7 +79,7 @@ class _Line:
             return year[1] + year[2]
         return re.sub(r"^(\d{4}-\d\d-\d\d)[ T]00:00:00$", r"\1", text)
 
-    def _count(self, column: str) -> int:
+    def count(self, column: str) -> int:
         if not (text := self.row.get(column, "").strip()):
             if column not in OPTIONAL:
                 message = f"{_named(column)} is empty; write 0 if there are none."
@@ -142,20 +144,16 @@ class _Line:
             return ()
 
 
-def _mark_totals(parts: Mapping[str, Sequence[_Line]], column: str, kind: str) -> None:
-    """A total would count everyone twice. ``parts`` gives the rows under each name."""
+def _mark_overlaps(parts: Mapping[str, Sequence[_Line]], column: str, kind: str) -> None:
+    """``parts`` gives the rows under each name."""
     usable = {name: lines for name, lines in parts.items() if all(each.tiers for each in lines)}
-    counts = [
-        [sum(getattr(t, field) for line in lines for t in line.tiers) for field in TIER_COUNTS]
-        for lines in usable.values()
-    ]
     names = list(usable)
-    for position, reason in total_rows(names, counts):
-        usable[names[position]][0].mark(
-            column,
-            f"The {kind} {quoted(names[position])} {reason}, so its people would be counted "
-            "twice. Remove it.",
-        )
+    rows = [[tier for line in lines for tier in line.tiers] for lines in usable.values()]
+    for overlap in overlaps(names, rows, add_up=kind in ("group", "tier")):
+        advice = "Keep one of the two sets." if len(overlap.rows) > 1 else "Remove it."
+        line = usable[names[overlap.rows[0]]][0]
+        message = f"{overlap.describe(names, kind)}, so people would be counted twice. {advice}"
+        line.bad.append(BadCell(line.number, column, message, is_overlap=True))
 
 
 def _by_name(
@@ -177,18 +175,33 @@ def _by_name(
             parts.setdefault(name, []).append(line)
             if len(parts) == most + 1 and row == line.number:
                 line.mark(column, f"There cannot be more than {most} {kind}s.")
-    _mark_totals(parts, column, kind)
     return parts
+
+
+def checked_against_totals(number: int, row: Row) -> Row:
+    """A row of six cells without the totals beside them, which must agree with the cells."""
+    line = _Line(number, row, "cells")
+    cells = TierTable(line.tiers).cells if line.tiers else None
+    for column in TOTALS:
+        if cells and row.get(column) and (given := line.count(column)) != getattr(cells, column):
+            made = (
+                f"{_named(column)} is {given:,}, but n1 to n6 make it {getattr(cells, column):,}."
+            )
+            raise BadCellsError(line.bad or [BadCell(number, column, made)])
+    return {key: text for key, text in row.items() if key not in TOTALS}
 
 
 def is_blank(row: Row, shape: str) -> bool:
     return not any(row.get(key, "").strip() for key in (LABEL, *SHAPES[shape]))
 
 
-def read_rows(rows: Mapping[int, Row], shape: str, by: str) -> StudyCounts:
+def read_rows(
+    rows: Mapping[int, Row], shape: str, by: str, *, no_overlap: bool = False
+) -> StudyCounts:
     """The counts in ``rows``, which are keyed by the numbers that their author sees.
 
-    Without any label, the rows are one table whatever ``by`` says.
+    Without any label, the rows are one table whatever ``by`` says. ``no_overlap`` is the user's
+    word that no person is in two rows.
     """
     lines = [_Line(number, row, shape) for number, row in rows.items() if not is_blank(row, shape)]
     if not lines:
@@ -201,16 +214,18 @@ def read_rows(rows: Mapping[int, Row], shape: str, by: str) -> StudyCounts:
         parts = _by_name(lines, LABEL, kind, MAX_GROUPS, repeats=has_tiers)
     else:
         parts, by = {"": lines}, ""
-    for part in parts.values() if has_tiers else ():
-        _by_name(part, "tier", "tier", MAX_TIERS)
+    tiers = [_by_name(part, "tier", "tier", MAX_TIERS) for part in parts.values() if has_tiers]
+    if not no_overlap and len(parts) <= MAX_GROUPS:
+        _mark_overlaps(parts, LABEL, kind)
+        for each in tiers:
+            _mark_overlaps(dict(list(each.items())[:MAX_TIERS]), "tier", "tier")
     if bad := [cell for line in lines for cell in line.bad]:
         raise BadCellsError(bad)
     tables = {label: [t for line in part for t in line.tiers] for label, part in parts.items()}
-    if by:
-        return StudyCounts.several(tables, by)
-    if len(tables) > 1:
+    if not by and len(tables) > 1:
         raise UnlabelledRowsError("Say whether the rows are sites, which add up, or periods.")
-    return StudyCounts.one(*tables.values())
+    data = StudyCounts.several(tables, by) if by else StudyCounts.one(*tables.values())
+    return replace(data, no_overlap=no_overlap)
 
 
 def six_cell_row(table: TierTable) -> Row | None:

@@ -144,7 +144,9 @@ def count_people(
     tiers = form_tiers(people, tiering, any(unlisted))
     tally = StreamTally.of(people, division.table, tiers, review.status, unlisted)
     tables = tally.by_tier(tiers.names) if tiers else tally.by_signal()
-    data = StudyCounts(division.by, tuple(division.labels), tuple(tables), draw=draw)
+    data = StudyCounts(
+        division.by, tuple(division.labels), tuple(tables), draw=draw, no_overlap=True
+    )
 
     rates = sampling.Rates(people, division, tiers, review.sampled, unlisted)
     notices = [

@@ -37,7 +37,11 @@ def counts_to_dict(data: StudyCounts) -> dict[str, Any]:
     tables = {label: _table_to_dict(table) for label, table in data.items()}
     held = tables if data.by else tables[""]
     kinds = {key: held if by == data.by else None for key, by in _KINDS.items()}
-    return kinds | {"rounds": list(data.rounds), "draw": data.draw and data.draw.to_dict()}
+    return kinds | {
+        "rounds": list(data.rounds),
+        "draw": data.draw and data.draw.to_dict(),
+        "no_overlap": data.no_overlap,
+    }
 
 
 def counts_from_dict(content: dict[str, Any]) -> StudyCounts:
@@ -50,5 +54,12 @@ def counts_from_dict(content: dict[str, Any]) -> StudyCounts:
         data = StudyCounts.one(_table(held, "counts"))
     if not isinstance(content["draw"], dict | None):  # Text would be taken for a path.
         raise InputError("Its record of the draw should be a set of named values.")
+    if not isinstance(content["no_overlap"], bool):
+        raise InputError("Its no_overlap should be true or false.")
     draw = None if content["draw"] is None else read_draw(content["draw"])
-    return replace(data, rounds=tuple(items(content["rounds"], "rounds")), draw=draw)
+    return replace(
+        data,
+        rounds=tuple(items(content["rounds"], "rounds")),
+        draw=draw,
+        no_overlap=content["no_overlap"],
+    )

@@ -26,7 +26,12 @@ MAX_BYTES = 10_000_000
 # Spelled out, not taken from the classes: a field added later must not invalidate saved files.
 _TOP = "format format_version saved_by counts groups settings labels plan pinned record_warnings"
 # Each later key, with the version that added it and what an earlier file means by its absence.
-_ADDED: dict[str, tuple[int, Any]] = {"periods": (2, None), "rounds": (2, []), "draw": (3, None)}
+_ADDED: dict[str, tuple[int, Any]] = {
+    "periods": (2, None),
+    "rounds": (2, []),
+    "draw": (3, None),
+    "no_overlap": (3, False),
+}
 _LABELS = "study outcome population signal_stream anchor_stream"
 
 

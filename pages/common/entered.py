@@ -158,10 +158,13 @@ def _as_loaded() -> StudyCounts | None:
     """Loaded counts that nobody has edited stand as they are, even under a label such as "All"."""
     loaded: Loaded | None = st.session_state.loaded
     same_kind = loaded and loaded.data.by in ("", st.session_state.grid_by)
+    if not (loaded and same_kind and grid_state.is_copy("loaded", grid_state.shape())):
+        return None
+    vouched = grid_state.is_vouched_for()
     return (
         loaded.data
-        if loaded and same_kind and grid_state.is_copy("loaded", grid_state.shape())
-        else None
+        if vouched == loaded.data.no_overlap
+        else replace(loaded.data, no_overlap=vouched)
     )
 
 

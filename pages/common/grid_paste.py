@@ -8,7 +8,7 @@ from typing import NamedTuple
 from anchorcrc_core import InputError
 from anchorcrc_core.records import counts_columns as columns
 from anchorcrc_core.records.counts_columns import Header
-from anchorcrc_core.records.counts_rows import MAX_ROWS, Row
+from anchorcrc_core.records.counts_rows import MAX_ROWS, Row, checked_against_totals
 
 _NARROWEST_TABLE = 4
 
@@ -67,7 +67,10 @@ def read_block(text: str, shape: str, from_here: Sequence[str]) -> Block:
             )
     if not cells:
         raise InputError("The pasted text has no rows of counts.")
-    return Block([dict(zip(keys, row, strict=False)) for row in cells], shape, by, is_whole)
+    rows = [dict(zip(keys, row, strict=False)) for row in cells]
+    if shape == "cells":
+        rows = [checked_against_totals(number, row) for number, row in enumerate(rows, start=1)]
+    return Block(rows, shape, by, is_whole)
 
 
 def laid_over(rows: Sequence[Row], block: Sequence[Row], first: int) -> list[Row]:

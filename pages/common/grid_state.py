@@ -28,7 +28,15 @@ from pages.common.session import IncompleteError, remembered
 
 _DRAFTS = {"cells": "grid_tables", "totals": "grid_tables", "tiers": "grid_tiers"}
 _OWN_COLUMNS = {"cells": ("n5", "n6"), "totals": ("population", "signals")}
-KEYS = ("grid_tables", "grid_tiers", "grid_shape", "grid_by", "grid_not_found", "grid_copies")
+KEYS = (
+    "grid_tables",
+    "grid_tiers",
+    "grid_shape",
+    "grid_by",
+    "grid_not_found",
+    "grid_copies",
+    "grid_no_overlap",
+)
 
 
 def shape() -> str:
@@ -92,6 +100,7 @@ def start(typed: Sequence[Row] = (), of_shape: str = "cells", by: str = "") -> N
         grid_shape=of_shape,
         grid_by=by or None,
         grid_not_found=False,
+        grid_no_overlap=None,
     )
     set_rows(typed)
     redraw()
@@ -102,12 +111,32 @@ def show(data: StudyCounts, of_shape: str = "cells") -> None:
     by_table = None if of_shape == "tiers" else table_rows(data)
     start(by_table or tier_rows(data), of_shape if by_table else "tiers", data.by)
     note_copy("loaded", shape())
+    vouch_for_rows(data.no_overlap)
+
+
+def vouch_for_rows(no_overlap: bool) -> None:
+    """The user's word holds for the rows that it was given for, and not for any added later."""
+    st.session_state.grid_no_overlap = _row_names() if no_overlap else None
+
+
+def _row_names() -> list[str]:
+    return [f"{row.get(LABEL, '')}: {row.get('tier', '')}" for row in rows()]
+
+
+def is_vouched_for() -> bool:
+    names: list[str] | None = st.session_state.grid_no_overlap
+    return names is not None and set(_row_names()) <= set(names)
 
 
 def _read() -> StudyCounts:
     typed, by = rows(), st.session_state.grid_by or ""
     numbered = dict(enumerate(typed, start=1))
-    return remembered("grid", (typed, shape(), by), lambda: read_rows(numbered, shape(), by))
+    no_overlap = is_vouched_for()
+    return remembered(
+        "grid",
+        (typed, shape(), by, no_overlap),
+        lambda: read_rows(numbered, shape(), by, no_overlap=no_overlap),
+    )
 
 
 def bad_cells() -> list[BadCell]:
@@ -149,7 +178,7 @@ def _carry_over(old: str) -> None:
     if rows() and not is_copy("draft", shape()):
         return
     with suppress(InputError):  # Sites and periods have the same rows.
-        counts = read_rows(dict(enumerate(rows(old))), old, "group")
+        counts = read_rows(dict(enumerate(rows(old))), old, "group", no_overlap=True)
         if carried := tier_rows(counts) if shape() == "tiers" else table_rows(counts):
             set_rows(carried)
             note_copy("draft", old)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.overlap import first_overlap
 from anchorcrc_core.presentation import sentences
 from anchorcrc_core.records import counts_examples
 from anchorcrc_core.records.counts_columns import COUNTS, LABEL, NOT_FOUND
@@ -175,12 +176,30 @@ def _years_are_added_up() -> bool:
     )
 
 
+def _overlap_question(result: Result | None) -> None:
+    """It stays while it is ticked, unless records settled it, so that the answer can be taken back."""
+    loaded, vouched = entered.source(), grid_state.is_vouched_for()
+    is_asked = any(cell.is_overlap for cell in entered.bad_cells()) or (
+        result is not None
+        and first_overlap(result.data) is not None
+        and not (loaded and loaded.records)
+    )
+    if is_asked:
+        st.session_state.grid_no_overlap_box = vouched
+        st.checkbox(
+            "No person is in two rows: the sums agree by chance",
+            key="grid_no_overlap_box",
+            on_change=lambda: grid_state.vouch_for_rows(st.session_state.grid_no_overlap_box),
+        )
+
+
 def show_rest(result: Result | None, error: InputError | None) -> None:
     with st.container():  # Or a new message would move the buttons, and close an open popover.
         if refusal := st.session_state.pop("grid_error", None):
             widgets.problem(refusal)
         elif error:
             widgets.problem(error)
+        _overlap_question(result)
         if _years_are_added_up():
             st.warning(
                 "These rows look like years, and are being added up as sites. Someone who is in "
