@@ -1,3 +1,7 @@
-from pages.common.router import run
+from pages.common.process import stop_unless_private
+
+stop_unless_private()  # First, since the router imports some of what this looks for.
+
+from pages.common.router import run  # noqa: E402
 
 run()

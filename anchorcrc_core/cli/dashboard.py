@@ -8,6 +8,7 @@ import time
 import webbrowser
 from pathlib import Path
 
+from anchorcrc_core import privacy
 from anchorcrc_core.checks import InputError, whole_number
 
 LOOPBACK = "127.0.0.1"
@@ -54,6 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     port = next(filter(_is_free, ports), None)
     if port is None:
         raise InputError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")
+    privacy.secure()
     if not arguments.no_browser:
         threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
 

@@ -1,6 +1,7 @@
 """End a session, with its records and uploads, once its tab has been gone long enough.
 
-Left alone, Streamlit drops an expired session only when another visitor leaves.
+Left alone, Streamlit drops an expired session only when another visitor leaves. Whatever this
+uses of Streamlit's internals must be listed in anchorcrc_core/privacy.py.
 """
 
 import asyncio

@@ -1,13 +1,26 @@
-"""Settings of the server's whole process."""
+"""What must hold for the server's whole process before it shows anything."""
 
 from functools import cache
 
-from starlette.formparsers import MultiPartParser
+import streamlit as st
 
-from anchorcrc_core.records.limits import MAX_BYTES
+from anchorcrc_core import InputError, privacy
 
 
 @cache
-def configure() -> None:
-    # Left alone, the web server moves any upload over 1 MB to a temporary file on disk.
-    MultiPartParser.spool_max_size = 2 * MAX_BYTES
+def _refusal(is_served: bool) -> str | None:
+    try:
+        privacy.secure()
+        if is_served:  # AppTest does not look for the settings beside app.py.
+            privacy.check_settings_were_read()
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def stop_unless_private() -> None:
+    if refusal := _refusal(is_served=st.context.url is not None):
+        # Without the router, Streamlit lists the pages itself. Each of them would end here.
+        st.set_page_config(page_title="anchorcrc", initial_sidebar_state="collapsed")
+        st.error(refusal)
+        st.stop()

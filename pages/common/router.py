@@ -20,7 +20,7 @@ _routing = ContextVar("routing", default=False)
 
 
 def run() -> None:
-    process.configure()
+    process.stop_unless_private()
     icon = str(_HERE / "icon.svg")
     st.set_page_config(page_icon=icon, layout="wide")
     pages = [
