@@ -10,6 +10,8 @@ from scipy import fft
 from anchorcrc_core.counts import FloatArray
 
 _ROUNDING = 1e-12
+_LONGEST_KEPT_WHOLE = 1_000_000  # Points. Only a total over hundreds of large strata has more.
+_NOISE = 1e-14  # As a share of the highest probability. The FFT's own error is about 1e-16.
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +83,18 @@ def _convolve(first: FloatArray, second: FloatArray) -> FloatArray:
     return np.maximum(fft.irfft(product, padded)[:size], 0)
 
 
+def _without_noise(total: Distribution) -> Distribution:
+    """A sum's range grows with the number of its parts, but its spread only with the square root."""
+    first, last = np.flatnonzero(total.mass > _NOISE * total.mass.max())[[0, -1]].tolist()
+    mass = total.mass[first : last + 1].copy()  # A view would keep the whole array alive.
+    return Distribution(total.start + total.step * first, total.step, mass)
+
+
 def add(parts: Sequence[Distribution]) -> Distribution:
     """The distribution of a sum of independent counts that share one step."""
     if len(parts) == 1:
         return parts[0]
     # By halves, so that the work grows little faster than the number of parts.
     first, second = add(parts[: len(parts) // 2]), add(parts[len(parts) // 2 :])
-    return Distribution(first.start + second.start, first.step, _convolve(first.mass, second.mass))
+    total = Distribution(first.start + second.start, first.step, _convolve(first.mass, second.mass))
+    return _without_noise(total) if len(total.mass) > _LONGEST_KEPT_WHOLE else total
