@@ -26,8 +26,8 @@ _TOTAL = re.compile(
 _HINT = re.compile(rf"\b({_WORD}|overall|combined|pooled|all|both)\b")
 
 _NEAR = 0.02  # A total may hold a few people, such as those of unknown age, who are in no part.
-# Chance matches that a table may expect. Like sites often give two sets a like sum, but seldom a row.
-_UNLIKELY_FOR_A_ROW, _UNLIKELY_FOR_SETS = 0.02, 0.0001
+# The chance matches that a table may expect, for an exact sum in one row and for any other match.
+_UNLIKELY_IF_EXACT, _UNLIKELY_IF_NEAR, _UNLIKELY_FOR_SETS = 0.02, 0.002, 0.0001
 _MOST_TRIED_IN_FULL = 9
 _SIZE, _REVIEWED = 0, 1
 
@@ -115,11 +115,10 @@ def _likeliest(table: IntArray, hinted: NDArray[np.bool_], *, sets: bool) -> Ove
     tried = np.bincount(form)[form] if in_full else count**2
     named = is_one_row & ((signs > 0) @ hinted) & np.isfinite(chances)
     evidence = np.where(named, 0, chances * tried)
+    limit = np.where((signs @ table).any(axis=1), _UNLIKELY_IF_NEAR, _UNLIKELY_IF_EXACT)
     evidence[((signs != 0).sum(axis=1) < 3) | ~(is_one_row | sets)] = np.inf
     if not (
-        found := np.flatnonzero(
-            evidence < np.where(is_one_row, _UNLIKELY_FOR_A_ROW, _UNLIKELY_FOR_SETS)
-        )
+        found := np.flatnonzero(evidence < np.where(is_one_row, limit, _UNLIKELY_FOR_SETS))
     ).size:
         return None
     best = signs[min(found, key=lambda i: (not is_one_row[i], np.abs(signs[i]).sum(), chances[i]))]

@@ -3,8 +3,9 @@
 from scipy.special import betaincinv
 
 from anchorcrc_core.analysis.stratification import Stratification
-from anchorcrc_core.analysis.values import Breakdown, Quantity
+from anchorcrc_core.analysis.values import Breakdown, GeneralAccuracy, Quantity
 from anchorcrc_core.methods import stratified
+from anchorcrc_core.methods.accuracy_in_general import MEASURES, Cell, logit_limits
 from anchorcrc_core.methods.comparison import share_limits
 from anchorcrc_core.methods.finite_population import Stratum
 from anchorcrc_core.methods.thin_tiers import Basis
@@ -33,12 +34,20 @@ class _Side:
         return Quantity(size - cases.estimate, size - cases.high, size - cases.low)
 
 
+def _is_one_sampled_stratum(strata: list[Stratum]) -> bool:
+    return len(strata) == 1 and strata[0].unreviewed > 0
+
+
+def ppv_is_jeffreys(analysed: Stratification) -> bool:
+    return _is_one_sampled_stratum(analysed.side(True))
+
+
 def _ppv(signals: _Side, level: float) -> Quantity | None:
     """Jeffreys' interval for one sampled stratum; otherwise the true signals' share."""
-    confirmed, refuted, unreviewed = signals.counts.counts
+    confirmed, refuted, _ = signals.counts.counts
     if not signals.counts.reviewed or signals.is_guessed:
         return None
-    if len(signals.strata) > 1 or not unreviewed:
+    if not _is_one_sampled_stratum(signals.strata):
         return signals.cases(level).per(signals.counts.size)
     low, high = betaincinv(confirmed + 0.5, refuted + 0.5, [(1 - level) / 2, (1 + level) / 2])
     return Quantity.around(confirmed / (confirmed + refuted), (low, high), 0, 1)
@@ -69,3 +78,29 @@ def break_down(analysed: Stratification, level: float) -> Breakdown:
     if others.counts.size:
         npv = cleared.per(others.counts.size)
     return Breakdown(ppv, false, others.cases(level), completeness, specificity, npv, true)
+
+
+def accuracy_in_general(analysed: Stratification, level: float) -> GeneralAccuracy:
+    """Each measure whose sides of the signal hold someone, and were reviewed."""
+    tiers = [tier for tier in analysed.analysed if tier.counts.size]
+    if not analysed.has_sides:
+        return GeneralAccuracy()
+    # A total may hold one group's guess, if that side was reviewed in others.
+    usable = {Basis.REVIEWS, Basis.OTHER_GROUPS} | ({Basis.GUESS} if analysed.is_total else set())
+    sides = {tier.counts.signalled for tier in tiers if tier.counts.reviewed}
+    sides -= {tier.counts.signalled for tier in tiers if tier.basis not in usable}
+    strata, signalled = [t.stratum for t in tiers], [bool(t.counts.signalled) for t in tiers]
+
+    def people(cell: Cell) -> float:
+        side = analysed.side(cell.signalled)
+        cases = float(stratified.estimates(side).sum())
+        return cases if cell.is_case else Stratum.sum(side).size - cases
+
+    def share(measure: str) -> Quantity | None:
+        part, rest = cells = MEASURES[measure]
+        if any(cell.signalled not in sides for cell in cells) or not people(part) + people(rest):
+            return None
+        limits = logit_limits(strata, signalled, measure, level)
+        return Quantity.around(people(part) / (people(part) + people(rest)), limits, 0, 1)
+
+    return GeneralAccuracy(**{measure: share(measure) for measure in MEASURES})

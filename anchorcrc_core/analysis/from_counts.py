@@ -1,6 +1,6 @@
 """The analysis of a study's counts: each table's, and then the whole study's."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
@@ -17,13 +17,23 @@ from anchorcrc_core.analysis.values import Breakdown, Comparison, Row
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.strata import StudyCounts
 
+LONG_ANALYSIS = 200  # From so many tiers on, people wait long enough to want to see progress.
+
 Kind = TypeVar("Kind", bound=Result)
 
 
 def analyze_counts(
-    data: StudyCounts, settings: Settings, *, rng: checks.Seed = None, earlier: Result | None = None
+    data: StudyCounts,
+    settings: Settings,
+    *,
+    rng: checks.Seed = None,
+    earlier: Result | None = None,
+    progress: Callable[[str], object] = lambda step: None,
 ) -> Result:
-    """``rng`` stands in for a seed that the settings lack. ``earlier`` lends what has not changed."""
+    """``rng`` stands in for a seed that the settings lack. ``earlier`` lends what has not changed.
+
+    ``progress`` is told of each step, in words.
+    """
     if not data.reviewed:
         raise checks.InputError(notices.NOBODY_REVIEWED.message)
     _check_reference(data, settings.reference)
@@ -31,7 +41,11 @@ def analyze_counts(
     analysed = Stratification.of(data)
     if not data.by:
         return _one_table(data, analysed, settings, rng)
-    members = _members(data, analysed, replace(settings, reference=None), rng, earlier)
+    members: dict[str, Result] = {}
+    for label, member in _members(data, analysed, replace(settings, reference=None), rng, earlier):
+        members[label] = member
+        progress(f"Worked out {len(members)} of {len(data.labels)} {data.by}s")
+    progress(f"Putting the {data.by}s together")
     whole: Result
     if data.by == "period":
         slope = trend(list(members.values()), data.timeline)
@@ -58,7 +72,7 @@ def _members(
     settings: Settings,
     rng: checks.Seed,
     earlier: Result | None,
-) -> dict[str, Result]:
+) -> Iterator[tuple[str, Result]]:
     done = earlier.members.values() if earlier and settings.seed is not None else ()
     kept = {(each.data, each.stratification): each for each in done if each.settings == settings}
     # Each table came in the study's rounds, which limit what holds for it.
@@ -68,10 +82,8 @@ def _members(
         )
         for table in data.tables
     )
-    return {
-        label: kept.get((counts, strata)) or _member(counts, strata, settings, rng)
-        for label, counts, strata in zip(data.labels, own, analysed.apart(), strict=True)
-    }
+    for label, counts, strata in zip(data.labels, own, analysed.apart(), strict=True):
+        yield label, kept.get((counts, strata)) or _member(counts, strata, settings, rng)
 
 
 def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]:

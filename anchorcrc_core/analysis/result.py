@@ -1,17 +1,20 @@
 """The result classes, as a table, as JSON and as text."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from anchorcrc_core.analysis.breakdown import accuracy_in_general
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import (
     Adjustment,
     Breakdown,
     Comparison,
+    GeneralAccuracy,
     Headline,
     NotFound,
     Parameters,
@@ -80,6 +83,23 @@ class Result:
     def prevalence(self) -> Quantity | None:
         return self.headline and self.headline.per(self.data.population)
 
+    @cached_property
+    def accuracy_in_general(self) -> GeneralAccuracy:
+        if not self.breakdown.false_signals:
+            return GeneralAccuracy()
+        return accuracy_in_general(self.stratification, self.settings.confidence_level)
+
+    @property
+    def lists_only_signals(self) -> bool:
+        return (sides := self.data.sides) is not None and not sides[1].size
+
+    @property
+    def breakdown_to_show(self) -> Breakdown:
+        """A list of signals alone shows nothing of what the signal missed."""
+        if not self.lists_only_signals:
+            return self.breakdown
+        return replace(self.breakdown, missed_cases=None, completeness=None, specificity=None)
+
     @property
     def draws(self) -> Any:
         """The unadjusted posterior draws of N as a NumPy array, or None without an estimate."""
@@ -138,6 +158,7 @@ class Result:
             "warnings": [notice.to_dict() for notice in self.warnings],
             "prevalence": _plain(self.prevalence),
             **asdict(self.breakdown),
+            "accuracy_in_general": asdict(self.accuracy_in_general),
             "corrected": _plain(self.corrected),
             "not_found": _plain(self.not_found),
             "possible_range": list(self.data.possible_range),
@@ -176,7 +197,9 @@ class Analysis(Result):
         The same, as a share of the registry.
     breakdown
         The signal's ``ppv``, ``completeness``, ``specificity`` and ``npv``, and the counts
-        ``false_signals`` and ``missed_cases``, each with limits.
+        ``true_signals``, ``false_signals`` and ``missed_cases``, each with limits for this registry.
+    accuracy_in_general
+        Its ``sensitivity``, ``specificity``, ``ppv`` and ``npv``, with limits for registries like it.
     tiers
         Each tier's ``counts``, ``cases`` and ``share_of_uncertainty``.
     corrected, not_found

@@ -70,6 +70,16 @@ class Breakdown:
 
 
 @dataclass(frozen=True)
+class GeneralAccuracy:
+    """The signal's accuracy, with limits for registries like this one and not only for it."""
+
+    sensitivity: Quantity | None = None
+    specificity: Quantity | None = None
+    ppv: Quantity | None = None
+    npv: Quantity | None = None
+
+
+@dataclass(frozen=True)
 class Parameters:
     """The fitted parameters of the paper's Table 2 and Appendix C."""
 

@@ -2,13 +2,14 @@
 
 import argparse
 import json
+import sys
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from anchorcrc_core.analysis.from_counts import analyze_counts
+from anchorcrc_core.analysis.from_counts import LONG_ANALYSIS, analyze_counts
 from anchorcrc_core.analysis.from_records import (
     analyze_records,
     record_warnings,
@@ -86,6 +87,11 @@ def _given(arguments: argparse.Namespace, kind: type, prefix: str = "") -> dict[
     return {name: value for name, value in values.items() if value is not None}
 
 
+def _show_progress(data: StudyCounts, step: str) -> None:
+    if len(data.tiers) >= LONG_ANALYSIS and sys.stderr.isatty():
+        print(f"{step:40}", end="\r", file=sys.stderr, flush=True)
+
+
 def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
     changes = _given(arguments, Settings)
     if arguments.not_found is not None and not arguments.counts:
@@ -110,7 +116,10 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
             encoding=arguments.encoding,
             no_overlap=arguments.no_overlap,
         )
-        return Study(analyze_counts(data, Settings(**changes)))
+        progress = partial(_show_progress, data)
+        result = analyze_counts(data, Settings(**changes), progress=progress)
+        progress("")
+        return Study(result)
     if len(arguments.counts) != len(CELL_MEANINGS):
         raise InputError(f"Six counts are needed, n1 to n6; there are {len(arguments.counts)}.")
     counts = CellCounts(*map(typed_count, arguments.counts, map(cell_name, CELL_MEANINGS)))
@@ -123,9 +132,11 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
 def _as_text(study: Study, records: Records | None) -> str:
     result, tables = study.result, []
     # Six numbers in a row are easily given in another order, so they are shown before the answer.
-    cells = None if result.data.has_tiers or (result.data.by and not records) else result.counts
-    counts = [analysis_tables.counts_table(cells, study.labels).to_text()] if cells else []
+    cells = None if result.data.has_tiers else result.counts  # Pooled tiers would mislead.
+    counts = [analysis_tables.counts_table(cells, study.labels)] if cells else []
+    before = [] if records or result.data.by else counts
     if records:
+        tables += counts
         tables += [record_tables.account_table(records)]
         streams = compare_streams(records, confidence_level=result.settings.confidence_level)
         tables += [record_tables.stream_table(streams)] if len(streams) > 1 else []
@@ -133,7 +144,14 @@ def _as_text(study: Study, records: Records | None) -> str:
     rest = replace(result, warnings=tuple(n for n in result.warnings if n not in doubts))
     shown = terminal.as_text(sections(replace(study, result=rest), Place.TERMINAL))
     first = terminal.paragraphs(Notices(doubts))
-    return "\n\n".join([*first, *counts, shown, *(table.to_text() for table in tables)])
+    return "\n\n".join(
+        [
+            *first,
+            *(table.to_text() for table in before),
+            shown,
+            *(table.to_text() for table in tables),
+        ]
+    )
 
 
 def _as_json(study: Study, records: Records | None) -> str:

@@ -12,6 +12,7 @@ from anchorcrc_core.presentation import audits, robustness_audits
 from anchorcrc_core.presentation.simulations import paper_table
 from anchorcrc_core.presentation.tables import Table, to_csv
 from anchorcrc_core.simulation import published
+from anchorcrc_core.simulation.accuracy_audit import accuracy_audit
 from anchorcrc_core.simulation.audit import audit, group_audit
 from anchorcrc_core.simulation.comparison_audit import comparison_audit
 from anchorcrc_core.simulation.engine import check_replicates
@@ -39,6 +40,9 @@ _PARTS = {
     "comparisons": _Part(
         "Comparisons and the signal's accuracy", 2000, comparison_audit, audits.comparison_tables
     ),
+    "accuracy": _Part(
+        "The signal's accuracy in general", 2000, accuracy_audit, audits.accuracy_tables
+    ),
     "review": _Part("A review that errs", 1000, review_audit, robustness_audits.review_tables),
     "exact": _Part(
         "Every population of small registries",
@@ -47,7 +51,7 @@ _PARTS = {
         robustness_audits.enumeration_tables,
     ),
 }
-_ON_REQUEST = ("tiered-groups", "comparisons", "review", "exact")
+_ON_REQUEST = ("tiered-groups", "comparisons", "accuracy", "review", "exact")
 
 
 def _draws_and_seed(parser: argparse.ArgumentParser) -> None:

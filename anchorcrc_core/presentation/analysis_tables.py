@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from anchorcrc_core.analysis.breakdown import ppv_is_jeffreys
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Row
 from anchorcrc_core.counts import CellCounts
@@ -78,8 +79,40 @@ def results_frame(result: Result) -> pd.DataFrame:
 
 
 def figures_table(result: Result, labels: Labels) -> Table:
-    rows = [figure[:3] for figure in accuracy_figures(result, labels)]
-    return Table(["Measure", "Estimate", interval_heading(result)], rows, numeric=(1, 2))
+    general, interval = result.accuracy_in_general, interval_heading(result)
+    in_general = {
+        "PPV": general.ppv,
+        "Sensitivity": general.sensitivity,
+        "Specificity": general.specificity,
+        "NPV": general.npv,
+    }
+    is_jeffreys = bool(result.breakdown.ppv) and ppv_is_jeffreys(result.stratification)
+    rows = [
+        [
+            name,
+            value,
+            f"{limits} †" if term == "PPV" and is_jeffreys else limits,
+            numbers.percent_span(wider) if (wider := in_general.get(term)) else "",
+        ]
+        for name, value, limits, term in accuracy_figures(result, labels)
+    ]
+    note = (
+        "The last column, anchorcrc's addition, also allows for the chance in who came to be in the "
+        "registry. It is what a validation paper reports."
+    )
+    if is_jeffreys:
+        note += (
+            " † Jeffreys' interval, which is about signals like these, not only this registry's."
+        )
+    if result.lists_only_signals:
+        note += " Only signalled people are listed, so nothing shows what the signal missed."
+    header = [
+        "Measure",
+        "Estimate",
+        f"This registry: {interval}",
+        f"Registries like it: {interval}",
+    ]
+    return Table(header, rows, numeric=(1, 2, 3), note=note)
 
 
 def counts_table(counts: CellCounts, labels: Labels) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from anchorcrc_core.methods.accuracy_in_general import MEASURES
 from anchorcrc_core.methods.fit import NARROW_RATIO
 from anchorcrc_core.presentation import numbers
 from anchorcrc_core.presentation.design_comparisons import DESIGN_NAMES
@@ -135,6 +136,24 @@ def comparison_tables(settings: pd.DataFrame) -> Iterator[Table]:
             ]
             for name in QUANTITIES
             for expected, part in settings.groupby("expected")
+        ],
+        "Among runs with an estimate.",
+    )
+
+
+def accuracy_tables(settings: pd.DataFrame) -> Iterator[Table]:
+    yield _table(
+        ["Worst coverage (mean)"],
+        ["Sensitivity", "Specificity", "PPV", "NPV"],
+        [
+            [
+                str(kind),
+                *(
+                    f"{numbers.percent(part[name].min())} ({numbers.percent(part[name].mean())})"
+                    for name in MEASURES
+                ),
+            ]
+            for kind, part in settings.groupby("kind", sort=False)
         ],
         "Among runs with an estimate.",
     )

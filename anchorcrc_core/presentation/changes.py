@@ -80,7 +80,7 @@ def signals_sentence(result: Result, labels: Labels) -> str:
 def accuracy_sentence(result: Result, labels: Labels) -> str:
     periods = in_time_order(result)
     (_, start, first), (_, end, last) = periods[0], periods[-1]
-    before, after = first.breakdown.completeness, last.breakdown.completeness
+    before, after = first.breakdown_to_show.completeness, last.breakdown_to_show.completeness
     if not (before and after):
         return ""
     return (

@@ -85,7 +85,12 @@ def reporting(study: Study) -> Section | None:
             palette.ESTIMATOR["plug_in"],
             "dot",
         ),
-        (caught, lambda p: p.breakdown.completeness, palette.ESTIMATOR["random_sample"], "solid"),
+        (
+            caught,
+            lambda p: p.breakdown_to_show.completeness,
+            palette.ESTIMATOR["random_sample"],
+            "solid",
+        ),
     ]
     return Section(
         "reporting",

@@ -164,11 +164,12 @@ def accuracy_table(result: Result) -> Table:
     return Table(
         [result.data.by.capitalize(), *_ACCURACY.values()],
         [
-            [label, *(cell(getattr(each.breakdown, name)) for name in _ACCURACY)]
+            [label, *(cell(getattr(each.breakdown_to_show, name)) for name in _ACCURACY)]
             for label, each in result.members.items()
         ],
         numeric=range(1, 5),
-        note=f"Each with its {interval_heading(result)}.",
+        note=f"Each with its {interval_heading(result)}, for the people counted here. A PPV from one "
+        "sampled tier has Jeffreys' interval, for signals like these.",
     )
 
 
@@ -178,7 +179,7 @@ def accuracy_frame(result: Result) -> pd.DataFrame:
         | {
             k: v
             for name in _ACCURACY
-            for k, v in _columns(name, getattr(each.breakdown, name)).items()
+            for k, v in _columns(name, getattr(each.breakdown_to_show, name)).items()
         }
         for label, each in result.members.items()
     )

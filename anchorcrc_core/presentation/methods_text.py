@@ -180,6 +180,14 @@ def _members(result: Result) -> Iterator[str]:
         )
 
 
+def _accuracy(result: Result) -> Iterator[str]:
+    if changes.featured(result)[1].accuracy_in_general.ppv:
+        yield (
+            "Intervals for the signal's accuracy in registries like this one, anchorcrc's addition, "
+            "are by the delta method on the logit scale (Begg and Greenes)."
+        )
+
+
 def _cautions(result: Result, labels: Labels) -> Iterator[str]:
     stated = _STATED_IN_FULL | ({"non_response"} if result.data.not_found else set())
     of_records = record_warnings(result)
@@ -199,6 +207,7 @@ def methods_paragraph(result: Result, labels: Labels) -> str:
         *_estimator(result, labels),
         *_interval(result),
         *_members(result),
+        *_accuracy(result),
         *robustness.methods_sentences(result, labels),
         *_cautions(result, labels),
         f"Computations used {provenance(result)}.",

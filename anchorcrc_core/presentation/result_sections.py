@@ -107,7 +107,7 @@ def estimators(study: Study) -> Section | None:
 
 def signals(study: Study) -> Section | None:
     (when, result), labels = changes.featured(study.result), study.labels
-    parts, finding = result.breakdown, ""
+    parts, finding = result.breakdown_to_show, ""
     if not parts.false_signals:
         return None
     if parts.ppv and parts.completeness:
@@ -115,6 +115,11 @@ def signals(study: Study) -> Section | None:
             f"We estimate that {shortened(labels.signal_stream, 40)} caught "
             f"{numbers.percent(parts.completeness.estimate)} of {shortened(labels.outcome, 40)}"
             f"{when}, and that {numbers.percent(parts.ppv.estimate)} of its signals were true."
+        )
+    elif parts.ppv:
+        finding = (
+            f"We estimate that {numbers.percent(parts.ppv.estimate)} of the signals from "
+            f"{shortened(labels.signal_stream, 40)} were true{when}."
         )
     return Section(
         "signals",

@@ -152,7 +152,7 @@ def key_figures(result: Result, labels: Labels) -> list[Figure]:
         value = written or numbers.count(quantity.estimate)
         return Figure(name, value, numbers.count_span(quantity, 0), "Stream 1")
 
-    parts, outcome = result.breakdown, capitalised(labels.outcome)
+    parts, outcome = result.breakdown_to_show, capitalised(labels.outcome)
     false, missed = story_counts(result) or (None, None)
     return [
         _share("Prevalence", result.prevalence, "Prevalence"),
@@ -166,7 +166,7 @@ def key_figures(result: Result, labels: Labels) -> list[Figure]:
 def accuracy_figures(result: Result, labels: Labels) -> list[Figure]:
     """The key figures, and the rest of what a validation study of the signal reports."""
     *figures, caught = key_figures(result, labels)
-    parts = result.breakdown
+    parts = result.breakdown_to_show
     return [
         *figures,
         caught._replace(name=f"{caught.name} (completeness, or sensitivity)"),

@@ -16,7 +16,12 @@ _FREQUENCY = re.compile(r"_?(count|freq|frequency|n|people|patients)_?")
 _SHARE = re.compile(r"(cum(ulative)?[ _.]?)?(percent(age)?|pct|%|prop(ortion)?)|cum.*freq.*")
 _SIGNAL = re.compile(r"signal(s|l?ed)?|flag(ged)?")
 _RESULT = re.compile(r"(review[ _]?)?result|review|case")
-_CELL = {(True, True): "n1", (False, True): "n2", (True, False): "n3", (False, False): "n4"} | {
+# By signal and result.
+_CELL: dict[tuple[bool, bool | None], str] = {
+    (True, True): "n1",
+    (False, True): "n2",
+    (True, False): "n3",
+    (False, False): "n4",
     (True, None): "n5",
     (False, None): "n6",
 }

@@ -35,7 +35,7 @@ def _frame_rows(frame: pd.DataFrame) -> Rows:
 
 def _summary(study: Study) -> Rows:
     result, labels = study.result, study.labels
-    parts, outcome = result.breakdown, sentences.capitalised(labels.outcome)
+    parts, outcome = result.breakdown_to_show, sentences.capitalised(labels.outcome)
     figures: list[tuple[str, Quantity | None]] = [
         (f"Estimated {labels.outcome}", result.headline),
         ("Prevalence", result.prevalence),

@@ -6,11 +6,12 @@ from typing import Any
 import streamlit as st
 
 from anchorcrc_core import InputError, Labels
-from anchorcrc_core.analysis.from_counts import analyze_counts
+from anchorcrc_core.analysis.from_counts import LONG_ANALYSIS, analyze_counts
 from anchorcrc_core.analysis.from_records import with_record_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.presentation.sentences import EXAMPLE_TITLE
+from anchorcrc_core.strata import StudyCounts
 from pages.common import entered, setting_state
 from pages.common.entered import (
     EXAMPLE,
@@ -78,6 +79,17 @@ def labels() -> Labels:
     return replace(named, study=title) if title else named
 
 
+def _analysed(counts: StudyCounts, chosen: Settings, earlier: Result | None) -> Result:
+    if len(counts.tiers) < LONG_ANALYSIS:
+        return analyze_counts(counts, chosen, earlier=earlier)
+    line = st.empty()
+    analysis = analyze_counts(
+        counts, chosen, earlier=earlier, progress=lambda step: line.caption(f"{step}…")
+    )
+    line.empty()
+    return analysis
+
+
 def result() -> Result:
     """The analysis on screen. Raises InputError, with a message for the user, if there is none."""
     try:
@@ -94,7 +106,7 @@ def result() -> Result:
         chosen = replace(chosen, reference=earliest)
     earlier = st.session_state.get("latest_result")
     analysis = st.session_state.latest_result = remembered(
-        "result", (counts, chosen), lambda: analyze_counts(counts, chosen, earlier=earlier)
+        "result", (counts, chosen), lambda: _analysed(counts, chosen, earlier)
     )
     loaded = source()
     return with_record_warnings(analysis, loaded.warnings) if loaded else analysis

@@ -50,6 +50,11 @@ def find_header(rows: Rows, expected: Collection[str]) -> tuple[int, Sequence[st
     ]
     best = scores.index(max(scores))
     spans_columns = any(len(row) > 1 for row in filled[best + 1 :]) or scores[best][1] > 1
+    if scores[best][0] == 1 and names_found([cells[0] for cells in filled if cells], expected) > 3:
+        # The names run down the first column, as in counts with a column for each year.
+        first = next(i for i, cells in enumerate(filled) if names_found(cells[:1], expected))
+        if above_them := [position for position in range(first) if filled[position]]:
+            return first, rows[above_them[-1]]
     if scores[best][0]:
         return best + 1, rows[best]
     if not one_column or spans_columns:
