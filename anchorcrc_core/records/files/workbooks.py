@@ -16,12 +16,10 @@ from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records import limits
 from anchorcrc_core.records.files import archives, headers
-from anchorcrc_core.records.files.layouts import (
-    Layout,
-    excel_layout,
-    old_excel_layouts,
-    open_document_layouts,
-)
+from anchorcrc_core.records.files.layouts.excel import excel_layout
+from anchorcrc_core.records.files.layouts.layout import Layout
+from anchorcrc_core.records.files.layouts.ods import open_document_layouts
+from anchorcrc_core.records.files.layouts.xls import old_excel_layouts
 from anchorcrc_core.records.linking import RowIndex
 from anchorcrc_core.records.sheet import FrameBody, Sheet
 from anchorcrc_core.records.values import cell_text

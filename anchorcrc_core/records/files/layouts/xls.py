@@ -1,0 +1,27 @@
+"""The sheets of an .xls file."""
+
+import io
+
+from anchorcrc_core.records.files.layouts.layout import ERROR_TEXT, Layout
+
+
+def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
+    import xlrd  # Only .xls files need it.
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError) as error:
+        raise ValueError("not a workbook") from error
+    layouts = {}
+    for sheet in book.sheets():
+        layout = layouts[sheet.name] = Layout(file)
+        layout.hidden = [range(i, i + 1) for i, row in sheet.rowinfo_map.items() if row.hidden]
+        for row in range(sheet.nrows):
+            for column, kind in enumerate(sheet.row_types(row)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    layout.reach(row, column)
+                    code = sheet.cell_value(row, column)
+                    layout.failed[row, column] = ERROR_TEXT.get(code, "#NULL!")
+    return layouts
