@@ -1,10 +1,12 @@
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from xlsxwriter import Workbook
 
-from anchorcrc_core import read_records
+from anchorcrc_core import InputError, read_records
 from benchmarks.measuring import median_seconds, peak_megabytes, report, report_ratio
 
 COLUMNS = {"id": "id", "signal": "signal", "result": "review"}
@@ -44,9 +46,35 @@ def _wide_files(folder: str) -> None:
     report("197 MB of 1,500 mostly blank columns, peak MB", peak, 1500)
 
 
+def _workbook(folder: str, last_cell: str) -> Path:
+    with Workbook(path := Path(folder, f"{last_cell}.xlsx")) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([["id", "signal", "review"], [1, 1, 1], [2, 0, 0]]):
+            sheet.write_row(number, 0, row)
+        sheet.write(last_cell, "x")
+    return path
+
+
+def _read_or_refuse(path: Path) -> None:
+    with suppress(InputError):
+        read_records(path, id="id", signal="signal", result="review")
+
+
+def _stray_cells(folder: str) -> None:
+    """Time and memory should follow the cells that hold something."""
+    near, far = _workbook(folder, "D3"), _workbook(folder, "AX1000000")
+    yardstick, ours = median_seconds(
+        lambda: _read_or_refuse(near), lambda: _read_or_refuse(far), repeats=9
+    )
+    report_ratio("A stray cell in row 1,000,000 / one beside the table", ours, yardstick, 2)
+    code = f"from benchmarks.records import _read_or_refuse\n_read_or_refuse({str(far)!r})"
+    report("A stray cell in row 1,000,000, peak MB", peak_megabytes(code), 500)
+
+
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         _wide_files(folder)
+        _stray_cells(folder)
         small, large = _synthetic_csv(folder, 100_000), _synthetic_csv(folder, 1_000_000)
         yardstick, million, tenth = median_seconds(
             lambda: pd.read_csv(large, dtype=str),

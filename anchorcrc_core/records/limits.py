@@ -31,12 +31,3 @@ def check_unpacked(size: int, name: str) -> None:
             f"{quoted(name)} unpacks to {size / 1024**2:,.0f} MB or more, and the limit is "
             f"{MAX_UNPACKED_BYTES // 1024**2:,} MB. Keep only the columns that are needed."
         )
-
-
-def check_extent(rows: int, columns: int, name: str) -> None:
-    """A workbook's sheet is held as a full grid, so one far-off cell could exhaust the memory."""
-    if rows * columns > MAX_SHEET_CELLS:
-        raise InputError(
-            f"A sheet in {quoted(name)} spans {rows:,} rows by {columns:,} columns, and the limit "
-            f"is {MAX_SHEET_CELLS:,} cells. Delete stray cells and spare columns, or save as CSV."
-        )

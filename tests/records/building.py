@@ -50,6 +50,14 @@ def zipped(parts):
     return output.getvalue()
 
 
+def rewritten(content, old, new):
+    """A zipped workbook, with ``old`` replaced in whichever parts have it."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    assert any(old in part for part in parts.values())
+    return zipped({name: part.replace(old, new) for name, part in parts.items()})
+
+
 def open_document(rows, hidden=()):
     def cell(value):
         if value is None:

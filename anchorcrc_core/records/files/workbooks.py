@@ -17,6 +17,7 @@ from anchorcrc_core.notice import Notice
 from anchorcrc_core.records import limits
 from anchorcrc_core.records.files import archives, headers
 from anchorcrc_core.records.files.layouts.excel import excel_layout
+from anchorcrc_core.records.files.layouts.extent import ExtentError
 from anchorcrc_core.records.files.layouts.layout import Layout
 from anchorcrc_core.records.files.layouts.ods import open_document_layouts
 from anchorcrc_core.records.files.layouts.xls import old_excel_layouts
@@ -37,7 +38,7 @@ class _Tab(NamedTuple):
 
 
 def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], list[str]]:
-    """The visible sheets that hold anything, with the chosen one, and the other hidden sheets."""
+    """The visible sheets that hold anything, with the chosen one, and the names of those unread."""
     archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(archives.ZIP) else None
     layouts = {} if archive else old_excel_layouts(data, name)
     if archive:
@@ -45,26 +46,32 @@ def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], 
         if "content.xml" in archive.namelist():
             layouts = open_document_layouts(archive, name)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    tabs, hidden = {}, []
+    tabs, unread = {}, []
     for about in book.sheets_metadata:
         if about.visible != SheetVisibleEnum.Visible and about.name != chosen:
-            hidden.append(about.name)
+            unread.append(about.name)
         elif about.typ == SheetTypeEnum.WorkSheet:
-            layout = layouts.get(about.name) or (
-                excel_layout(archive, about.name, name) if archive else Layout(name)
-            )
+            try:
+                layout = layouts.get(about.name) or (
+                    excel_layout(archive, about.name, name) if archive else Layout()
+                )
+            except ExtentError:
+                if chosen == about.name or chosen not in book.sheet_names:
+                    raise
+                unread.append(about.name)
+                continue
             cells = book.get_sheet_by_name(about.name)
             if head := cells.to_python(nrows=headers.HEADER_SEARCH_ROWS):
                 texts = [[cell for cell in row if isinstance(cell, str)] for row in head]
                 tabs[about.name] = _Tab(texts, cells, layout)
-    return tabs, hidden
+    return tabs, unread
 
 
 def _as_shown(tab: _Tab) -> NDArray[Any]:
     """The sheet's grid, with its errors written in and each merged value in all its rows."""
     values: NDArray[Any] = np.array(tab.cells.to_python(skip_empty_area=False), dtype=object)
     grid: NDArray[Any] = np.full(
-        np.maximum(values.shape, (tab.layout.height, tab.layout.width)), "", object
+        np.maximum(values.shape, (tab.layout.extent.height, tab.layout.extent.width)), "", object
     )
     grid[: values.shape[0], : values.shape[1]] = values
     for place, text in tab.layout.failed.items():
@@ -87,7 +94,7 @@ def read_workbook(
 ) -> Sheet:
     """The sheet ``tab`` if the workbook has it, and otherwise the likeliest visible one."""
     try:
-        tabs, hidden_tabs = _tabs(data, name, tab)
+        tabs, unread_tabs = _tabs(data, name, tab)
         if not tabs:
             raise InputError(f"{quoted(name)} is empty.")
         order = sorted(
@@ -135,7 +142,7 @@ def read_workbook(
         FrameBody(pd.DataFrame(grid[kept], dtype=object), kept + 1),
         how_read,
         has_header=bool(header),
-        tabs=order + hidden_tabs,
+        tabs=order + unread_tabs,
         alike=[other for other in order[1:] if tabs[other].names_found(names) == found],
         hidden_rows=int(hidden.sum()),
         notices=notices,

@@ -13,6 +13,7 @@ def excel_layout(archive: zipfile.ZipFile, tab: str, file: str) -> Layout:
     link = dict(reader.sheet_links(archive, books[0]))[tab]
     part = {key: target for key, _, target in links(archive, books[0])}[link]
     part = {name.lower(): name for name in archive.namelist()}[part.lower()]
-    layout = Layout(file)
+    layout = Layout()
     reader.scan(archive.open(part), layout)
+    layout.extent.check(tab, file)
     return layout

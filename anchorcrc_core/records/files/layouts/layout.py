@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from anchorcrc_core.records.limits import check_extent
-
-Cell = tuple[int, int]
+from anchorcrc_core.records.files.layouts.extent import Cell, Extent
 
 # The error codes of the binary formats.
 ERROR_TEXT = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
@@ -12,13 +10,7 @@ ERROR_TEXT = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!
 
 @dataclass
 class Layout:
-    file: str
-    height: int = 0
-    width: int = 0
+    extent: Extent = field(default_factory=Extent)
     hidden: list[range] = field(default_factory=list)
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
     failed: dict[Cell, str] = field(default_factory=dict)  # The reader gives these as blanks.
-
-    def reach(self, row: int, column: int) -> None:
-        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
-        check_extent(self.height, self.width, self.file)

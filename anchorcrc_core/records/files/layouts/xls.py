@@ -14,14 +14,16 @@ def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
         )
     except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError) as error:
         raise ValueError("not a workbook") from error
-    layouts = {}
+    layouts, blanks = {}, (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
     for sheet in book.sheets():
-        layout = layouts[sheet.name] = Layout(file)
+        layout = layouts[sheet.name] = Layout()
         layout.hidden = [range(i, i + 1) for i, row in sheet.rowinfo_map.items() if row.hidden]
         for row in range(sheet.nrows):
-            for column, kind in enumerate(sheet.row_types(row)):
+            kinds = sheet.row_types(row)
+            layout.extent.add(row, [i for i, kind in enumerate(kinds) if kind not in blanks])
+            for column, kind in enumerate(kinds):
                 if kind == xlrd.XL_CELL_ERROR:
-                    layout.reach(row, column)
                     code = sheet.cell_value(row, column)
                     layout.failed[row, column] = ERROR_TEXT.get(code, "#NULL!")
+        layout.extent.check(sheet.name, file)
     return layouts

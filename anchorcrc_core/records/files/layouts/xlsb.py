@@ -30,18 +30,21 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 def scan(stream: IO[bytes], layout: Layout) -> None:
     row = 0
+    filled: list[int] = []
     for kind, record in _records(stream.read()):
         if kind == _ROW:
-            row = int.from_bytes(record[:4], "little")
+            layout.extent.add(row, sorted(filled))
+            row, filled = int.from_bytes(record[:4], "little"), []
             if record[11] & 16:
                 layout.hidden.append(range(row, row + 1))
         elif kind in _VALUES:
-            layout.reach(row, column := int.from_bytes(record[:4], "little"))
+            filled.append(column := int.from_bytes(record[:4], "little"))
             if kind in _ERRORS:
                 layout.failed[row, column] = ERROR_TEXT.get(record[8], "#NULL!")
         elif kind == _MERGE:
             top, bottom, left, right = struct.unpack_from("<4I", record)
             layout.merged.append(((top, left), (bottom, right)))
+    layout.extent.add(row, sorted(filled))
 
 
 def sheet_links(archive: zipfile.ZipFile, book: str) -> Iterator[tuple[str, str]]:

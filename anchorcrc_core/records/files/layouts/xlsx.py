@@ -21,20 +21,20 @@ def scan(stream: IO[bytes], layout: Layout) -> None:
         number = int(row.get("r", number + 2)) - 1
         if row.get("hidden") in ("1", "true"):
             layout.hidden.append(range(number, number + 1))
-        column = last = -1
+        column, filled = -1, []
         for cell in row.iterchildren("{*}c"):
             place = cell.get("r")
             column = _column(place.rstrip("0123456789")) if place else column + 1
             if not len(cell):
                 continue
-            last, kind = max(last, column), cell.get("t")
+            filled.append(column)
+            kind = cell.get("t")
             if kind == "e":
                 layout.failed[number, column] = cell.findtext("{*}v") or UNCALCULATED
             # A formula whose result is empty text is of kind "str".
             elif kind != "str" and str(cell[0].tag).endswith("}f") and not cell.findtext("{*}v"):
                 layout.failed[number, column] = UNCALCULATED
-        if last >= 0:
-            layout.reach(number, last)
+        layout.extent.add(number, sorted(filled))
 
 
 def sheet_links(archive: zipfile.ZipFile, book: str) -> Iterator[tuple[str, str]]:
