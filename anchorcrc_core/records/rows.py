@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ _EDGE_ROWS = 500
 _HEADER_ROWS = 3
 _ENOUGH_FOR_A_PATTERN = 10
 _NEARLY_ALL = 0.9
+_NAMELESS = re.compile(r"\(column \d+\)")
 _PHRASE = r'[^\d\s]{3}.*\s|\s.*[^\d\s-]{3}|[={"]'
 _TOTAL = (
     r"(?:(?:grand|sub)[ -]?)?"
@@ -142,6 +144,15 @@ def _has_anything(sheet: Sheet, among: BoolArray) -> BoolArray:
     return found
 
 
+def _is_beside_the_table(sheet: Sheet, among: BoolArray) -> BoolArray:
+    """The rows that have nothing under any heading."""
+    found = np.zeros(len(sheet), dtype=bool)
+    named = [not _NAMELESS.fullmatch(column) for column in sheet.columns]
+    if not all(named) and len(rows := np.flatnonzero(among)):
+        found[rows] = [not any(compress(row, named)) for row in sheet.body.rows(rows)]
+    return found
+
+
 def rows_of_people(
     part: Part, labels: "pd.Series[str]", coded: Mapping[str, Levels]
 ) -> tuple[BoolArray, list[Notice]]:
@@ -163,7 +174,9 @@ def rows_of_people(
     has_values = has_data | has_prose
     if roles.id is None:
         kept = has_values | (labels != "").to_numpy()
-        kept |= _has_anything(sheet, ~kept)
+        elsewhere = _has_anything(sheet, ~kept)
+        unsure = unsure | _is_beside_the_table(sheet, elsewhere)
+        kept |= elsewhere
     else:
         kept = filled
         orphans = _has_anything(sheet, ~kept) if roles.all_signalled else has_values & ~kept

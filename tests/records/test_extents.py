@@ -14,7 +14,7 @@ from tests.records.building import (
     rewritten,
     workbook,
 )
-from tests.support import RECORD_FILES
+from tests.support import RECORD_FILES, codes
 
 ROWS = [HEADER, *people()]
 
@@ -83,3 +83,11 @@ def test_a_full_sheet_has_a_limit_too(load, monkeypatch):
     monkeypatch.setattr(limits, "MAX_SHEET_CELLS", 146)
     with pytest.raises(InputError, match="49 rows by 3 columns, and the limit is 146 cells"):
         load(workbook(ROWS))
+
+
+def test_a_stray_cell_does_not_pass_for_a_person_unasked(load):
+    (notice,) = load(with_cell("F200")).warnings
+    assert (notice.code, "row 200 " in notice.message) == ("odd_id", True)
+    rows = [["signal", "review", "age", None], *([s or None, r, 60, "x"] for _, s, r in people())]
+    records = load(workbook(rows))
+    assert (records.counts, codes(records)) == (COUNTS, set())
