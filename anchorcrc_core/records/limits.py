@@ -4,6 +4,7 @@ from anchorcrc_core.checks import InputError, quoted
 
 MAX_BYTES = 200 * 1024**2
 MAX_ROWS = 5_000_000
+MAX_COLUMNS = 50_000
 MAX_UNPACKED_BYTES = 1024**3
 MAX_SHEET_CELLS = 50_000_000
 MAX_STREAMS = 20
@@ -22,6 +23,14 @@ def check_rows(rows: int, name: str) -> None:
         raise InputError(
             f"{quoted(name)} has more than {MAX_ROWS:,} rows, which is the limit. List only the "
             "signalled and the reviewed, and give the registry size."
+        )
+
+
+def check_columns(columns: int, name: str) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{quoted(name)} has more than {MAX_COLUMNS:,} columns, which is the limit. Keep only "
+            "the columns that are needed, and check that each row is on a line of its own."
         )
 
 

@@ -12,6 +12,7 @@ from tests.records.building import (
     open_document,
     people,
     rewritten,
+    text,
     workbook,
 )
 from tests.support import RECORD_FILES, codes
@@ -91,3 +92,33 @@ def test_a_stray_cell_does_not_pass_for_a_person_unasked(load):
     rows = [["signal", "review", "age", None], *([s or None, r, 60, "x"] for _, s, r in people())]
     records = load(workbook(rows))
     assert (records.counts, codes(records)) == (COUNTS, set())
+
+
+def wide(columns, **dialect):
+    header = [*HEADER, *(f"v{i}" for i in range(columns - 3))]
+    return text([header, [1, 1, 1, *[0] * (columns - 3)]], **dialect)
+
+
+def test_a_text_file_may_have_50_000_columns():
+    assert len(open_bytes(wide(50_000).encode(), "wide").columns) == 50_000
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        wide(50_001),
+        wide(50_001, delimiter=" "),
+        "sep=:\n" + wide(50_001, delimiter=":"),
+        text([HEADER, *people() * 5, [0] * 50_001]),
+    ],
+    ids=["commas", "spaces", "declared", "a late row"],
+)
+def test_a_wider_text_file_is_refused(load, content):
+    with pytest.raises(InputError, match="more than 50,000 columns"):
+        load(content)
+
+
+def test_the_commas_and_spaces_of_a_long_note_are_not_columns(load):
+    rows = [[*HEADER, "note"], *([*row, ""] for row in people())]
+    rows[5][3], rows[6][3] = "a, " * 60_000, "a " * 60_000
+    assert load(text(rows)).counts == COUNTS

@@ -4,24 +4,46 @@ import csv
 import io
 import re
 import string
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, islice
 
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.records.files import headers
 from anchorcrc_core.records.files.delimited import DelimitedBody, parsed
 from anchorcrc_core.records.files.encodings import CODE_PAGES, as_utf8, detect_encoding
+from anchorcrc_core.records.limits import MAX_COLUMNS, check_columns
 from anchorcrc_core.records.sheet import Sheet
 from anchorcrc_core.records.values import MEANINGS, normalised
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _NAMES = _SEPARATORS | {" ": "spaces"}
 _HEAD_BYTES = 2_000_000
+_LINE_END = re.compile(rb"[\r\n]|\Z")
 _MARKUP = {
     "a web page, whatever its name says": rb"\s*(<!doctype|<html|<table|<meta|<style|mime-version)",
     "XML": rb"\s*<\?xml",
     "JSON": rb'\s*(\[\s*)?\{\s*"',
 }
+
+
+def _long_lines(data: bytes) -> Iterator[bytes]:
+    """The start of each line that is long enough to have too many columns."""
+    start = 0
+    while (end := start + MAX_COLUMNS) <= len(data):
+        last = max(data.rfind(b"\n", start, end), data.rfind(b"\r", start, end))
+        if last < 0:
+            last = next(_LINE_END.finditer(data, end)).start()
+            yield data[start : min(last, start + _HEAD_BYTES)]
+        start = last + 1
+
+
+def _check_width(data: bytes, name: str) -> None:
+    """This comes before any parsing, which holds a whole row's cells in memory."""
+    for line in _long_lines(data):
+        if b'"' in line:
+            line = re.sub(rb'"[^"]*("|\Z)', b"", line)
+        most = max(line.count(separator.encode()) for separator in _SEPARATORS)
+        check_columns(1 + (most or line.count(b" ")), name)
 
 
 def _first_rows(head: str, separator: str) -> tuple[list[list[str]], list[int]]:
@@ -87,10 +109,11 @@ def read_text(data: bytes, name: str, expected: Collection[str], encoding: str |
             raise InputError(
                 f"{quoted(name)} is {kind}. Open it in Excel, and save it as a workbook or as CSV."
             )
+    _check_width(data, name)
     first_row = 1
     if declared := re.match(rb'"?sep=([ -~\t])"?[^\r\n\w]*(\r\n|\r|\n)', data, re.IGNORECASE):
         data, first_row = data[declared.end() :], 2
-    cut = re.compile(rb"[\r\n]|\Z").search(data, min(len(data), _HEAD_BYTES))
+    cut = _LINE_END.search(data, min(len(data), _HEAD_BYTES))
     head = data[: cut.end() if cut else None].decode()
     if not head.strip(string.whitespace + "".join(_SEPARATORS) + '"'):
         raise InputError(f"{quoted(name)} is empty.")
@@ -101,6 +124,7 @@ def read_text(data: bytes, name: str, expected: Collection[str], encoding: str |
         raise InputError(f"{quoted(name)} is not a table.") from None
     if not any(cell.strip() for row in rows for cell in row):
         raise InputError(f"{quoted(name)} has no header in its first {len(rows)} rows.")
+    check_columns(max(map(len, rows)), name)
 
     first, found = headers.find_header(rows, expected)
     lines = re.finditer(rb"\r\n|\r|\n|\Z", data)
