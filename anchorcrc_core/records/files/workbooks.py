@@ -74,7 +74,7 @@ def _as_shown(tab: _Tab) -> NDArray[Any]:
         np.maximum(values.shape, (tab.layout.extent.height, tab.layout.extent.width)), "", object
     )
     grid[: values.shape[0], : values.shape[1]] = values
-    for place, text in tab.layout.failed.items():
+    for place, text in tab.layout.shown.items():
         grid[place] = text
     for (top, left), (bottom, right) in tab.cells.merged_cell_ranges or tab.layout.merged:
         if top >= grid.shape[0] or left >= grid.shape[1]:

@@ -13,4 +13,4 @@ class Layout:
     extent: Extent = field(default_factory=Extent)
     hidden: list[range] = field(default_factory=list)
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
-    failed: dict[Cell, str] = field(default_factory=dict)  # The reader gives these as blanks.
+    shown: dict[Cell, str] = field(default_factory=dict)  # In place of what the reader gives.

@@ -47,6 +47,6 @@ def open_document_layouts(archive: zipfile.ZipFile, file: str) -> dict[str, Layo
             continue
         tab = element.get(f"{_TABLE}name")
         layout.extent.check(tab, file)
-        layout.failed = {cell: text for block, text in texts.items() for cell in product(*block)}
+        layout.shown = {cell: text for block, text in texts.items() for cell in product(*block)}
         layouts[tab], layout, top, texts = layout, Layout(), 0, {}
     return layouts

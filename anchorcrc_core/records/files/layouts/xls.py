@@ -24,6 +24,6 @@ def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
             for column, kind in enumerate(kinds):
                 if kind == xlrd.XL_CELL_ERROR:
                     code = sheet.cell_value(row, column)
-                    layout.failed[row, column] = ERROR_TEXT.get(code, "#NULL!")
+                    layout.shown[row, column] = ERROR_TEXT.get(code, "#NULL!")
         layout.extent.check(sheet.name, file)
     return layouts

@@ -40,7 +40,7 @@ def scan(stream: IO[bytes], layout: Layout) -> None:
         elif kind in _VALUES:
             filled.append(column := int.from_bytes(record[:4], "little"))
             if kind in _ERRORS:
-                layout.failed[row, column] = ERROR_TEXT.get(record[8], "#NULL!")
+                layout.shown[row, column] = ERROR_TEXT.get(record[8], "#NULL!")
         elif kind == _MERGE:
             top, bottom, left, right = struct.unpack_from("<4I", record)
             layout.merged.append(((top, left), (bottom, right)))

@@ -30,10 +30,10 @@ def scan(stream: IO[bytes], layout: Layout) -> None:
             filled.append(column)
             kind = cell.get("t")
             if kind == "e":
-                layout.failed[number, column] = cell.findtext("{*}v") or UNCALCULATED
+                layout.shown[number, column] = cell.findtext("{*}v") or UNCALCULATED
             # A formula whose result is empty text is of kind "str".
             elif kind != "str" and str(cell[0].tag).endswith("}f") and not cell.findtext("{*}v"):
-                layout.failed[number, column] = UNCALCULATED
+                layout.shown[number, column] = UNCALCULATED
         layout.extent.add(number, sorted(filled))
 
 
