@@ -14,6 +14,7 @@ from anchorcrc_core.checks import InputError, quoted, whole_number
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.records.cell_checks import refuse_footnote_marks
 from anchorcrc_core.records.ids import spelled_out, too_long_to_store
 from anchorcrc_core.records.limits import MAX_STREAMS, check_rows
 from anchorcrc_core.records.linking import Positions, RowIndex, link
@@ -150,6 +151,7 @@ def _rows(part: Part) -> _Rows:
     labels = row_labels(part)
     coded = {column: Levels.of(sheet[column]) for column in roles.coded}
     kept, notices = rows_of_people(part, labels, coded)
+    refuse_footnote_marks(sheet, [*roles.columns, *filter(None, [roles.tier])], kept)
     labels = labels if kept.all() else labels[kept]
     if roles.id:
         labels, rounded = spelled_out(labels)

@@ -84,7 +84,11 @@ def open_document(rows, hidden=()):
 
 
 def binary_workbook(rows, hidden=()):
-    """The least .xlsb file, by the record numbers of [MS-XLSB]. "#N/A" becomes an error cell."""
+    """The least .xlsb file, by the record numbers of [MS-XLSB]. "#N/A" becomes an error cell.
+
+    A pair of texts becomes a shared string whose second part is raised.
+    """
+    strings = []
 
     def record(kind, body=b""):
         number = [kind] if kind < 128 else [kind & 127 | 128, kind >> 7]
@@ -97,16 +101,22 @@ def binary_workbook(rows, hidden=()):
         place = struct.pack("<II", column, 0)
         if value == "#N/A":
             return record(3, place + b"\x2a")
+        if isinstance(value, tuple):
+            runs = struct.pack("<I4H", 2, 0, 0, len(value[0]), 1)
+            strings.append(record(19, b"\x01" + wide("".join(value)) + runs))
+            return record(7, place + struct.pack("<I", len(strings) - 1))
         if isinstance(value, str):
             return record(6, place + wide(value))
         return b"" if value is None else record(5, place + struct.pack("<d", value))
 
-    def link(kind, target):
-        return (
-            '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
-            '<Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/'
-            f'relationships/{kind}" Target="{target}"/></Relationships>'
+    def links(**targets):
+        each = (
+            f'<Relationship Id="rId{i}" Type="http://schemas.openxmlformats.org/officeDocument/2006/'
+            f'relationships/{kind}" Target="{target}"/>'
+            for i, (kind, target) in enumerate(targets.items(), start=1)
         )
+        space = "http://schemas.openxmlformats.org/package/2006/relationships"
+        return f'<Relationships xmlns="{space}">{"".join(each)}</Relationships>'
 
     cells = b"".join(
         record(0, struct.pack("<IIHBBBI", i, 0, 300, 0, 16 * (i in hidden), 0, 0))
@@ -116,11 +126,19 @@ def binary_workbook(rows, hidden=()):
     extent = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
     tab = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide("S"))
     book = record(131) + record(143) + tab + record(144) + record(157, bytes(26)) + record(132)
+    fonts = b"".join(record(43, struct.pack("<4H", 220, 0, 400, raised)) for raised in (0, 1))
     return zipped(
         {
-            "_rels/.rels": link("officeDocument", "xl/workbook.bin"),
+            "_rels/.rels": links(officeDocument="xl/workbook.bin"),
             "xl/workbook.bin": book,
-            "xl/_rels/workbook.bin.rels": link("worksheet", "worksheets/sheet1.bin"),
+            "xl/_rels/workbook.bin.rels": links(
+                worksheet="worksheets/sheet1.bin",
+                styles="styles.bin",
+                sharedStrings="sharedStrings.bin",
+            ),
+            "xl/styles.bin": fonts + record(617, bytes(4)) + record(618),
+            "xl/sharedStrings.bin": record(159, struct.pack("<II", *[len(strings)] * 2))
+            + b"".join(strings),
             "xl/worksheets/sheet1.bin": record(129) + extent + record(145) + cells + record(146),
         }
     )

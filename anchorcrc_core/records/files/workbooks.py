@@ -16,7 +16,7 @@ from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records import limits
 from anchorcrc_core.records.files import archives, headers
-from anchorcrc_core.records.files.layouts.excel import excel_layout
+from anchorcrc_core.records.files.layouts.excel import ExcelLayouts
 from anchorcrc_core.records.files.layouts.extent import ExtentError
 from anchorcrc_core.records.files.layouts.layout import Layout
 from anchorcrc_core.records.files.layouts.ods import open_document_layouts
@@ -37,14 +37,19 @@ class _Tab(NamedTuple):
         return max(headers.names_found(row, names) for row in self.head)
 
 
+def _layouts(data: bytes, name: str) -> dict[str, Layout] | ExcelLayouts:
+    if not data.startswith(archives.ZIP):
+        return old_excel_layouts(data, name)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    limits.check_unpacked(sum(part.file_size for part in archive.infolist()), name)
+    if "content.xml" in archive.namelist():
+        return open_document_layouts(archive, name)
+    return ExcelLayouts(archive, name)
+
+
 def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], list[str]]:
     """The visible sheets that hold anything, with the chosen one, and the names of those unread."""
-    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(archives.ZIP) else None
-    layouts = {} if archive else old_excel_layouts(data, name)
-    if archive:
-        limits.check_unpacked(sum(part.file_size for part in archive.infolist()), name)
-        if "content.xml" in archive.namelist():
-            layouts = open_document_layouts(archive, name)
+    layouts = _layouts(data, name)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     tabs, unread = {}, []
     for about in book.sheets_metadata:
@@ -52,9 +57,7 @@ def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], 
             unread.append(about.name)
         elif about.typ == SheetTypeEnum.WorkSheet:
             try:
-                layout = layouts.get(about.name) or (
-                    excel_layout(archive, about.name, name) if archive else Layout()
-                )
+                layout = layouts[about.name]
             except ExtentError:
                 if chosen == about.name or chosen not in book.sheet_names:
                     raise
@@ -68,7 +71,7 @@ def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], 
 
 
 def _as_shown(tab: _Tab) -> NDArray[Any]:
-    """The sheet's grid, with its errors written in and each merged value in all its rows."""
+    """The sheet's grid, with its errors and marks written in and each merged value in all its rows."""
     values: NDArray[Any] = np.array(tab.cells.to_python(skip_empty_area=False), dtype=object)
     grid: NDArray[Any] = np.full(
         np.maximum(values.shape, (tab.layout.extent.height, tab.layout.extent.width)), "", object

@@ -1,5 +1,6 @@
 """Find a sheet among the parts of an .xlsx or .xlsb file."""
 
+import posixpath
 import zipfile
 
 from anchorcrc_core.records.files.layouts import xlsb, xlsx
@@ -7,13 +8,20 @@ from anchorcrc_core.records.files.layouts.layout import Layout
 from anchorcrc_core.records.files.layouts.xml_parts import links
 
 
-def excel_layout(archive: zipfile.ZipFile, tab: str, file: str) -> Layout:
-    books = [target for _, kind, target in links(archive, "") if kind.endswith("officeDocument")]
-    reader = xlsb if books[0].endswith(".bin") else xlsx
-    link = dict(reader.sheet_links(archive, books[0]))[tab]
-    part = {key: target for key, _, target in links(archive, books[0])}[link]
-    part = {name.lower(): name for name in archive.namelist()}[part.lower()]
-    layout = Layout()
-    reader.scan(archive.open(part), layout)
-    layout.extent.check(tab, file)
-    return layout
+class ExcelLayouts:
+    def __init__(self, archive: zipfile.ZipFile, file: str) -> None:
+        books = [
+            target for _, kind, target in links(archive, "") if kind.endswith("officeDocument")
+        ]
+        spellings = {name.lower(): name for name in archive.namelist()}
+        self._file, self._parts, by_kind = file, {}, {}
+        for key, kind, target in links(archive, books[0]):
+            if part := spellings.get(target.lower()):
+                self._parts[key] = by_kind[posixpath.basename(kind)] = part
+        reader = xlsb.Reader if books[0].endswith(".bin") else xlsx.Reader
+        self._reader = reader(archive, books[0], by_kind)
+
+    def __getitem__(self, tab: str) -> Layout:
+        layout = self._reader.layout(self._parts[self._reader.sheet_links[tab]])
+        layout.extent.check(tab, self._file)
+        return layout

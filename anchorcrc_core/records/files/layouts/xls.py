@@ -3,6 +3,8 @@
 import io
 
 from anchorcrc_core.records.files.layouts.layout import ERROR_TEXT, Layout
+from anchorcrc_core.records.files.layouts.runs import runs_of
+from anchorcrc_core.records.footnotes import marked_text
 
 
 def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
@@ -15,6 +17,7 @@ def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
     except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError) as error:
         raise ValueError("not a workbook") from error
     layouts, blanks = {}, (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
+    raised_fonts = {font.font_index for font in book.font_list if font.escapement == 1}
     for sheet in book.sheets():
         layout = layouts[sheet.name] = Layout()
         layout.hidden = [range(i, i + 1) for i, row in sheet.rowinfo_map.items() if row.hidden]
@@ -25,5 +28,8 @@ def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
                 if kind == xlrd.XL_CELL_ERROR:
                     code = sheet.cell_value(row, column)
                     layout.shown[row, column] = ERROR_TEXT.get(code, "#NULL!")
+        for place, starts in sheet.rich_text_runlist_map.items():
+            if text := marked_text(runs_of(sheet.cell_value(*place), starts, raised_fonts)):
+                layout.shown[place] = text
         layout.extent.check(sheet.name, file)
     return layouts

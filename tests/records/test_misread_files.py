@@ -1,0 +1,80 @@
+"""Files that look right in a spreadsheet, but hold something else: read right, or named."""
+
+import io
+
+import pytest
+import xlsxwriter
+
+from anchorcrc_core import InputError, read_counts
+from tests.records.building import COUNTS, HEADER, binary_workbook, people, text
+from tests.support import RECORD_FILES
+
+COUNTS_HEADER = ["site", "n1", "n2", "n3", "n4", "n5", "n6"]
+NORTH, SOUTH = ["North", 14, 17, 6, 166, 66, 763], ["South", 20, 12, 8, 160, 90, 710]
+
+
+def sites(column=1, value=14):
+    return [COUNTS_HEADER, [*NORTH[:column], value, *NORTH[column + 1 :]], SOUTH]
+
+
+def written(rows, change=lambda book, sheet: None, script=1, **options):
+    """As XlsxWriter saves it. The second of a pair of texts is raised, or lowered if ``script`` is 2."""
+    with xlsxwriter.Workbook(output := io.BytesIO(), options) as book:
+        sheet, raised = book.add_worksheet(), book.add_format({"font_script": script})
+        for i, row in enumerate(rows):
+            for j, cell in enumerate(row):
+                if isinstance(cell, tuple):
+                    sheet.write_rich_string(i, j, cell[0], raised, cell[1])
+                else:
+                    sheet.write(i, j, cell)
+        change(book, sheet)
+    return output.getvalue()
+
+
+MARKED = {
+    "shared string": lambda: written(sites(1, ("14", "1"))),
+    "inline string": lambda: written(sites(1, ("14", "1")), constant_memory=True),
+    "two marks": lambda: written(sites(1, ("1", "1,234"))),
+    "letter": lambda: written(sites(1, ("14", "A)"))),
+    "xlsb": lambda: binary_workbook(sites(1, ("14", "1"))),
+    "xls": (RECORD_FILES / "footnote.xls").read_bytes,
+    "ods": (RECORD_FILES / "footnote.ods").read_bytes,
+    "character": lambda: text(sites(1, "14¹")),
+    "character before": lambda: text(sites(1, "²14")),
+    "character in a workbook": lambda: written(sites(1, "14 ⁽²⁾")),
+}
+
+
+@pytest.mark.parametrize("form", MARKED)
+def test_a_count_with_a_footnote_mark_is_named(saved, form):
+    with pytest.raises(InputError, match=r"“n1” has a number with a superscript.* row 2 "):
+        read_counts(saved(MARKED[form]()))
+
+
+def test_a_year_with_a_footnote_mark_is_named(saved):
+    rows = [["year", *COUNTS_HEADER[1:]], [2019, *NORTH[1:]], [("2020", "1"), *SOUTH[1:]]]
+    with pytest.raises(InputError, match=r"“year” has a number with a superscript.* row 3 "):
+        read_counts(saved(written(rows)))
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [(0, ("1003", "2")), (0, "P1003ᵃ"), (1, "¹"), (2, ("1", "1"))]
+)
+def test_a_persons_cell_with_a_footnote_mark_is_named(load, column, value):
+    rows = [HEADER, *people()]
+    rows[3][column] = value
+    with pytest.raises(InputError, match=rf"“{HEADER[column]}” has .* superscript.* row 4 "):
+        load(written(rows), id="id")
+
+
+@pytest.mark.parametrize("label", ["30 kg/m²", "1ˢᵗ", "2ⁿᵈ line", "WBC > 4×10⁹", "¹⁸F-FDG", "1º"])
+def test_units_and_ordinals_are_not_marks(saved, label):
+    assert read_counts(saved(text(sites(0, label)))).labels == (label, "South")
+
+
+def test_other_formatting_and_unused_marks_change_nothing(load, saved):
+    rows = [["site", *(("n", str(i)) for i in range(1, 7))], *sites(1, ("1", "4"))[1:]]
+    assert read_counts(saved(written(rows, script=2))).population == 2032
+    rows = [[*HEADER, "dose"], *([*row, ("10", "3")] for row in people())]
+    records = load(written(rows), id="id")
+    assert (records.counts, records.warnings) == (COUNTS, ())
