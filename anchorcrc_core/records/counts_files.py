@@ -14,7 +14,7 @@ from anchorcrc_core.records.counts_rows import (
     checked_against_totals,
     read_rows,
 )
-from anchorcrc_core.records.cell_checks import refuse_footnote_marks
+from anchorcrc_core.records.cell_checks import check_cells
 from anchorcrc_core.records.files import Source, open_source
 from anchorcrc_core.records.sheet import Sheet
 from anchorcrc_core.records.values import MEANINGS, cell_text, normalised
@@ -99,7 +99,7 @@ def counts_sheet(sheet: Sheet, *, is_chosen: bool = False) -> CountsSheet:
         texts = {str(heading): list(map(cell_text, cells)) for heading, cells in frame.items()}
         numbers, texts = counts_layouts.as_rows(frame.index.tolist(), texts)
         texts = {name: cells for name, cells in texts.items() if not _holds_nothing(name, cells)}
-        refuse_footnote_marks(sheet, texts)
+        check_cells(sheet, texts)
         header = columns.read_header(list(texts))
         shape = min(header.shapes, key=lambda each: len(columns.missing(each, header.keys)))
         if absent := columns.missing(shape, header.keys):

@@ -14,7 +14,7 @@ from anchorcrc_core.checks import InputError, quoted, whole_number
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.notice import Notice
-from anchorcrc_core.records.cell_checks import refuse_footnote_marks
+from anchorcrc_core.records.cell_checks import RECALCULATE, check_cells, refuse_footnote_marks
 from anchorcrc_core.records.ids import spelled_out, too_long_to_store
 from anchorcrc_core.records.limits import MAX_STREAMS, check_rows
 from anchorcrc_core.records.linking import Positions, RowIndex, link
@@ -22,6 +22,7 @@ from anchorcrc_core.records.roles import Part
 from anchorcrc_core.records.rows import row_labels, rows_of_people
 from anchorcrc_core.records.values import (
     MISSING,
+    UNCALCULATED,
     YES,
     Codebook,
     Codes,
@@ -151,7 +152,9 @@ def _rows(part: Part) -> _Rows:
     labels = row_labels(part)
     coded = {column: Levels.of(sheet[column]) for column in roles.coded}
     kept, notices = rows_of_people(part, labels, coded)
-    refuse_footnote_marks(sheet, [*roles.columns, *filter(None, [roles.tier])], kept)
+    check_cells(sheet, filter(None, [roles.id, *roles.divisions]), kept)
+    for column in roles.coded:  # Their uncalculated formulas are values for the user to map.
+        refuse_footnote_marks(sheet, column, kept)
     labels = labels if kept.all() else labels[kept]
     if roles.id:
         labels, rounded = spelled_out(labels)
@@ -190,8 +193,10 @@ def _decode(sheets: Sequence[_Rows], books: Mapping[str, Codebook]) -> list[dict
             except UnknownValuesError as error:
                 unknown.setdefault(column, Counter()).update(error.values[column])
     if unknown:
-        shifted = (n.message for rows in sheets for n in rows.notices if n.code == "uneven_rows")
-        raise UnknownValuesError({c: dict(n) for c, n in unknown.items()}, " ".join(shifted))
+        hints = [n.message for rows in sheets for n in rows.notices if n.code == "uneven_rows"]
+        if any(UNCALCULATED in values for values in unknown.values()):
+            hints.append(f"Some formulas were never calculated. {RECALCULATE}")
+        raise UnknownValuesError({c: dict(n) for c, n in unknown.items()}, " ".join(hints))
     return decoded
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.records.cell_checks import refuse_uncalculated
 from anchorcrc_core.records.ids import ID_NAME
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.roles import Part
@@ -181,6 +182,7 @@ def rows_of_people(
         kept = filled
         orphans = _has_anything(sheet, ~kept) if roles.all_signalled else has_values & ~kept
         if (orphans := orphans & ~is_text).any():
+            refuse_uncalculated(sheet, roles.id, orphans)
             raise InputError(
                 f"There is no ID in {sheet.describe(np.flatnonzero(orphans))}, though there are "
                 "other values. Fill in the ID, or delete the row."

@@ -5,8 +5,16 @@ import io
 import pytest
 import xlsxwriter
 
-from anchorcrc_core import InputError, read_counts
-from tests.records.building import COUNTS, HEADER, binary_workbook, people, text
+from anchorcrc_core import InputError, UnknownValuesError, read_counts
+from tests.records.building import (
+    COUNTS,
+    HEADER,
+    binary_workbook,
+    open_document,
+    people,
+    rewritten,
+    text,
+)
 from tests.support import RECORD_FILES
 
 COUNTS_HEADER = ["site", "n1", "n2", "n3", "n4", "n5", "n6"]
@@ -78,3 +86,44 @@ def test_other_formatting_and_unused_marks_change_nothing(load, saved):
     rows = [[*HEADER, "dose"], *([*row, ("10", "3")] for row in people())]
     records = load(written(rows), id="id")
     assert (records.counts, records.warnings) == (COUNTS, ())
+
+
+@pytest.mark.parametrize("mode", ["auto", "manual"])
+def test_a_count_that_was_never_calculated_is_not_zero(saved, mode):
+    content = written(sites(5, "=97-B2-C2"), lambda book, _: book.set_calc_mode(mode))
+    with pytest.raises(
+        InputError, match=r"“n5” has formulas that were never calculated, in row 2 "
+    ):
+        read_counts(saved(content))
+
+
+def test_an_open_documents_formula_without_a_result_is_not_blank(load):
+    formula = '<table:table-cell table:formula="of:=1"/>'
+    content = rewritten(open_document([HEADER, *people()]), "<table:table-cell/>", formula)
+    with pytest.raises(UnknownValuesError, match="never calculated"):
+        load(content)
+
+
+@pytest.mark.parametrize("column", ["id", "signal", "review", "site"])
+def test_records_that_were_never_calculated_are_named(load, column):
+    rows = [[*HEADER, "site"], *([*row, "North"] for row in people())]
+    for row in rows[1:]:
+        row[rows[0].index(column)] = "=Z1"
+    with pytest.raises(InputError, match=r"formulas.* never calculated.* Open the workbook"):
+        load(written(rows), id="id", group="site")
+
+
+def test_a_calculated_zero_is_zero(saved):
+    def with_results(_, sheet):
+        sheet.write_formula("D2", "=20-B2-6", None, 0)
+        sheet.write_formula("F2", "=97-B2-C2", None, 66)
+
+    only_zero = written(sites(3, "=20-B2-6"))
+    saved_by_excel = rewritten(only_zero, ' fullCalcOnLoad="1"', "")
+    for content in (written(sites(), with_results), saved_by_excel):
+        assert read_counts(saved(content)).tables[0].cells.as_tuple() == (14, 17, 0, 166, 66, 763)
+
+
+def test_an_uncalculated_total_or_unused_column_changes_nothing(load):
+    rows = [[*HEADER, "age"], *([*row, "=2020-Z1"] for row in people()), ["Total", "=SUM(B2:B49)"]]
+    assert load(written(rows), id="id").counts == COUNTS

@@ -9,6 +9,7 @@ from typing import Any
 from anchorcrc_core.records.files.layouts.layout import Layout
 from anchorcrc_core.records.files.layouts.xml_parts import elements
 from anchorcrc_core.records.footnotes import Run, marked_text
+from anchorcrc_core.records.values import UNCALCULATED
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
@@ -54,7 +55,9 @@ def _scan_row(
     for cell in row.iterchildren(f"{_TABLE}*"):
         columns = range(left, left := left + _count(cell, "columns-repeated"))
         if not len(cell) and not any(key.endswith("value-type") for key in cell.attrib):
-            continue
+            if not cell.get(f"{_TABLE}formula"):
+                continue
+            texts[rows, columns] = UNCALCULATED
         # A sheet cannot be wider, so more repeats than this need not be listed to be refused.
         filled += columns if len(columns) <= _MOST_COLUMNS else [columns[0], columns[-1]]
         down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1

@@ -6,10 +6,13 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from anchorcrc_core.records.files.layouts.extent import Cell
 from anchorcrc_core.records.files.layouts.layout import Layout
 from anchorcrc_core.records.files.layouts.xml_parts import elements
 from anchorcrc_core.records.footnotes import marked_text
 from anchorcrc_core.records.values import UNCALCULATED
+
+_TRUE, _FALSE = ("1", "true"), ("0", "false")
 
 
 @cache
@@ -33,6 +36,11 @@ def _marked(text: Any) -> str | None:
     )
 
 
+def _awaits_calculation(settings: Any) -> bool:
+    """Programs that only write formulas leave this request, and a spreadsheet's save removes it."""
+    return settings.get("fullCalcOnLoad") in _TRUE or settings.get("calcOnSave") in _FALSE
+
+
 class Reader:
     def __init__(self, archive: zipfile.ZipFile, book: str, parts: Mapping[str, str]) -> None:
         """``parts`` names the workbook's other parts, by their kind."""
@@ -41,6 +49,7 @@ class Reader:
             sheet.get("name"): next((v for k, v in sheet.items() if k.endswith("}id")), "")
             for sheet in elements(archive.open(book), "{*}sheet")
         }
+        self._is_stale = any(map(_awaits_calculation, elements(archive.open(book), "{*}calcPr")))
         self._marked: dict[str, str] = {}
         strings = archive.read(parts["sharedStrings"]) if "sharedStrings" in parts else b""
         if b"superscript" in strings:
@@ -48,10 +57,11 @@ class Reader:
             self._marked = {str(number): text for number, text in enumerate(texts) if text}
 
     def layout(self, part: str) -> Layout:
-        layout, number = Layout(), -1
+        layout, number, has_results = Layout(), -1, False
+        zeros: list[Cell] = []
         for row in elements(self._archive.open(part), "{*}row"):
             number = int(row.get("r", number + 2)) - 1
-            if row.get("hidden") in ("1", "true"):
+            if row.get("hidden") in _TRUE:
                 layout.hidden.append(range(number, number + 1))
             column, filled, has_raised = -1, [], _is_raised(row)
             for cell in row.iterchildren("{*}c"):
@@ -67,12 +77,18 @@ class Reader:
                     shown = self._marked.get(cell.findtext("{*}v"))
                 elif kind == "inlineStr" and has_raised:
                     shown = _marked(cell)
-                # A formula whose result is empty text is of kind "str".
-                elif (
-                    kind != "str" and str(cell[0].tag).endswith("}f") and not cell.findtext("{*}v")
-                ):
-                    shown = UNCALCULATED
+                elif str(cell[0].tag).endswith("}f"):
+                    result = cell.findtext("{*}v")
+                    if result in ("0", "0.0"):
+                        zeros.append((number, column))
+                    elif result:
+                        has_results = True
+                    elif kind != "str":  # A formula whose result is empty text is of that kind.
+                        shown = UNCALCULATED
                 if shown:
                     layout.shown[number, column] = shown
             layout.extent.add(number, sorted(filled))
+        # Such programs store 0 for every result, unless they do work the results out.
+        if self._is_stale and not has_results:
+            layout.shown |= dict.fromkeys(zeros, UNCALCULATED)
         return layout
