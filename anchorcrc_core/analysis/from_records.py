@@ -8,6 +8,7 @@ from anchorcrc_core import checks
 from anchorcrc_core.analysis.entry import analyze
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.notice import Notice, RecordNotice
+from anchorcrc_core.records.empty_columns import refuse_empty_columns
 from anchorcrc_core.records.tabulate import Records
 
 
@@ -45,6 +46,8 @@ def analyze_records(records: Records, **options: Any) -> Result:
     2.0
     """
     checks.instance(records, "records", Records)
+    if not records.data.reviewed:
+        refuse_empty_columns(records.warnings)
     if records.sampling:
         options.setdefault("sampling", records.sampling)
     return with_record_warnings(analyze(records.data, **options), records.warnings)

@@ -27,6 +27,7 @@ IF_RIGHT = {
     "odd_id": "These rows really are people",
     "uneven_rows": "The cells of these rows are in the right columns",
     "rows_inside_quotes": "These lines are one cell, not people",
+    "empty_column": "This column really holds no answer",
     "hidden_rows": "The hidden rows count",
     "other_sheets": "The other sheets hold no records of this study",
     "not_the_people_drawn": "These are the people who were drawn, under other IDs",

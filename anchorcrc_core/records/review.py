@@ -7,6 +7,7 @@ import numpy as np
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.notice import Notice
+from anchorcrc_core.records.empty_columns import NO_COLOURS, about_empty_columns
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.people import People
 from anchorcrc_core.records.registry import registry_files
@@ -37,7 +38,7 @@ def _marked(people: People, column: str, answered: BoolArray) -> BoolArray:
         raise InputError(
             f"{answered.sum():,} people have a result, yet nobody is marked as sampled in "
             f"{quoted(column)} ({people.where(answered)}). Fill that column in; or, if exactly "
-            "those people are the random sample, do not name it."
+            f"those people are the random sample, do not name it. {NO_COLOURS}."
         )
     return marked
 
@@ -59,7 +60,7 @@ def review_of(people: People, size: int) -> Review:
 
     outside = (case if people.blank_result_is_no else answered) & ~sampled
     blank = (status == NOT_FOUND) & ~lost
-    notices = []
+    notices = list(about_empty_columns(people, sampled, answered | lost))
     if outside.any():
         message = (
             f"{outside.sum():,} people outside the sample have a result in {result} "

@@ -5,7 +5,13 @@ import io
 import pytest
 import xlsxwriter
 
-from anchorcrc_core import InputError, UnknownValuesError, read_counts
+from anchorcrc_core import (
+    InputError,
+    UnknownValuesError,
+    analyze_records,
+    read_counts,
+    read_records,
+)
 from tests.records.building import (
     COUNTS,
     HEADER,
@@ -15,7 +21,7 @@ from tests.records.building import (
     rewritten,
     text,
 )
-from tests.support import RECORD_FILES
+from tests.support import RECORD_FILES, codes
 
 COUNTS_HEADER = ["site", "n1", "n2", "n3", "n4", "n5", "n6"]
 NORTH, SOUTH = ["North", 14, 17, 6, 166, 66, 763], ["South", 20, 12, 8, 160, 90, 710]
@@ -127,3 +133,51 @@ def test_a_calculated_zero_is_zero(saved):
 def test_an_uncalculated_total_or_unused_column_changes_nothing(load):
     rows = [[*HEADER, "age"], *([*row, "=2020-Z1"] for row in people()), ["Total", "=SUM(B2:B49)"]]
     assert load(written(rows), id="id").counts == COUNTS
+
+
+def coloured(rows, column):
+    """With one column's answers as colours alone."""
+
+    def paint(book, sheet):
+        fills = [book.add_format({"bg_color": colour}) for colour in ("red", "green")]
+        for i, row in enumerate(rows[1:], start=1):
+            if row[column] is not None:
+                sheet.write_blank(i, column, None, fills[row[column]])
+
+    return written(rows, paint)
+
+
+REGISTRY = text([HEADER[:2], *(row[:2] for row in people())])
+SAMPLE = [[n, r] for n, _, r in people() if r is not None]
+LINKED = {"id": "id", "signal": "signal", "result": "review"}
+
+
+@pytest.mark.parametrize("as_csv", [False, True])
+def test_a_worksheet_marked_by_colour_is_named(saved, as_csv):
+    rows = [["id", "review"], *SAMPLE]
+    content = text([rows[0], *([n, ""] for n, _ in SAMPLE)]) if as_csv else coloured(rows, 1)
+    with pytest.raises(InputError, match=r"“review” of “sample” is empty\. Colours.* not read"):
+        read_records([saved(REGISTRY), saved(content, "sample")], **LINKED)
+
+
+def test_one_table_marked_by_colour_is_named(load):
+    content = coloured([HEADER, *people()], 2)
+    with pytest.raises(InputError, match=r"“review” of “records” is empty\. Colours"):
+        analyze_records(load(content))
+    assert "empty_column" in codes(load(content, values={"review": {"": False}}))
+    (notice,) = load(coloured([HEADER, *people()], 1)).warnings
+    assert (notice.code, "“signal”" in notice.message) == ("empty_column", True)
+
+
+def test_a_second_worksheet_marked_by_colour_is_asked_about(saved):
+    first = saved(written([["id", "review"], *SAMPLE[:12]]), "first")
+    second = saved(coloured([["id", "review"], *SAMPLE[12:]], 1), "second")
+    notice = read_records([saved(REGISTRY), first, second], **LINKED).warnings[0]
+    assert (notice.code, "“second”" in notice.message) == ("empty_column", True)
+
+
+def test_an_empty_column_is_ordinary_if_the_answers_are_elsewhere(saved):
+    registry = written([[*HEADER, "lab"], *(row[:2] for row in people())])
+    files = [saved(registry), saved(written([["id", "review"], *SAMPLE]), "sample")]
+    records = read_records(files, **LINKED | {"signal": ["signal", "lab"]})
+    assert (records.counts, records.warnings) == (COUNTS, ())
