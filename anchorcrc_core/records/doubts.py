@@ -24,6 +24,7 @@ IF_RIGHT = {
     "no_ids_in_common": "These files really have nobody in common",
     "ids_not_in_registry": "These people do belong to the registry",
     "ids_differ_by_zeros": "These IDs really are different people",
+    "ids_are_dates": "The IDs were issued in this form",
     "odd_id": "These rows really are people",
     "uneven_rows": "The cells of these rows are in the right columns",
     "rows_inside_quotes": "These lines are one cell, not people",

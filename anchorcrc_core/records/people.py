@@ -15,6 +15,7 @@ from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.labels import plain_text
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records.cell_checks import RECALCULATE, check_cells, refuse_footnote_marks
+from anchorcrc_core.records.date_ids import about_date_ids
 from anchorcrc_core.records.ids import spelled_out, too_long_to_store
 from anchorcrc_core.records.limits import MAX_STREAMS, check_rows
 from anchorcrc_core.records.linking import Positions, RowIndex, link
@@ -218,6 +219,7 @@ def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
     ids, person = None, np.arange(len(rows.sheet))
     if parts[0][1].id:
         ids = pd.concat([each.labels for each in sheets], ignore_index=True)
+        notices += about_date_ids(ids, rows)
         person, about_ids = link(ids, rows)
         notices += about_ids
     blank_is_no = any(books[roles.result].blank_is_no for _, roles in parts if roles.result)

@@ -11,6 +11,7 @@ from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.counts import BoolArray
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.records.cell_checks import refuse_uncalculated
+from anchorcrc_core.records.date_ids import DAY_OR_MONTH
 from anchorcrc_core.records.ids import ID_NAME
 from anchorcrc_core.records.linking import Positions
 from anchorcrc_core.records.roles import Part
@@ -81,6 +82,7 @@ def _unlike_ids(labels: "pd.Series[str]", filled: BoolArray) -> BoolArray | None
     if wordy.any():
         rest = labels[wordy]
         has_digit, is_phrase = (rest.str.contains(p).to_numpy() for p in (r"\d", _PHRASE))
+        is_phrase = is_phrase & ~rest.str.fullmatch(DAY_OR_MONTH).to_numpy()  # Once an ID.
         # Where most IDs are phrases, as in "Patient 12", that sets none apart.
         is_usual = 2 * (has_digit & is_phrase).sum() > filled.sum()
         wordy[wordy] = ~has_digit | (is_phrase & ~is_usual)

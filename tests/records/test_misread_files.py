@@ -1,5 +1,6 @@
 """Files that look right in a spreadsheet, but hold something else: read right, or named."""
 
+import datetime
 import io
 
 import pytest
@@ -20,6 +21,7 @@ from tests.records.building import (
     people,
     rewritten,
     text,
+    workbook,
 )
 from tests.support import RECORD_FILES, codes
 
@@ -180,4 +182,49 @@ def test_an_empty_column_is_ordinary_if_the_answers_are_elsewhere(saved):
     registry = written([[*HEADER, "lab"], *(row[:2] for row in people())])
     files = [saved(registry), saved(written([["id", "review"], *SAMPLE]), "sample")]
     records = read_records(files, **LINKED | {"signal": ["signal", "lab"]})
+    assert (records.counts, records.warnings) == (COUNTS, ())
+
+
+def with_ids(name):
+    return [HEADER, *([name(i), s, r] for i, (_, s, r) in enumerate(people(), start=1))]
+
+
+DATES = [
+    *(datetime.date(2026, 1, 5), datetime.datetime(2026, 1, 5), datetime.time(1, 5), 46027),
+    *("5-Jan", "05-janv", "05. Mai", "Jan-45", "Jan 45", "5-Jan-26", "1月5日"),
+    *("1/5/2026", "1/5/26", "05.01.2026", "2026-01-05", "2026-01-05 00:00:00"),
+]
+
+
+@pytest.mark.parametrize("date", DATES, ids=str)
+def test_an_id_that_became_a_date_is_named(saved, load, date):
+    rows = with_ids(lambda i: f"13-{i}")
+    listed = saved(workbook([["id"], ["13-1"], ["13-2"], [date], ["13-4"]]), "list")
+    with pytest.raises(InputError, match="row 4 of “list” are dates"):
+        load(text(rows), id="id", signal_lists=listed)
+    rows[3][0] = date
+    for write in (workbook, text):
+        with pytest.raises(InputError, match="row 4 of “records” are dates"):
+            load(write(rows), id="id")
+
+
+def test_a_file_of_nothing_but_dates_is_judged_by_the_others(saved, load):
+    content = text(with_ids(lambda i: f"{i % 24 + 1}-{('Jan', 'Feb')[i > 24]}"))
+    assert codes(load(content, id="id")) == {"ids_are_dates"}
+    with pytest.raises(InputError, match="are dates"):
+        load(content, id="id", signal_lists=saved("id\n1-1\n1-2\n", "list"))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        lambda i: f"1-{i}",
+        lambda i: f"2020-01-{i:02}",
+        lambda i: f"MAR-{i}",
+        lambda i: f"{('Mar', 'Lyon')[i % 2]}-{i}",
+        lambda i: 46000 + i if i % 2 else f"P{i}",
+    ],
+)
+def test_ids_that_only_resemble_dates_are_read(load, name):
+    records = load(text(with_ids(name)), id="id")
     assert (records.counts, records.warnings) == (COUNTS, ())
