@@ -13,9 +13,13 @@ from anchorcrc_core.records.values import Levels
 
 NO_COLOURS = "Colours, bold type and comments are not read"
 
+_FEWEST_TO_JUDGE = 10  # Fewer rows may all be blank by chance.
+
 
 def _is_empty(sheet: Sheet, column: str, kept: BoolArray) -> bool:
-    return not any(Levels.of(sheet[column]).among(kept).texts)
+    return int(kept.sum()) >= _FEWEST_TO_JUDGE and not any(
+        Levels.of(sheet[column]).among(kept).texts
+    )
 
 
 def _message(sheet: Sheet, column: str) -> str:
@@ -44,4 +48,4 @@ def about_empty_columns(
 def refuse_empty_columns(notices: Iterable[Notice]) -> None:
     """Where there is no result to carry the warning, it becomes the error."""
     if causes := [notice.message for notice in notices if notice.code == "empty_column"]:
-        raise InputError(" ".join(["Nobody was reviewed.", *causes]))
+        raise InputError(" ".join(causes))
