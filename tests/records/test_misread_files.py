@@ -172,8 +172,8 @@ def test_one_table_marked_by_colour_is_named(load):
 
 
 def test_a_second_worksheet_marked_by_colour_is_asked_about(saved):
-    first = saved(written([["id", "review"], *SAMPLE[:12]]), "first")
-    second = saved(coloured([["id", "review"], *SAMPLE[12:]], 1), "second")
+    first = saved(written([["id", "review"], *SAMPLE[:10]]), "first")
+    second = saved(coloured([["id", "review"], *SAMPLE[10:]], 1), "second")
     notice = read_records([saved(REGISTRY), first, second], **LINKED).warnings[0]
     assert (notice.code, "“second”" in notice.message) == ("empty_column", True)
 
@@ -228,3 +228,67 @@ def test_a_file_of_nothing_but_dates_is_judged_by_the_others(saved, load):
 def test_ids_that_only_resemble_dates_are_read(load, name):
     records = load(text(with_ids(name)), id="id")
     assert (records.counts, records.warnings) == (COUNTS, ())
+
+
+def from_r(header, separator="\t", quote='"', names=range(1, 49)):
+    """As write.table(x, na = "") writes a table whose column "note" is all NA."""
+    lines = [[f"{quote}{name}{quote}" for name in header]]
+    for name, (n, s, r) in zip(names, people(), strict=True):
+        cells = {
+            "id": n,
+            "female": n % 2,
+            "arm": n % 2,
+            "signal": s,
+            "review": "" if r is None else r,
+            "note": "",
+        }
+        lines.append([f"{quote}{name}{quote}", *(str(cells[column]) for column in header)])
+    return "".join(separator.join(line) + "\n" for line in lines)
+
+
+WITH_NOTE = ["id", "arm", "signal", "review", "note"]
+ROW_NAMES = {
+    "tabs": from_r(WITH_NOTE),
+    "commas": from_r(WITH_NOTE, ","),
+    "windows": from_r(WITH_NOTE, ";").replace("\n", "\r\n"),
+    "no quotes": from_r([*HEADER, "note"], quote=""),
+    "no quotes, with sex": from_r(["id", "female", *WITH_NOTE[2:]], quote=""),
+    "blank rows": from_r(WITH_NOTE) + " \n\t\t\t\t\t\n" * 9,
+    "no ID": from_r(["signal", "review", "note"], quote=""),
+    "a subset": from_r([*HEADER, "note"], names=range(7, 103, 2)),
+    "words": from_r([*HEADER, "note"], names=[f"P{i}" for i in range(48)]),
+}
+
+
+@pytest.mark.parametrize("form", ROW_NAMES)
+def test_row_names_and_a_blank_last_column(load, form):
+    records = load(ROW_NAMES[form])
+    assert (records.counts, records.warnings) == (COUNTS, ())
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        from_r(WITH_NOTE, quote=""),
+        from_r(["id", "female", *WITH_NOTE[2:]], ",", ""),
+        from_r(WITH_NOTE, names=range(7, 103, 2)),
+    ],
+    ids=["bare", "bare commas", "subset"],
+)
+def test_row_names_that_cannot_be_told_are_asked_about(load, content):
+    assert any("R's row name" in notice.message for notice in load(content).warnings)
+
+
+@pytest.mark.parametrize("first_id", [1, 1001])
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize("header", ["id;signal;review", "numero;drapeau;dossier lu"])
+def test_a_separator_that_ends_each_row_is_no_row_name(load, first_id, quote, header):
+    lines = (f"{quote}{n}{quote};{s};{'' if r is None else r};" for n, s, r in people(first_id))
+    _, signal, result = header.split(";")
+    records = load("\n".join([header, *lines]), signal=signal, result=result)
+    assert (records.counts, records.warnings) == (COUNTS, ())
+
+
+def test_a_footer_does_not_hide_row_names(load):
+    records = load(from_r(WITH_NOTE) + "Source: the registry\n", id="id")
+    assert records.counts == COUNTS

@@ -4,11 +4,11 @@ import csv
 import io
 import re
 import string
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from itertools import groupby, islice
 
 from anchorcrc_core.checks import InputError, quoted
-from anchorcrc_core.records.files import headers
+from anchorcrc_core.records.files import headers, row_names
 from anchorcrc_core.records.files.delimited import DelimitedBody, parsed
 from anchorcrc_core.records.files.encodings import CODE_PAGES, as_utf8, detect_encoding
 from anchorcrc_core.records.limits import MAX_COLUMNS, check_columns
@@ -87,20 +87,6 @@ def _separator(head: str) -> str:
     return best if runs.get(best) else "\t"
 
 
-def _has_row_names(header: Sequence[str], rows: headers.Rows, separator: str, line: bytes) -> bool:
-    """R's write.table starts each row with a name, for which the header has no cell.
-
-    A bare comma in every row looks alike, so between commas the names must be quoted.
-    """
-    rows = [row for row in rows if row]
-    return (
-        {len(row) for row in rows} == {len(header) + 1}
-        and any(row[-1].strip() for row in rows)
-        and len({row[0] for row in rows}) == len(rows)
-        and (separator != "," or line.startswith(b'"'))
-    )
-
-
 def read_text(data: bytes, name: str, expected: Collection[str], encoding: str | None) -> Sheet:
     encoding = encoding or detect_encoding(data, expected)
     data = as_utf8(data, name, encoding)
@@ -130,8 +116,14 @@ def read_text(data: bytes, name: str, expected: Collection[str], encoding: str |
     lines = re.finditer(rb"\r\n|\r|\n|\Z", data)
     start = next(islice(lines, starts[first] - 1, None)).end() if first else 0
     header = found or headers.stand_in_header(max(map(len, rows)))
-    if found and _has_row_names(found, rows[first:], separator, data[start : start + 1]):
-        header = ["row name", *found]
+    notices = []
+    if found:
+        line = data[start : next(_LINE_END.finditer(data, start)).start()]
+        is_shifted = row_names.has_row_names(found, rows[first:], separator, line, expected)
+        if is_shifted:
+            header = ["row name", *found]
+        elif is_shifted is None:
+            notices.append(row_names.in_doubt(name))
     columns = headers.column_names(header)
     wanted = set(map(normalised, expected))
     used = [i for i, column in enumerate(columns) if i == 0 or normalised(column) in wanted]
@@ -146,5 +138,5 @@ def read_text(data: bytes, name: str, expected: Collection[str], encoding: str |
         has_header=bool(found),
         uneven=body.uneven,
         encoding_is_a_guess=encoding in CODE_PAGES,
-        notices=body.notices,
+        notices=[*notices, *body.notices],
     )

@@ -1,0 +1,71 @@
+"""R's write.table starts each row with a name, for which the header has no cell."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from anchorcrc_core.checks import quoted
+from anchorcrc_core.notice import Notice
+from anchorcrc_core.records.files.headers import Rows
+from anchorcrc_core.records.ids import ID_NAME
+from anchorcrc_core.records.values import MEANINGS, normalised
+
+_NEARLY_ALL = 0.9  # A total or a note may be among the rows.
+_SEX_NAME = re.compile(r"sex|gender|(fe)?male")
+_YES_OR_NO_NAME = re.compile(r"signal|review|result|sampled")
+
+
+def _fit(header: Sequence[str], columns: Rows, expected: Collection[str]) -> int:
+    """How many signs there are that these columns hold what the header says."""
+    wanted, signs = set(map(normalised, expected)), 0
+    for name, cells in zip(map(normalised, header), columns, strict=True):
+        if not any(cells):
+            continue
+        signs += name in wanted
+        if ID_NAME.search(name):
+            signs += 2 * len(set(cells)) > len(cells)
+        elif _YES_OR_NO_NAME.search(name):
+            signs += sum(normalised(cell) in MEANINGS for cell in cells) >= _NEARLY_ALL * len(cells)
+        elif _SEX_NAME.fullmatch(name):
+            signs += 2 * len(set(cells)) <= len(cells)
+    return signs
+
+
+def has_row_names(
+    header: Sequence[str], rows: Rows, separator: str, line: bytes, expected: Collection[str]
+) -> bool | None:
+    """None if it cannot be told. ``line`` is the first row as it was written.
+
+    A bare comma in every row looks alike, so between commas the names must be quoted.
+    """
+    rows, is_quoted = [row for row in rows if "".join(row).strip()], line.startswith(b'"')
+    longer = [row for row in rows if len(row) == len(header) + 1 and row[0].strip()]
+    may_be_named = is_quoted or separator != ","
+    if len({row[0] for row in longer}) < max(len(longer), _NEARLY_ALL * len(rows), 1):
+        return False
+    if any(row[-1].strip() for row in longer):
+        return may_be_named and len(longer) == len(rows)
+
+    # Either the last column is blank, or each row ends with a separator.
+    columns = list(zip(*longer, strict=True))
+    gain = _fit(header, columns[1:], expected) - _fit(header, columns[:-1], expected)
+    if gain > 0:
+        return True if may_be_named else None
+    numbers = [name for name in columns[0] if re.fullmatch(r"[1-9]\d*", name)]
+    if gain < 0 or len(numbers) < _NEARLY_ALL * len(longer):
+        return False
+    # R quotes its row numbers, but not the numbers in its columns.
+    cells = line.split(separator.encode())
+    is_as_in_r = is_quoted and any(cell.isdigit() for cell in cells)
+    is_numbered = numbers == [str(i + 1) for i in range(len(numbers))]
+    if is_as_in_r and is_numbered:
+        return True
+    return None if is_as_in_r or is_numbered else False
+
+
+def in_doubt(name: str) -> Notice:
+    return Notice(
+        "uneven_rows",
+        f"Each row of {quoted(name)} has one more cell than the header, and the last is blank. If "
+        "the first cell is R's row name, the columns have shifted and this result is wrong: write "
+        "the file with row.names = FALSE. If not, remove the separator that ends each row.",
+    )
