@@ -90,7 +90,10 @@ def test_units_and_ordinals_are_not_marks(saved, label):
 
 def test_other_formatting_and_unused_marks_change_nothing(load, saved):
     rows = [["site", *(("n", str(i)) for i in range(1, 7))], *sites(1, ("1", "4"))[1:]]
-    assert read_counts(saved(written(rows, script=2))).population == 2032
+    for inline in (False, True):
+        assert (
+            read_counts(saved(written(rows, script=2, constant_memory=inline))).population == 2032
+        )
     rows = [[*HEADER, "dose"], *([*row, ("10", "3")] for row in people())]
     records = load(written(rows), id="id")
     assert (records.counts, records.warnings) == (COUNTS, ())
