@@ -295,3 +295,8 @@ def test_a_separator_that_ends_each_row_is_no_row_name(load, first_id, quote, he
 def test_a_footer_does_not_hide_row_names(load):
     records = load(from_r(WITH_NOTE) + "Source: the registry\n", id="id")
     assert records.counts == COUNTS
+
+
+def test_row_names_before_a_review_column_that_is_still_blank_are_asked_about(load):
+    content = from_r(["id", "female", "signal", "note"]).replace('"note"', '"review"')
+    assert any("R's row name" in notice.message for notice in load(content, id="id").warnings)

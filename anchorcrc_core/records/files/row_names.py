@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from anchorcrc_core.checks import quoted
 from anchorcrc_core.notice import Notice
@@ -14,20 +15,17 @@ _SEX_NAME = re.compile(r"sex|gender|(fe)?male")
 _YES_OR_NO_NAME = re.compile(r"signal|review|result|sampled")
 
 
-def _fit(header: Sequence[str], columns: Rows, expected: Collection[str]) -> int:
-    """How many signs there are that these columns hold what the header says."""
-    wanted, signs = set(map(normalised, expected)), 0
-    for name, cells in zip(map(normalised, header), columns, strict=True):
-        if not any(cells):
-            continue
-        signs += name in wanted
-        if ID_NAME.search(name):
-            signs += 2 * len(set(cells)) > len(cells)
-        elif _YES_OR_NO_NAME.search(name):
-            signs += sum(normalised(cell) in MEANINGS for cell in cells) >= _NEARLY_ALL * len(cells)
-        elif _SEX_NAME.fullmatch(name):
-            signs += 2 * len(set(cells)) <= len(cells)
-    return signs
+def _fit(name: str, cells: Sequence[str], is_wanted: bool) -> int:
+    """How many signs there are that these cells hold what their heading says."""
+    if not any(cells):
+        return 0
+    is_varied = 2 * len(set(cells)) > len(cells)
+    if ID_NAME.search(name):
+        return is_wanted + is_varied
+    if _YES_OR_NO_NAME.search(name):
+        coded = sum(normalised(cell) in MEANINGS for cell in cells)
+        return is_wanted + (coded >= _NEARLY_ALL * len(cells))
+    return is_wanted + bool(_SEX_NAME.fullmatch(name) and not is_varied)
 
 
 def has_row_names(
@@ -47,17 +45,22 @@ def has_row_names(
 
     # Either the last column is blank, or each row ends with a separator.
     columns = list(zip(*longer, strict=True))
-    gain = _fit(header, columns[1:], expected) - _fit(header, columns[:-1], expected)
-    if gain > 0:
+    wanted = set(map(normalised, expected))
+    gains = [
+        _fit(name, shifted, name in wanted) - _fit(name, as_is, name in wanted)
+        for name, (as_is, shifted) in zip(map(normalised, header), pairwise(columns), strict=True)
+    ]
+    suits_names, suits_none = max(gains) > 0, min(gains) < 0
+    if suits_names and not suits_none:
         return True if may_be_named else None
     numbers = [name for name in columns[0] if re.fullmatch(r"[1-9]\d*", name)]
-    if gain < 0 or len(numbers) < _NEARLY_ALL * len(longer):
+    if (suits_none and not suits_names) or len(numbers) < _NEARLY_ALL * len(longer):
         return False
     # R quotes its row numbers, but not the numbers in its columns.
     cells = line.split(separator.encode())
     is_as_in_r = is_quoted and any(cell.isdigit() for cell in cells)
     is_numbered = numbers == [str(i + 1) for i in range(len(numbers))]
-    if is_as_in_r and is_numbered:
+    if is_as_in_r and is_numbered and not suits_none:
         return True
     return None if is_as_in_r or is_numbered else False
 
