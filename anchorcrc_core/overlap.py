@@ -142,7 +142,9 @@ def overlaps(
     ]
     yield from totals
     # Rows that are just alike would make every two sets of them seem to overlap.
-    distinct = {tuple(table[i]): i for i in filled if all(i not in each.rows for each in totals)}
+    distinct = {
+        tuple(table[i]): i for i in filled[::-1] if all(i not in each.rows for each in totals)
+    }
     left = sorted(distinct.values())
     hinted = np.array([bool(_HINT.search(name)) for name in plain])
     while len(left) > 2 and (found := _likeliest(table[left], hinted[left], sets=add_up)):

@@ -265,6 +265,8 @@ class StudyCounts(_Totals):
         object.__setattr__(self, "rounds", rounds)
         object.__setattr__(self, "labels", _names(self.labels, kind))
         object.__setattr__(self, "tables", tuple(self.tables))
+        if not kind and not self.has_tiers:  # Six cells have no rows that could overlap.
+            object.__setattr__(self, "no_overlap", False)
         if kind != "period":  # Periods are never added up.
             self._check_size()
 

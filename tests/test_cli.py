@@ -151,3 +151,15 @@ def test_charts_not_found_and_a_reference(capsys):
     ]:
         assert main([*counts, *flags]) == 2
         assert cause in capsys.readouterr().err
+
+
+def test_a_flag_that_counts_once_says_so_when_repeated(run):
+    flags = "estimate --records clean.csv --signal signal --result signal --result review"
+    status, _, errors = run(flags)
+    assert (status, "“review” is used and “signal” is ignored" in errors) == (0, True)
+    assert run(f"estimate {COUNTS} --level 0.9 --level 0.9")[2] == ""
+
+
+def test_six_typed_counts_are_shown_under_their_meanings(run):
+    signalled = run(f"estimate {COUNTS}")[1].splitlines()[1]
+    assert signalled.split()[-6:] == ["14", "(n1)", "3", "(n3)", "66", "(n5)"]

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.steering import MOST_STRATA_ANY_GUIDE, steered_strata
 from anchorcrc_core.checks import listed
-from anchorcrc_core.methods import imperfect_review, stratified
+from anchorcrc_core.methods import imperfect_review
 from anchorcrc_core.methods.review_accuracy import Accuracy
 from anchorcrc_core.notice import Notice
 
@@ -14,11 +15,11 @@ MOST_STRATA_CORRECTED = 100
 
 def why_no_correction(result: Result) -> str | None:
     """The combination that the audit does not cover, by name."""
-    analysed, in_rounds = result.stratification, len(result.data.rounds) > 1
+    analysed = result.stratification
     if len(analysed.strata) > MOST_STRATA_CORRECTED:
         case = f"a total over more than {MOST_STRATA_CORRECTED} tiers (six cells count as two)"
-    elif in_rounds and stratified.rounds_may_bias(analysed.strata):
-        case = f"several rounds of review over more than {stratified.MOST_TIERS_FOR_ROUNDS} tiers"
+    elif steered_strata(result.data.steered_rounds, analysed) > MOST_STRATA_ANY_GUIDE:
+        case = f"several rounds of review over more than {MOST_STRATA_ANY_GUIDE} tiers"
     else:
         return None
     groups = [each for each in result.members.values() if each.headline]
@@ -75,7 +76,7 @@ def limits_of_the_guarantee(result: Result) -> Notice | None:
     reasons = {
         "review is not always right": accuracy and not accuracy.is_faultless,
         "a later round of review may have been guided by earlier results": (
-            len(result.data.rounds) > 1
+            result.data.steered_rounds
         ),
         "charts that were not found may differ from the rest": lost,
     }

@@ -3,9 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.steering import (
+    MOST_STRATA_ANY_GUIDE,
+    MOST_TIERS_GUIDED,
+    steered_strata,
+    too_many_to_guide,
+)
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.checks import listed, quoted
-from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.thin_tiers import Basis, is_thin
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.overlap import first_overlap
@@ -17,7 +22,12 @@ _REVIEWS_MISSED = 5
 
 def _undersampled(tiers: Sequence[Tier]) -> list[str]:
     rate = sum(tier.reviewed for tier in tiers) / sum(tier.size for tier in tiers)
-    return [t.name for t in tiers if is_thin(t) and rate * t.size >= _REVIEWS_MISSED]
+    unseen = [tier for tier in tiers if not tier.reviewed]
+    # Small tiers may each have gone without by chance, but not all of them together.
+    together = unseen if rate * sum(tier.size for tier in unseen) >= _REVIEWS_MISSED else []
+    return [
+        t.name for t in tiers if t in together or (is_thin(t) and rate * t.size >= _REVIEWS_MISSED)
+    ]
 
 
 def about_the_tiers(analysed: Stratification) -> Iterator[Notice]:
@@ -58,18 +68,33 @@ def about_the_tiers(analysed: Stratification) -> Iterator[Notice]:
         )
 
 
-def about_the_design(result: Result) -> Iterator[Notice]:
-    """What concerns the whole study, however many tables it has."""
-    data, tables = result.data, result.stratification.apart()
-    if data.by == "group":  # The groups' biases add up in their total.
-        tables = [result.stratification]
-    if len(data.rounds) > 1 and any(stratified.rounds_may_bias(each.strata) for each in tables):
+def _about_later_rounds(result: Result) -> Iterator[Notice]:
+    data, analysed = result.data, result.stratification
+    parts = analysed.apart() if data.by == "period" else [analysed]  # Only groups' biases add up.
+    unknown = [each for each in data.steered_rounds if each.guided is None]
+    if any(steered_strata(unknown, part) > MOST_STRATA_ANY_GUIDE for part in parts):
         yield Notice(
             "rounds_over_many_tiers",
-            f"A later round was shared out over more than {stratified.MOST_TIERS_FOR_ROUNDS} tiers. "
-            "If the first round's results guided it, the estimate tends to run low, and the interval "
-            "can miss more often than it claims. Lean on the upper limit.",
+            "Nothing records how a later round was shared out. If earlier results guided it over "
+            f"more than {MOST_STRATA_ANY_GUIDE} tiers, other than as Review more now does, the "
+            "estimate tends to run low, and the interval can miss more often than it claims. Then "
+            "lean on the upper limit.",
         )
+    elif (
+        too_many_to_guide(data)
+        and steered_strata(data.steered_rounds, analysed) > MOST_TIERS_GUIDED
+    ):
+        yield Notice(
+            "rounds_over_many_tiers",
+            f"Earlier results guided a round over more than {MOST_TIERS_GUIDED} different tiers, "
+            "which has not been validated. The estimate may run low. Lean on the upper limit.",
+        )
+
+
+def about_the_design(result: Result) -> Iterator[Notice]:
+    """What concerns the whole study, however many tables it has."""
+    data = result.data
+    yield from _about_later_rounds(result)
     if not data.no_overlap and (overlap := first_overlap(data)):
         yield Notice(
             "rows_overlap",

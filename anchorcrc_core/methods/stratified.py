@@ -12,9 +12,6 @@ from anchorcrc_core.methods.finite_population import Stratum, cases_in
 
 Strata = Sequence[Stratum]
 
-# Above this, a second round that follows the results loses coverage. See docs/validation.md.
-MOST_TIERS_FOR_ROUNDS = 5
-
 
 def _margins(strata: Strata) -> tuple[FloatArray, FloatArray, FloatArray]:
     cases, non_cases, unreviewed, _ = np.array(strata, dtype=float).reshape(-1, 4).T
@@ -59,12 +56,3 @@ def whole_limits(distribution: Distribution, strata: Strata, level: float) -> tu
     most = fewest + sum(stratum.unreviewed for stratum in strata)
     low, high = np.clip(np.rint(distribution.limits(level)), fewest, most).tolist()
     return low, high
-
-
-def rounds_may_bias(strata: Strata) -> bool:
-    """Whether these strata are too many for later reviews to be shared out by earlier results.
-
-    A stratum that looked purer than it is gets few more reviews, and so keeps its error. Over many
-    strata those errors add up.
-    """
-    return sum(stratum.unreviewed > 0 for stratum in strata) > MOST_TIERS_FOR_ROUNDS

@@ -32,6 +32,7 @@ class Pool(NamedTuple):
     places: tuple[int, ...]
     stratum: Stratum
     sides: frozenset[bool]
+    largest_tier: float
     basis: Basis = Basis.REVIEWS
 
     @property
@@ -40,13 +41,14 @@ class Pool(NamedTuple):
 
     def may_join(self, other: "Pool") -> bool:
         return len(self.sides | other.sides) < 2 and all(
-            one.stratum.reviewed or one.stratum.size * partner.rate < _NOT_BY_CHANCE
+            one.stratum.reviewed or one.largest_tier * partner.rate < _NOT_BY_CHANCE
             for one, partner in ((self, other), (other, self))
         )
 
     def joined(self, other: "Pool") -> "Pool":
         both = Stratum.sum([self.stratum, other.stratum])
-        return Pool(self.places + other.places, both, self.sides | other.sides)
+        largest = max(self.largest_tier, other.largest_tier)
+        return Pool(self.places + other.places, both, self.sides | other.sides, largest)
 
 
 def is_thin(counts: Tier | Stratum) -> bool:
@@ -115,7 +117,7 @@ class ThinTierRule:
         for count, is_papers in self._tables:
             own = slice(first, first := first + count)
             pools = [
-                Pool((place,), stratum, sides)
+                Pool((place,), stratum, sides, stratum.size)
                 for place, (stratum, sides) in enumerate(
                     zip(strata[own], self._sides[own], strict=True)
                 )

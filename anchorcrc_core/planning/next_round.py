@@ -8,13 +8,12 @@ from numpy.typing import ArrayLike
 
 from anchorcrc_core import checks
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.steering import MOST_TIERS_GUIDED, too_many_to_guide
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.counts import BoolArray, FloatArray
 from anchorcrc_core.draw_record import stratum_name
 from anchorcrc_core.methods.allocation import IntArray, allocate, next_round
 from anchorcrc_core.methods.estimators import z_value
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS, rounds_may_bias
 from anchorcrc_core.notice import Notice
 from anchorcrc_core.planning.sample import Split
 from anchorcrc_core.planning.tier_design import tables_to_plan_from
@@ -174,13 +173,12 @@ class NextRound:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        strata = list(map(Stratum.of, self.outlook.tiers.values()))
-        if not (self.outlook.guided and rounds_may_bias(strata)):
+        if not (self.outlook.guided and too_many_to_guide(self.outlook.data)):
             return ()
         message = (
-            f"With more than {MOST_TIERS_FOR_ROUNDS} tiers, sending reviews where the results so "
-            "far point can bias the estimate, and the interval then misses too often. Share this "
-            "round out in proportion instead."
+            f"With more than {MOST_TIERS_GUIDED} different tiers, sending reviews where the results "
+            "so far point has not been validated, and may bias the estimate. Share this round out "
+            "in proportion instead."
         )
         return (Notice("guided_round", message),)
 
@@ -223,7 +221,7 @@ def review_more(
     --------
     >>> from anchorcrc_core import CRISP, analyze, review_more
     >>> review_more(analyze(CRISP), 200).split
-    {'signalled': 25, 'not signalled': 175}
+    {'signalled': 27, 'not signalled': 173}
     >>> review_more(analyze(CRISP), half_width=30).sample_size
     91
     """

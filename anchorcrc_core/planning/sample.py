@@ -35,7 +35,7 @@ Strata = dict[str, BoolArray]
 class Split(dict[str, int]):
     """A later round's reviews by tier. Its record will say whether earlier results guided it."""
 
-    def __init__(self, reviews: Mapping[str, int], *, guided: bool) -> None:
+    def __init__(self, reviews: Mapping[str, int], *, guided: bool | None = None) -> None:
         super().__init__(reviews)
         self.guided = guided
 

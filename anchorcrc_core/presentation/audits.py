@@ -106,14 +106,13 @@ def tier_tables(settings: pd.DataFrame) -> Iterator[Table]:
     column = "groups" if (settings["groups"] > 1).all() else "tiers"
     yield _table(
         ["Design", "Registries"],
-        ["Worst", "Best", "Under 92%", "Largest bias in SDs", "Warns"],
+        ["Worst", "Best", "Under 92%", "Largest bias in SDs"],
         [
             [
                 DESIGN_NAMES[str(design)],
                 f"{number} {column}",
                 *_spread(part["coverage"], 0.92),
                 numbers.decimal(max(part["bias_in_sds"], key=abs), 2),
-                "yes" * bool(part["warned"].all()),
             ]
             for design, rows in settings.groupby("design", sort=False)
             for number, part in rows.groupby(column)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.records import counts_columns as columns
 from anchorcrc_core.records import counts_layouts
+from anchorcrc_core.records.cell_checks import check_cells
 from anchorcrc_core.records.counts_rows import (
     MAX_ROWS,
     BadCellsError,
@@ -14,7 +15,6 @@ from anchorcrc_core.records.counts_rows import (
     checked_against_totals,
     read_rows,
 )
-from anchorcrc_core.records.cell_checks import check_cells
 from anchorcrc_core.records.files import Source, open_source
 from anchorcrc_core.records.sheet import Sheet
 from anchorcrc_core.records.values import MEANINGS, cell_text, normalised
@@ -97,9 +97,9 @@ def counts_sheet(sheet: Sheet, *, is_chosen: bool = False) -> CountsSheet:
         _refuse_doubts(sheet, is_chosen)
         frame = sheet.frame
         texts = {str(heading): list(map(cell_text, cells)) for heading, cells in frame.items()}
+        check_cells(sheet, (name for name in texts if not _holds_nothing(name, texts[name])))
         numbers, texts = counts_layouts.as_rows(frame.index.tolist(), texts)
         texts = {name: cells for name, cells in texts.items() if not _holds_nothing(name, cells)}
-        check_cells(sheet, texts)
         header = columns.read_header(list(texts))
         shape = min(header.shapes, key=lambda each: len(columns.missing(each, header.keys)))
         if absent := columns.missing(shape, header.keys):

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from anchorcrc_core import checks
-from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS
+from anchorcrc_core.analysis.steering import too_many_to_guide
 from anchorcrc_core.simulation.designs import compare_designs
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 from anchorcrc_core.strata import StudyCounts, Tier
@@ -87,7 +87,7 @@ def _audit(
             "shape": shape,
             "groups": len(census.tables),
             "tiers": len(census.tables[0].tiers),
-            "warned": row["design"] == "two_rounds" and len(census.tiers) > MOST_TIERS_FOR_ROUNDS,
+            "warned": row["design"] == "two_rounds" and too_many_to_guide(census),
         }
         | row
         for shape, census, reviews in grid

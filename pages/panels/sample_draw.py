@@ -8,7 +8,6 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from anchorcrc_core import InputError, Plan, draw_sample, repeat_draw
 from anchorcrc_core.checks import whole_number
 from anchorcrc_core.draw_record import Draw
-from anchorcrc_core.methods.stratified import MOST_TIERS_FOR_ROUNDS
 from anchorcrc_core.methods.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.planning import list_draws
 from anchorcrc_core.planning.sample import Sample
@@ -59,11 +58,6 @@ def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> dict[str, int]:
             widgets.text(
                 f"The first round draws {total - later:,}. Once their results are loaded, Review "
                 f"more shares out the other {later:,}."
-            )
-        if later and len(sizes) > MOST_TIERS_FOR_ROUNDS:
-            st.warning(
-                f"With more than {MOST_TIERS_FOR_ROUNDS} tiers, a second round that follows the "
-                "first one's results can bias the estimate. Use fewer tiers, or one round."
             )
         return split
     if {name: size for name, size, *_ in st.session_state.design_tiers if name} != sizes:

@@ -20,9 +20,3 @@ def test_reference_values(counts, estimate, se, limits):
     assert stratified.estimates(strata).sum() == pytest.approx(estimate, abs=5e-5)
     assert stratified.variances(strata).sum() ** 0.5 == pytest.approx(se, abs=5e-6)
     assert stratified.whole_limits(stratified.table_distribution(strata), strata, 0.95) == limits
-
-
-def test_only_tiers_with_records_left_count_towards_too_many_for_rounds():
-    five = [Stratum(2, 8, 90)] * 5
-    assert not stratified.rounds_may_bias([*five, Stratum(40, 2, 0)])
-    assert stratified.rounds_may_bias([*five, Stratum(40, 2, 1)])

@@ -116,3 +116,11 @@ def test_guesses_made_for_other_counts_do_not_come_back_with_the_example(page):
     page.click("Take from").open("estimate").type_counts(5, 6, 0, 39, 46, 404)
     page.open("design").set("text_input", "Registry size", "3000")
     assert not presented(page.open("estimate").click("Load example"))
+
+
+def test_a_click_on_tiers_does_not_put_the_placeholder_into_the_study(app):
+    app.open("design").click("Take from the Estimate page")
+    assert app.widget("checkbox", "Keep with the study").value
+    app.set("radio", "What is known of each record", "Tiers")
+    assert not app.widget("checkbox", "Keep with the study").value
+    assert "Design" not in app.open("present").text

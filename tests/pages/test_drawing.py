@@ -107,9 +107,9 @@ def test_a_draw_is_repeated_from_its_record(page, offered, registry, tmp_path):
     offered.clear()
     page.set("text_input", "Seed", "9").upload("list", registry, record)
     assert drawn(offered) == first
-    record.write_text(json.dumps(RELEASED["sample"]["record"]))
+    record.write_text(json.dumps(RELEASED["1.0.0"]["sample"]["record"]))
     page.upload("list", record)
-    assert " ".join(drawn(offered)) == RELEASED["sample"]["ids"]
+    assert " ".join(drawn(offered)) == RELEASED["1.0.0"]["sample"]["ids"]
 
 
 def test_every_control_of_review_more_reaches_the_round(app):

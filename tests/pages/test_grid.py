@@ -218,3 +218,10 @@ def test_charts_not_found_outlast_edits_the_grid_and_a_link(form):
 def test_columns_for_charts_not_found_are_offered(sites):
     assert len(sites.set("checkbox", "charts not found", True).shown["columns"]) == 9
     assert sites.paste("1\t2\n3\t4", column=7).counts().not_found == 10
+
+
+def test_a_row_that_is_a_sum_by_chance_can_be_vouched_for_until_a_row_is_added(sites):
+    assert "is the sum of all the others" in sites.paste("East\t18\t13\t7\t262\t115\t1985", row=2).text
+    assert sites.set("checkbox", "No person is in two rows", True).counts().population == 4800
+    assert sites.type(0, n1="17").counts().population == 4801
+    assert "counted twice" in sites.paste("Total\t1\t1\t1\t1\t1\t1", row=3).text

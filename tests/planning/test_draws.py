@@ -75,7 +75,7 @@ def test_a_first_round_without_a_record_is_counted_and_needed_to_repeat():
 
 
 def test_a_record_of_release_1_is_repeated_by_its_own_method(tmp_path):
-    released = RELEASED["sample"]
+    released = RELEASED["1.0.0"]["sample"]
     (tmp_path / "draw.json").write_text(json.dumps(released["record"]))
     assert " ".join(repeat_draw(tmp_path / "draw.json", 5000).ids) == released["ids"]
     with pytest.raises(InputError, match="another list, of 5,000"):

@@ -70,10 +70,13 @@ def test_the_last_period_is_the_latest_whatever_the_order_of_the_rows():
     assert review_more(analyze(years, draws=100), 200).split == more_of(CRISP, 200).split
 
 
-def test_a_guided_round_in_many_tiers_is_warned_of():
-    tiers = [Tier(name, 3, 7, 90) for name in "abcdef"]
-    assert [notice.code for notice in more_of(tiers, 50).warnings] == ["guided_round"]
-    assert more_of(tiers, 50, guided=False).warnings == more_of(tiers[:5], 50).warnings == ()
+def test_a_guided_round_is_warned_of_only_beyond_the_audit():
+    def more(names, **options):
+        groups = {k: [Tier(f"{names(k)} {i}", 3, 7, 90) for i in range(16)] for k in "ab"}
+        return NextRound(Outlook(StudyCounts.several(groups), 0.95, **options), 50)
+
+    assert [notice.code for notice in more(str).warnings] == ["guided_round"]
+    assert more(str, guided=False).warnings == more(lambda _: "tier").warnings == ()
 
 
 def test_what_cannot_be_planned_is_refused(crisp):

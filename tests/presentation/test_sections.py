@@ -150,14 +150,21 @@ def test_help_is_added_to_whole_terms_and_text_stays_text():
 @pytest.mark.parametrize(
     ("result", "phrases"),
     [
-        (RESULTS["not found"], ["simple random sample of 216", "16 were not found", "200 had"]),
+        (
+            RESULTS["not found"],
+            [
+                "sample of 216 was analysed as a simple random sample",
+                "16 were not found",
+                "200 had",
+            ],
+        ),
         (open_study(SAVED_VERSION_1).result, ["sample of more than 200", "no review result"]),
         (
             analyze(CellCounts(324, 36, 486, 354, 540, 260), headline="auto", draws=500),
             ["because the paper's is narrower"],
         ),
         (RESULTS["sparse"], ["taken as one half", "found no cases that Stream 1 missed"]),
-        (RESULTS["tiers"], ["4 tiers (Neither; Codes only", "stratified by tier"]),
+        (RESULTS["tiers"], ["4 tiers (Neither; Codes only", "analysed as random within each tier"]),
         (analyze(replace(StudyCounts.one(FOUR_TIERS), rounds=(80, 120))), ["2 rounds (80 and 120"]),
         (analyze([*FOUR_TIERS, Tier("Thin", 1, 0, 3)]), ["were merged"]),
         (RESULTS["years"], ["each of 5 periods, among 10,000", "against 2019", "least-squares"]),

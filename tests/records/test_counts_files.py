@@ -88,7 +88,7 @@ def test_every_bad_cell_is_named_by_row_and_column(saved):
     [
         (f"{SITES}TOTAL:,1,1,1,1,1,1", "Row 4: The group “TOTAL:” is named as a total"),
         (f"{SITES}Georgia,{BOTH}", "Row 4: The group “Georgia” is the sum of all"),
-        (f"{SITES}Urban total,{BOTH}\nWest,{NORTH}", "Row 4: .* sum of those above"),
+        (f"{SITES}Urban total,{BOTH}\nWest,{NORTH}", "Row 4: .* sum of “North”, “South”"),
         (f"{SITES},{BOTH}", "Row 4: The group is empty"),
         (f"{SITES}north,1,2,3,4,5,6", "Row 4: The group “north” is in row 2 too"),
         (f"period,{SIX}\n2019,{NORTH}\n2019.0,{SOUTH}", "Row 3: The period “2019” is in row 2"),
@@ -101,7 +101,7 @@ def test_every_bad_cell_is_named_by_row_and_column(saved):
         (f"{SIX},N1\n{NORTH},3", "“n1” is there twice"),
         (f"{SIX},\n{NORTH},3", "Column 7 has no name|more cells"),
         (f"site,year,{SIX}\nA,2019,{NORTH}", "both label the rows"),
-        (f"{SIX},population\n{NORTH},400", "do not go with population"),
+        (f"{SIX},population\n{NORTH},401", "population .* is 401, but n1 to n6 make it 400"),
         ("n1,n2,n3,n4,n5\n1,2,3,4,5", "no column n6"),
         (f"{SIX}\n2,3,3,92,95,1,805", "more cells .* row 2"),
         (f"{SIX},notes\n2,3,3,92,95,1,805", "“notes” is not known"),

@@ -1,6 +1,8 @@
 """The files in ``files/`` stand for what users have saved. They are never edited or removed."""
 
+import base64
 import json
+import zlib
 from contextlib import suppress
 
 import numpy as np
@@ -18,9 +20,12 @@ from anchorcrc_core import (
     analyze,
     analyze_groups,
     analyze_periods,
+    draw_sample,
     open_study,
+    repeat_draw,
     save_study,
 )
+from anchorcrc_core.sharing.link import from_query
 from anchorcrc_core.sharing.saved import from_json, to_json
 from tests.support import (
     FIVE_YEARS,
@@ -65,7 +70,8 @@ def test_version_2_opens_whole():
 def test_saving_again_keeps_every_input():
     released = json.loads(SAVED_VERSION_2.read_text())
     saved = json.loads(to_json(open_study(SAVED_VERSION_2)))
-    assert saved | {"saved_by": None} == released | {"saved_by": None}
+    added = {"format_version": 3, "draw": None, "no_overlap": False}
+    assert saved | {"saved_by": None} == released | {"saved_by": None} | added
 
 
 def test_version_1_with_groups_opens_whole():
@@ -101,7 +107,7 @@ def test_a_result_without_a_seed_cannot_be_saved():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format_version": 1', '"format_version": 3', "newer anchorcrc"),
+        ('"format_version": 1', '"format_version": 4', "newer anchorcrc"),
         ('"n3": 3', '"n3": -3', "n3"),
         ('"n3": 3,', "", "“n3” is missing"),
         ('"n3": 3,', '"n3": 3, "n3": 4,', "damaged"),
@@ -133,3 +139,17 @@ def test_no_damage_escapes_as_another_error(data, file, junk):
     with suppress(InputError):
         result = from_json(json.dumps(content).encode()).result
         assert result.members.get("2021", result).data.population == CRISP.population
+
+
+def test_an_oversized_file_record_or_link_is_called_too_large(tmp_path):
+    padded = SAVED_VERSION_2.read_bytes() + b" " * 11_000_000
+    with pytest.raises(InputError, match="too large"):
+        from_json(padded)
+    packed = base64.urlsafe_b64encode(zlib.compress(padded)).decode()
+    with pytest.raises(InputError, match="too large"):
+        from_query({"analysis": [packed], "v": ["2"]})
+    (tmp_path / "draw.json").write_text(
+        draw_sample(100, 5, seed=1).record_json() + " " * 11_000_000
+    )
+    with pytest.raises(InputError, match="too large"):
+        repeat_draw(tmp_path / "draw.json", 100)
