@@ -188,6 +188,8 @@ def read_counts(
         return read_rows(rows, shape, by, no_overlap=bool(no_overlap))
     except InputError as error:
         refusal = _unreadable(opened, error)
+        if counts_layouts.is_wide(opened.head):  # Each table stands in a column.
+            refusal = InputError(re.sub(r"\bRow (\d+):", r"Column \1:", str(refusal)))
         if isinstance(error, BadCellsError) and any(cell.is_overlap for cell in error.cells):
             way_out = "If no person is in two rows, say so with --no-overlap, or no_overlap=True."
             refusal = InputError(f"{refusal}\n{way_out}")

@@ -38,7 +38,7 @@ def _without_notes(numbers: list[int], texts: Texts) -> Laid:
     return numbers, {name: list(cells) for name, cells in texts.items()}
 
 
-def _is_wide(texts: Texts) -> bool:
+def is_wide(texts: Texts) -> bool:
     first = next(iter(texts.values()), ())
     return columns.counts_named(texts) < 2 and {"n1", "n2", "n3", "n4"} <= set(
         map(columns.column_of, first)
@@ -85,7 +85,7 @@ def _answer(text: str, heading: str, number: int) -> bool | None:
     meaning = MEANINGS.get(normalised(text), text)
     if meaning is None or isinstance(meaning, bool):
         return meaning
-    raise InputError(f"Row {number:,}: {heading} is {quoted(text)}; it must be yes, no or empty.")
+    raise InputError(f"Row {number:,}: {heading} is {quoted(text)}; it must be yes or no.")
 
 
 def _tallied(numbers: list[int], texts: Texts, frequency: str) -> Laid:
@@ -109,9 +109,11 @@ def _tallied(numbers: list[int], texts: Texts, frequency: str) -> Laid:
         if any(cells[i] for cells in texts.values()):
             label = texts[others[0]][i] if others else ""
             flagged, found = (_answer(texts[name][i], name, number) for name in (signal, result))
+            if flagged is None:
+                raise InputError(f"Row {number:,}: {signal} is missing; it must be yes or no.")
             cells = tables.setdefault(label, dict.fromkeys(CELL_MEANINGS, 0))
             count = typed_count(texts[frequency][i], f"{frequency} in row {number:,}")
-            cells[_CELL[bool(flagged), found]] += count
+            cells[_CELL[flagged, found]] += count
             first_rows.setdefault(label, number)
             has_unsampled |= found is None
     laid = {cell: [str(cells[cell]) for cells in tables.values()] for cell in CELL_MEANINGS}
@@ -124,12 +126,12 @@ def _tallied(numbers: list[int], texts: Texts, frequency: str) -> Laid:
 
 
 def has_counts(texts: Texts) -> bool:
-    return _is_wide(texts) or frequency_column(texts) is not None
+    return is_wide(texts) or frequency_column(texts) is not None
 
 
 def as_rows(numbers: list[int], texts: Texts) -> Laid:
     numbers, table = _without_notes(numbers, texts)
-    if _is_wide(table):
+    if is_wide(table):
         return _turned(table)
     if columns.counts_named(table) < 2 and (frequency := frequency_column(table)):
         return _tallied(numbers, table, frequency)

@@ -111,6 +111,12 @@ def test_in_groups_a_tier_without_a_review_takes_its_share_from_the_others():
     assert "“young”" in next(n for n in result.warnings if n.code == "tier_share_borrowed").message
 
 
+def test_in_groups_a_tier_stands_on_one_review():
+    low = no("Low", 0, 20, 180)
+    result = analyze_groups({"a": [low, no("Mid", 1, 0, 4)], "b": [low, no("Mid", 2, 2, 16)]})
+    assert result.groups["a"].headline.estimate == 5
+
+
 def test_a_borrowed_share_is_corrected_as_its_reviews_are():
     young = analyze_groups(BANDS, review_sensitivity=0.9).groups["young"]
     assert young.corrected.estimate == pytest.approx(10 * 0.75 / 0.9)

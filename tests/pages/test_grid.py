@@ -221,7 +221,9 @@ def test_columns_for_charts_not_found_are_offered(sites):
 
 
 def test_a_row_that_is_a_sum_by_chance_can_be_vouched_for_until_a_row_is_added(sites):
-    assert "is the sum of all the others" in sites.paste("East\t18\t13\t7\t262\t115\t1985", row=2).text
+    assert (
+        "is the sum of all the others" in sites.paste("East\t18\t13\t7\t262\t115\t1985", row=2).text
+    )
     assert sites.set("checkbox", "No person is in two rows", True).counts().population == 4800
     assert sites.type(0, n1="17").counts().population == 4801
     assert "counted twice" in sites.paste("Total\t1\t1\t1\t1\t1\t1", row=3).text

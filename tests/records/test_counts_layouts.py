@@ -138,6 +138,8 @@ def test_cells_down_and_tables_across(saved):
     assert cells_of(years) == [tuple(A), tuple(B), tuple(C)]
     assert read_counts(saved(wide("site", "Alder", "Birch"))).by == "group"
     assert cells_of(read_counts(saved(wide("cell", "count")))) == [tuple(A)]
+    with pytest.raises(InputError, match="Column 3: n1"):
+        read_counts(saved(wide("cell", "2019", "2020").replace("14,20", "14,x")))
     with pytest.raises(InputError, match="write group if they add up"):
         read_counts(saved(wide("cell", "Alder", "Birch")))
 
@@ -153,6 +155,8 @@ def test_a_frequency_list_is_counts_and_never_records(saved):
         read_records(path, signal="signal", result="result")
     with pytest.raises(InputError, match="no row with an empty result"):
         read_counts(saved(FREQUENCIES))
+    with pytest.raises(InputError, match="Row 8: signal is missing"):
+        read_counts(saved(FREQUENCIES + UNSAMPLED + ",,9,1\n"))
 
 
 def test_people_with_a_column_of_counts_are_still_people(saved):
