@@ -4,24 +4,24 @@ from anchorcrc_core.analysis.entry import analyze, analyze_groups, analyze_perio
 from anchorcrc_core.analysis.from_records import analyze_records
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnalysis
 from anchorcrc_core.analysis.streams import compare_streams
-from anchorcrc_core.checks import InputError
-from anchorcrc_core.counts import CRISP, CellCounts
-from anchorcrc_core.labels import Labels
+from anchorcrc_core.files.cells.values import UnknownValuesError
+from anchorcrc_core.files.counts.counts_files import read_counts
+from anchorcrc_core.files.records.reading import read_records
+from anchorcrc_core.model.checks import InputError
+from anchorcrc_core.model.counts import CRISP, CellCounts
+from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.model.strata import Tier
 from anchorcrc_core.planning.design import Design
 from anchorcrc_core.planning.next_round import review_more
 from anchorcrc_core.planning.plan import Plan
-from anchorcrc_core.planning.sample import draw_sample, repeat_draw
 from anchorcrc_core.planning.tier_design import TierDesign
 from anchorcrc_core.planning.tier_plan import TierPlan
-from anchorcrc_core.records.counts_files import read_counts
-from anchorcrc_core.records.reading import read_records
-from anchorcrc_core.records.values import UnknownValuesError
-from anchorcrc_core.reports import write_report
-from anchorcrc_core.sharing.saved import open_study, save_study
+from anchorcrc_core.render.reports import write_report
+from anchorcrc_core.sampling.sample import draw_sample, repeat_draw
+from anchorcrc_core.saved.study_file import open_study, save_study
 from anchorcrc_core.simulation.designs import compare_designs
 from anchorcrc_core.simulation.engine import simulate
 from anchorcrc_core.simulation.scenario import Scenario
-from anchorcrc_core.strata import Tier
 from anchorcrc_core.study import Study
 from anchorcrc_core.version import __version__
 

@@ -10,7 +10,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-from anchorcrc_core.checks import InputError
+from anchorcrc_core.model.checks import InputError
 
 
 class Promise(NamedTuple):
@@ -50,7 +50,7 @@ PROMISES = (
     Promise(
         "records are forgotten after their tab is closed",
         options=("server.disconnectedSessionTTL",),
-        internals=(  # Used in pages/common/lifetimes.py.
+        internals=(  # Used in pages/shell/lifetimes.py.
             "streamlit.runtime:Runtime.instance",
             "streamlit.runtime:Runtime.stopped",
             "streamlit.runtime:Runtime.get_app_session",

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from anchorcrc_core import checks
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.labels import Labels
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.planning.plan import MAX_PINNED
 from anchorcrc_core.planning.plans import AnyPlan
 

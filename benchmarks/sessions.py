@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from anchorcrc_core import CellCounts, Study, analyze
-from anchorcrc_core.sharing.link import to_query
+from anchorcrc_core.saved.link import to_query
 from benchmarks.measuring import report_ratio
 from tests.browser.harness import Visitor, chromium, serving
 

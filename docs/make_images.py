@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from anchorcrc_core.figures.style import Figure, axis, figure
-from anchorcrc_core.methods.fit import NARROW_RATIO
-from anchorcrc_core.presentation import palette
+from anchorcrc_core.methods.paper.fit import NARROW_RATIO
+from anchorcrc_core.presentation.elements import palette
+from anchorcrc_core.render.figures.style import Figure, axis, figure
 from tests.browser.harness import Visitor, chromium, serving
 
 IMAGES = Path(__file__).parent / "images"

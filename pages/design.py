@@ -3,9 +3,11 @@
 import streamlit as st
 
 from anchorcrc_core import InputError
-from pages.common import design_state, state, widgets
-from pages.common.router import ensure_routed
-from pages.panels import design_more, design_plan, review_accuracy, sample_draw
+from pages.common import widgets
+from pages.draft import design_state, state
+from pages.panels.design import design_more, design_plan, sample_draw
+from pages.panels.robustness import review_accuracy
+from pages.shell.router import ensure_routed
 
 ensure_routed()
 design_state.initialise()

@@ -8,9 +8,11 @@ import streamlit as st
 
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
-from pages.common import entered, lifetimes, state, widgets
-from pages.common.router import ensure_routed
-from pages.panels import count_form, count_grid, record_import, results, saving
+from pages.common import widgets
+from pages.draft import count_inputs, state
+from pages.panels.estimate import count_form, count_grid, record_import, results, saving
+from pages.shell import lifetimes
+from pages.shell.router import ensure_routed
 
 ensure_routed()
 
@@ -37,7 +39,7 @@ def let_the_answer_show(analysis_seconds: float) -> None:
 
 
 def show_counts() -> None:
-    in_grid = entered.in_grid()
+    in_grid = count_inputs.in_grid()
     # The switch keeps its place, and so the keyboard's focus, whether there is one column or two.
     sides = st.columns([1] if in_grid else [5, 6], gap="medium")
     with sides[0]:

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.common import manual, widgets
-from pages.common.router import ensure_routed
+from pages.common import widgets
+from pages.panels.guide import manual
+from pages.shell.router import ensure_routed
 
 ensure_routed()
 

@@ -7,19 +7,15 @@ import streamlit as st
 from anchorcrc_core.analysis import posterior_view
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.figures.charts import curves_figure
-from anchorcrc_core.names import distribution_name
-from anchorcrc_core.presentation import (
-    analysis_tables,
-    changes,
-    glossary,
-    numbers,
-    result_charts,
-    sentences,
-)
-from anchorcrc_core.presentation.tables import Table
-from pages.common import state, widgets
-from pages.common.router import ensure_routed
+from anchorcrc_core.model.names import distribution_name
+from anchorcrc_core.presentation.comparisons import changes
+from anchorcrc_core.presentation.elements import glossary, numbers
+from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.result import analysis_tables, result_charts, sentences
+from anchorcrc_core.render.figures.charts import curves_figure
+from pages.common import widgets
+from pages.draft import state
+from pages.shell.router import ensure_routed
 
 ensure_routed()
 state.set_defaults({"posterior_scale": "Count", "posterior_overlay": True})

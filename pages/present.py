@@ -6,14 +6,16 @@ from html import escape
 import streamlit as st
 
 from anchorcrc_core import Study
-from anchorcrc_core.figures.charts import chart_figure
-from anchorcrc_core.presentation import sentences
-from anchorcrc_core.presentation.blocks import Answer, Place, Section
-from anchorcrc_core.presentation.charts import Chart, Forest, Story
+from anchorcrc_core.presentation.elements.blocks import Answer, Place, Section
+from anchorcrc_core.presentation.elements.charts import Chart, Forest, Story
+from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.presentation.sections import sections
-from anchorcrc_core.presentation.tables import Table
-from pages.common import sharing, state, widgets, window
-from pages.common.router import ensure_routed
+from anchorcrc_core.render.figures.charts import chart_figure
+from pages.common import sharing, widgets
+from pages.draft import state
+from pages.shell import window
+from pages.shell.router import ensure_routed
 
 ensure_routed()
 

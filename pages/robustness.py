@@ -2,16 +2,20 @@
 
 import streamlit as st
 
-from anchorcrc_core import InputError, checks
-from anchorcrc_core.analysis import robustness, robustness_notices
+from anchorcrc_core import InputError
+from anchorcrc_core.analysis import robustness
+from anchorcrc_core.analysis.notices import robustness_notices
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Headline
-from anchorcrc_core.presentation import robustness as words
-from anchorcrc_core.presentation import robustness_charts, sentences
-from anchorcrc_core.presentation.charts import Chart
-from pages.common import section_view, state, widgets
-from pages.common.router import ensure_routed
-from pages.panels import review_accuracy
+from anchorcrc_core.model import checks
+from anchorcrc_core.presentation.elements.charts import Chart
+from anchorcrc_core.presentation.result import sentences
+from anchorcrc_core.presentation.robustness import robustness_charts
+from anchorcrc_core.presentation.robustness import robustness_text as words
+from pages.common import section_view, widgets
+from pages.draft import state
+from pages.panels.robustness import review_accuracy
+from pages.shell.router import ensure_routed
 
 ensure_routed()
 

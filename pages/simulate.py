@@ -3,18 +3,19 @@
 import streamlit as st
 
 from anchorcrc_core import InputError
-from anchorcrc_core.presentation.simulations import scenario_sentence
-from pages.common import state, widgets
-from pages.common.jobs import ScenarioRequest
-from pages.common.router import ensure_routed
-from pages.panels import (
+from anchorcrc_core.presentation.simulation.simulations import scenario_sentence
+from pages.common import widgets
+from pages.draft import state
+from pages.panels.simulate import (
     known_registry,
     like_mine,
     scenario_controls,
     simulation_results,
     simulation_runs,
 )
-from pages.panels.known_registry import MINE
+from pages.panels.simulate.jobs import ScenarioRequest
+from pages.panels.simulate.known_registry import MINE
+from pages.shell.router import ensure_routed
 
 ensure_routed()
 

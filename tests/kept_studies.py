@@ -4,10 +4,10 @@ from anchorcrc_core import CRISP, CellCounts, Design, Labels, Plan, Study, Tier
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.from_records import with_record_warnings
 from anchorcrc_core.analysis.settings import Settings
-from anchorcrc_core.notice import Notice
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.strata import StudyCounts, TierTable
 from anchorcrc_core.planning.tier_design import TierDesign
 from anchorcrc_core.planning.tier_plan import TierPlan
-from anchorcrc_core.strata import StudyCounts, TierTable
 
 _YEARS = {"2021": TierTable.from_cells(CRISP, (2, 9)), "2022": CellCounts(5, 6, 0, 39, 46, 404)}
 _CORRECTED = Settings(

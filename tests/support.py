@@ -8,8 +8,8 @@ from scipy import signal, stats
 from anchorcrc_core import CellCounts, Tier
 
 ROOT = Path(__file__).parents[1]
-RECORD_FILES = ROOT / "tests" / "records" / "files"
-SAVED_VERSION_1 = ROOT / "tests" / "sharing" / "files" / "version-1.json"
+RECORD_FILES = ROOT / "tests" / "files" / "samples"
+SAVED_VERSION_1 = ROOT / "tests" / "saved" / "samples" / "version-1.json"
 SAVED_VERSION_2 = SAVED_VERSION_1.with_name("version-2.json")
 RELEASED_LINK = (
     "counts=5,6,0,39,46,404&level=0.9&ppv=none&draws=2000&seed=3&headline=paper&sampling=simple"

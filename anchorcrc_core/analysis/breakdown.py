@@ -4,11 +4,11 @@ from scipy.special import betaincinv
 
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import Breakdown, GeneralAccuracy, Quantity
-from anchorcrc_core.methods import stratified
-from anchorcrc_core.methods.accuracy_in_general import MEASURES, Cell, logit_limits
-from anchorcrc_core.methods.comparison import share_limits
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.thin_tiers import Basis
+from anchorcrc_core.methods.strata import stratified
+from anchorcrc_core.methods.strata.accuracy_in_general import MEASURES, Cell, logit_limits
+from anchorcrc_core.methods.strata.comparison import share_limits
+from anchorcrc_core.methods.strata.finite_population import Stratum
+from anchorcrc_core.methods.strata.thin_tiers import Basis
 
 
 class _Side:

@@ -7,8 +7,12 @@ import numpy as np
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Comparison, Quantity, Trend
-from anchorcrc_core.methods.comparison import ratio_limits, slope_weights, weighted_sum_limits
-from anchorcrc_core.periods import Timeline
+from anchorcrc_core.methods.strata.comparison import (
+    ratio_limits,
+    slope_weights,
+    weighted_sum_limits,
+)
+from anchorcrc_core.model.periods import Timeline
 
 
 def _weighted_prevalence(tables: Sequence[Result], weights: Sequence[float]) -> Quantity | None:

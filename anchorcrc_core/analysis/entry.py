@@ -5,13 +5,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from anchorcrc_core import checks
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import GroupedAnalysis, PeriodAnalysis, Result
 from anchorcrc_core.analysis.settings import DEFAULT_DRAWS, DEFINITIONS, Settings
-from anchorcrc_core.counts import CellCounts
-from anchorcrc_core.methods.review_accuracy import Rate
-from anchorcrc_core.strata import StudyCounts, TableLike, TierTable
+from anchorcrc_core.methods.robustness.review_accuracy import Rate
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import CellCounts
+from anchorcrc_core.model.strata import StudyCounts, TableLike, TierTable
 
 
 def analyze(

@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from anchorcrc_core import checks
-from anchorcrc_core.analysis import member_notices, notices, tier_notices
 from anchorcrc_core.analysis.breakdown import break_down
 from anchorcrc_core.analysis.comparing import compare, trend
+from anchorcrc_core.analysis.notices import comparison_notices, paper_notices, tier_notices
 from anchorcrc_core.analysis.paper import with_the_papers_methods
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnalysis, Result
 from anchorcrc_core.analysis.robustness import with_robustness
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import Breakdown, Comparison, Row
-from anchorcrc_core.notice import Notice
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.strata import StudyCounts
 
 LONG_ANALYSIS = 200  # From so many tiers on, people wait long enough to want to see progress.
 
@@ -35,7 +35,7 @@ def analyze_counts(
     ``progress`` is told of each step, in words.
     """
     if not data.reviewed:
-        raise checks.InputError(notices.NOBODY_REVIEWED.message)
+        raise checks.InputError(paper_notices.NOBODY_REVIEWED.message)
     _check_reference(data, settings.reference)
     rng = rng if settings.seed is None else settings.seed
     analysed = Stratification.of(data)
@@ -55,7 +55,7 @@ def analyze_counts(
         whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
     whole = replace(whole, members={label: members[label] for label in data.ordered_labels})
     whole = replace(whole, comparisons=_comparisons(whole, earlier))
-    return _finished(_warned(whole, member_notices.about_the_members(whole)))
+    return _finished(_warned(whole, comparison_notices.about_the_members(whole)))
 
 
 def _check_reference(data: StudyCounts, reference: str | None) -> None:
@@ -118,7 +118,7 @@ def _warned(result: Kind, warnings: Iterable[Notice]) -> Kind:
 def _finished(result: Kind) -> Kind:
     result = with_robustness(result)
     return _warned(
-        result, [*notices.about_the_result(result), *tier_notices.about_the_design(result)]
+        result, [*paper_notices.about_the_result(result), *tier_notices.about_the_design(result)]
     )
 
 
@@ -140,7 +140,7 @@ def _member(
 ) -> Analysis:
     if not data.reviewed:
         row = Row("ml", "finite_population", None, None, None)
-        warnings = (notices.NOBODY_REVIEWED,)
+        warnings = (paper_notices.NOBODY_REVIEWED,)
         return Analysis(data, settings, analysed, rows=(row,), warnings=warnings)
     # The draws of 200 groups would fill the memory, and the seed brings any group's back.
     return replace(_one_table(data, analysed, settings, rng), _posterior=None)

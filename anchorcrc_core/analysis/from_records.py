@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from anchorcrc_core import checks
 from anchorcrc_core.analysis.entry import analyze
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.notice import Notice, RecordNotice
-from anchorcrc_core.records.empty_columns import refuse_empty_columns
-from anchorcrc_core.records.tabulate import Records
+from anchorcrc_core.files.import_checks.empty_columns import refuse_empty_columns
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.notice import Notice, RecordNotice
 
 
 def with_record_warnings(result: Result, warnings: Iterable[Notice]) -> Result:

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from anchorcrc_core.analysis import notices
+from anchorcrc_core.analysis.notices import paper_notices
 from anchorcrc_core.analysis.result import Analysis
 from anchorcrc_core.analysis.values import Adjustment, Headline, Parameters, Row, known
-from anchorcrc_core.counts import CellCounts, Tables, as_tables
-from anchorcrc_core.methods import estimators
-from anchorcrc_core.methods.estimators import Limits
-from anchorcrc_core.methods.fit import Fit, fit_tables
-from anchorcrc_core.names import ASSUMPTIONS
-from anchorcrc_core.notice import Notice
+from anchorcrc_core.methods.paper import estimators
+from anchorcrc_core.methods.paper.estimators import Limits
+from anchorcrc_core.methods.paper.fit import Fit, fit_tables
+from anchorcrc_core.model.counts import CellCounts, Tables, as_tables
+from anchorcrc_core.model.names import ASSUMPTIONS
+from anchorcrc_core.model.notice import Notice
 
 _FIT_ANY_SPLIT = {("ml", "unadjusted"), ("ml", "wald"), ("ml", "finite_population")}
 
@@ -30,7 +30,9 @@ def with_the_papers_methods(
         impute=settings.imputation,
     )
     by_signal = settings.sampling == "by_signal"
-    design_notice = notices.SAMPLED_BY_SIGNAL if by_signal else notices.design_doubt(counts)
+    design_notice = (
+        paper_notices.SAMPLED_BY_SIGNAL if by_signal else paper_notices.design_doubt(counts)
+    )
     rows = _rows(t, fit, simple_sample=design_notice is None)
     warnings = list(filter(None, [design_notice]))
 
@@ -44,14 +46,16 @@ def with_the_papers_methods(
         if paper_leads and (limits := rows["ml", paper_interval].limits):
             low, high = np.clip(limits, *counts.possible_range).tolist()
             narrow = bool(fit.paper_is_narrow(t)[0])
-            warnings += notices.about_the_papers_interval(limits, (low, high), headline, narrow)
+            warnings += paper_notices.about_the_papers_interval(
+                limits, (low, high), headline, narrow
+            )
             headline = Headline(headline.estimate, low, high, paper_interval)
 
     return replace(
         result,
         headline=headline,
         rows=tuple(rows.values()),
-        warnings=(*notices.about_the_cells(counts, paper_leads), *warnings),
+        warnings=(*paper_notices.about_the_cells(counts, paper_leads), *warnings),
         parameters=_parameters(counts, t),
         adjustment=_adjustment(fit),
         paper_interval=paper_interval,
@@ -63,9 +67,9 @@ def _objection(t: Tables, fit: Fit, headline: str) -> Notice | None:
     """Why the paper's interval does not lead, though it was asked for."""
     reason = next((reason for reason, holds in fit.reasons_to_switch(t).items() if holds[0]), None)
     if reason == "unavailable":
-        return notices.ADJUSTED_UNAVAILABLE
+        return paper_notices.ADJUSTED_UNAVAILABLE
     if reason == "no_width" or (reason and headline == "auto"):
-        return notices.switched(reason)
+        return paper_notices.switched(reason)
     return None
 
 

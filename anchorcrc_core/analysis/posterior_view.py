@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import betainc
 
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.counts import CellCounts, FloatArray
+from anchorcrc_core.model.counts import CellCounts, FloatArray
 
 _BINS = 55
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2

@@ -23,12 +23,12 @@ from anchorcrc_core.analysis.values import (
     TierEstimate,
     Trend,
 )
-from anchorcrc_core.counts import CellCounts
 from anchorcrc_core.methods.distribution import Distribution
-from anchorcrc_core.methods.posterior import Draws
-from anchorcrc_core.names import ASSUMPTIONS, NAIVE
-from anchorcrc_core.notice import Notice
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.methods.paper.posterior import Draws
+from anchorcrc_core.model.counts import CellCounts
+from anchorcrc_core.model.names import ASSUMPTIONS, NAIVE
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.version import __version__
 
 

@@ -9,17 +9,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from anchorcrc_core.analysis import robustness_notices
+from anchorcrc_core.analysis.notices import robustness_notices
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import Headline, NotFound, Quantity, known
-from anchorcrc_core.checks import InputError
-from anchorcrc_core.counts import FloatArray
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.guaranteed import guaranteed_limits
-from anchorcrc_core.methods.imperfect_review import corrected, rogan_gladen
-from anchorcrc_core.methods.review_accuracy import Accuracy
-from anchorcrc_core.strata import StudyCounts, Tier, TierTable
+from anchorcrc_core.methods.robustness.guaranteed import guaranteed_limits
+from anchorcrc_core.methods.robustness.imperfect_review import corrected, rogan_gladen
+from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
+from anchorcrc_core.methods.strata.finite_population import Stratum
+from anchorcrc_core.model.checks import InputError
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
 
 Kind = TypeVar("Kind", bound=Result)
 

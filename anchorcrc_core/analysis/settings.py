@@ -8,10 +8,15 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any, NamedTuple
 
-from anchorcrc_core import checks
-from anchorcrc_core.labels import harmless
-from anchorcrc_core.methods.imputation import IMPUTATIONS
-from anchorcrc_core.methods.review_accuracy import Accuracy, Rate, checked_rate, typed_rate
+from anchorcrc_core.methods.paper.imputation import IMPUTATIONS
+from anchorcrc_core.methods.robustness.review_accuracy import (
+    Accuracy,
+    Rate,
+    checked_rate,
+    typed_rate,
+)
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.labels import harmless
 
 DEFAULT_DRAWS = 200_000
 MIN_DRAWS = 100

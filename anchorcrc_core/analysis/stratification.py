@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from anchorcrc_core.analysis.values import Headline, Quantity, TierEstimate, known
-from anchorcrc_core.labels import MAX_LABEL_LENGTH
-from anchorcrc_core.methods import stratified
 from anchorcrc_core.methods.distribution import Distribution
-from anchorcrc_core.methods.finite_population import Stratum, cases_in
-from anchorcrc_core.methods.thin_tiers import Basis, Pool, ThinTierRule
-from anchorcrc_core.strata import StudyCounts, Tier, merged
+from anchorcrc_core.methods.strata import stratified
+from anchorcrc_core.methods.strata.finite_population import Stratum, cases_in
+from anchorcrc_core.methods.strata.thin_tiers import Basis, Pool, ThinTierRule
+from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
+from anchorcrc_core.model.strata import StudyCounts, Tier, merged
 
 
 @dataclass(frozen=True)

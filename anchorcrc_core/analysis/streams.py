@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from anchorcrc_core import checks
 from anchorcrc_core.analysis.breakdown import ppv_of
 from anchorcrc_core.analysis.stratification import Stratification
-from anchorcrc_core.counts import as_tables
-from anchorcrc_core.records.streams import EVERY_STREAM
-from anchorcrc_core.records.tabulate import Records
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.files.records.streams import EVERY_STREAM
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import as_tables
+from anchorcrc_core.model.strata import StudyCounts
 
 
 def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.DataFrame:

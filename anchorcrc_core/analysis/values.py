@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from anchorcrc_core.strata import Tier
+from anchorcrc_core.model.strata import Tier
 
 
 def known(value: float) -> float | None:

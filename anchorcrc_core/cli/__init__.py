@@ -7,8 +7,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from anchorcrc_core.checks import InputError, quoted
 from anchorcrc_core.cli import dashboard, estimate, validation
+from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.version import __version__
 
 BAD_INPUT = 2

@@ -9,7 +9,7 @@ import webbrowser
 from pathlib import Path
 
 from anchorcrc_core import privacy
-from anchorcrc_core.checks import InputError, whole_number
+from anchorcrc_core.model.checks import InputError, whole_number
 
 LOOPBACK = "127.0.0.1"
 

@@ -17,21 +17,22 @@ from anchorcrc_core.analysis.from_records import (
 )
 from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.analysis.streams import compare_streams
-from anchorcrc_core.checks import InputError, quoted, typed_count
 from anchorcrc_core.cli import record_options
-from anchorcrc_core.counts import CELL_MEANINGS, CellCounts, cell_name
-from anchorcrc_core.labels import Labels
-from anchorcrc_core.outputs import refuse_overwriting
-from anchorcrc_core.presentation import analysis_tables, record_tables, terminal
-from anchorcrc_core.presentation.blocks import Notices, Place
+from anchorcrc_core.files.counts.counts_files import read_counts
+from anchorcrc_core.files.import_checks.reading_checks import READING_DOUBTS
+from anchorcrc_core.files.outputs import refuse_overwriting
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.model.checks import InputError, quoted, typed_count
+from anchorcrc_core.model.counts import CELL_MEANINGS, CellCounts, cell_name
+from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.presentation.elements.blocks import Notices, Place
+from anchorcrc_core.presentation.elements.tables import rows_of
+from anchorcrc_core.presentation.result import analysis_tables, record_tables
 from anchorcrc_core.presentation.sections import sections
-from anchorcrc_core.presentation.tables import rows_of
-from anchorcrc_core.records.counts_files import read_counts
-from anchorcrc_core.records.doubts import READING_DOUBTS
-from anchorcrc_core.records.tabulate import Records
-from anchorcrc_core.reports import report_suffix, write_report
-from anchorcrc_core.sharing.saved import open_study, save_study
-from anchorcrc_core.strata import StudyCounts, TierTable
+from anchorcrc_core.render import terminal
+from anchorcrc_core.render.reports import report_suffix, write_report
+from anchorcrc_core.saved.study_file import open_study, save_study
 from anchorcrc_core.study import Study
 
 

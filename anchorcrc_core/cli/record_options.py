@@ -4,14 +4,14 @@ import argparse
 import os
 import re
 
-from anchorcrc_core.checks import InputError, quoted, typed_count
-from anchorcrc_core.records.counts_files import refuse_counts_file
-from anchorcrc_core.records.divisions import GroupSizesNeededError, Population
-from anchorcrc_core.records.files import FORMATS, open_source
-from anchorcrc_core.records.reading import read_records
-from anchorcrc_core.records.tabulate import Records
-from anchorcrc_core.records.tiering import typed_cuts
-from anchorcrc_core.records.values import ANSWERS, Meaning, UnknownValuesError, typed_values
+from anchorcrc_core.files.cells.values import ANSWERS, Meaning, UnknownValuesError, typed_values
+from anchorcrc_core.files.counts.counts_files import refuse_counts_file
+from anchorcrc_core.files.formats import FORMATS, open_source
+from anchorcrc_core.files.records.divisions import GroupSizesNeededError, Population
+from anchorcrc_core.files.records.reading import read_records
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.files.records.tiering import typed_cuts
+from anchorcrc_core.model.checks import InputError, quoted, typed_count
 
 _MAP_ENTRY = re.compile(
     r'(?P<column>.+?):(?P<values>(?:"[^"\r\n]*"|[^":\r\n])*)=(?P<meaning>yes|no|missing|not.found)',

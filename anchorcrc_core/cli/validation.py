@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from anchorcrc_core.outputs import write_file
-from anchorcrc_core.presentation import audits, robustness_audits
-from anchorcrc_core.presentation.simulations import paper_table
-from anchorcrc_core.presentation.tables import Table, to_csv
+from anchorcrc_core.files.outputs import write_file
+from anchorcrc_core.presentation.elements.tables import Table, to_csv
+from anchorcrc_core.presentation.simulation.simulations import paper_table
 from anchorcrc_core.simulation import published
-from anchorcrc_core.simulation.accuracy_audit import accuracy_audit
-from anchorcrc_core.simulation.audit import audit, group_audit
-from anchorcrc_core.simulation.comparison_audit import comparison_audit
 from anchorcrc_core.simulation.engine import check_replicates
-from anchorcrc_core.simulation.robustness_audit import review_audit
-from anchorcrc_core.simulation.robustness_enumeration import enumeration_audit
-from anchorcrc_core.simulation.tier_audit import real_audit, tier_audit, tiered_group_audit
+from anchorcrc_core.validation import audit_tables, robustness_audit_tables
+from anchorcrc_core.validation.accuracy_audit import accuracy_audit
+from anchorcrc_core.validation.comparison_audit import comparison_audit
+from anchorcrc_core.validation.coverage_audit import audit, group_audit
+from anchorcrc_core.validation.robustness_audit import review_audit
+from anchorcrc_core.validation.robustness_enumeration import enumeration_audit
+from anchorcrc_core.validation.tier_audit import real_audit, tier_audit, tiered_group_audit
 
 
 class _Part(NamedTuple):
@@ -30,25 +30,30 @@ class _Part(NamedTuple):
 
 
 _PARTS = {
-    "coverage": _Part("The headline intervals", 2000, audit, audits.coverage_tables, True),
-    "groups": _Part("Totals over groups", 2000, group_audit, audits.group_tables),
-    "real": _Part("Designs on the real registries", 4000, real_audit, audits.real_tables),
-    "tiers": _Part("Synthetic registries in tiers", 4000, tier_audit, audits.tier_tables),
+    "coverage": _Part("The headline intervals", 2000, audit, audit_tables.coverage_tables, True),
+    "groups": _Part("Totals over groups", 2000, group_audit, audit_tables.group_tables),
+    "real": _Part("Designs on the real registries", 4000, real_audit, audit_tables.real_tables),
+    "tiers": _Part("Synthetic registries in tiers", 4000, tier_audit, audit_tables.tier_tables),
     "tiered-groups": _Part(
-        "Totals over groups with tiers", 2000, tiered_group_audit, audits.tier_tables
+        "Totals over groups with tiers", 2000, tiered_group_audit, audit_tables.tier_tables
     ),
     "comparisons": _Part(
-        "Comparisons and the signal's accuracy", 2000, comparison_audit, audits.comparison_tables
+        "Comparisons and the signal's accuracy",
+        2000,
+        comparison_audit,
+        audit_tables.comparison_tables,
     ),
     "accuracy": _Part(
-        "The signal's accuracy in general", 2000, accuracy_audit, audits.accuracy_tables
+        "The signal's accuracy in general", 2000, accuracy_audit, audit_tables.accuracy_tables
     ),
-    "review": _Part("A review that errs", 1000, review_audit, robustness_audits.review_tables),
+    "review": _Part(
+        "A review that errs", 1000, review_audit, robustness_audit_tables.review_tables
+    ),
     "exact": _Part(
         "Every population of small registries",
         0,
         lambda replicates, seed: enumeration_audit(),
-        robustness_audits.enumeration_tables,
+        robustness_audit_tables.enumeration_tables,
     ),
 }
 _ON_REQUEST = ("tiered-groups", "comparisons", "accuracy", "review", "exact")

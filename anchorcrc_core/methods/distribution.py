@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from anchorcrc_core.counts import FloatArray
+from anchorcrc_core.model.counts import FloatArray
 
 _ROUNDING = 1e-12
 _LONGEST_KEPT_WHOLE = 1_000_000  # Points. Only a total over hundreds of large strata has more.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
-from anchorcrc_core.counts import FloatArray
+from anchorcrc_core.model.counts import FloatArray
 
 
 def _log_choose(n: float, k: FloatArray | float) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from anchorcrc_core.methods.finite_population import finite_population_limits
+from anchorcrc_core.methods.strata.finite_population import finite_population_limits
 from anchorcrc_core.planning.variance import SMALLEST_SAMPLE
 from anchorcrc_core.simulation.scenario import FixedRegistry
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anchorcrc_core import checks
-from anchorcrc_core.counts import CellCounts, FloatArray, Tables, as_tables
-from anchorcrc_core.methods.estimators import z_value
+from anchorcrc_core.methods.paper.estimators import z_value
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import CellCounts, FloatArray, Tables, as_tables
 from anchorcrc_core.planning import assurance as simulated
 from anchorcrc_core.planning.guesses import Guesses, target_in_cases
 from anchorcrc_core.planning.variance import (

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from anchorcrc_core import checks
+from anchorcrc_core.model import checks
 from anchorcrc_core.planning.variance import SMALLEST_SAMPLE
 
 

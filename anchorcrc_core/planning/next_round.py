@@ -6,20 +6,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorcrc_core import checks
+from anchorcrc_core.analysis.notices.steering import MOST_TIERS_GUIDED, too_many_to_guide
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.steering import MOST_TIERS_GUIDED, too_many_to_guide
 from anchorcrc_core.analysis.stratification import Stratification
-from anchorcrc_core.counts import BoolArray, FloatArray
-from anchorcrc_core.draw_record import stratum_name
-from anchorcrc_core.methods.allocation import IntArray, allocate, next_round
-from anchorcrc_core.methods.estimators import z_value
-from anchorcrc_core.notice import Notice
-from anchorcrc_core.planning.sample import Split
+from anchorcrc_core.methods.paper.estimators import z_value
+from anchorcrc_core.methods.strata.allocation import IntArray, allocate, next_round
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import BoolArray, FloatArray
+from anchorcrc_core.model.draw_record import stratum_name
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.strata import StudyCounts, Tier
 from anchorcrc_core.planning.tier_design import tables_to_plan_from
 from anchorcrc_core.planning.tier_variance import remaining_variance
 from anchorcrc_core.planning.variance import smallest_sample
-from anchorcrc_core.strata import StudyCounts, Tier
+from anchorcrc_core.sampling.sample import Split
 
 
 def _columns(tiers: list[Tier]) -> FloatArray:

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from anchorcrc_core import checks
-from anchorcrc_core.methods.estimators import z_value
-from anchorcrc_core.notice import Notice
+from anchorcrc_core.methods.paper.estimators import z_value
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.planning.design import Design
 from anchorcrc_core.planning.variance import split_sample_variance
 from anchorcrc_core.simulation.scenario import FixedRegistry

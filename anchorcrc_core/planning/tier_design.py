@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorcrc_core import checks
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.counts import FloatArray
-from anchorcrc_core.methods.allocation import allocate, smoothed_shares
-from anchorcrc_core.methods.estimators import z_value
-from anchorcrc_core.methods.thin_tiers import FEWEST_REVIEWS
+from anchorcrc_core.methods.paper.estimators import z_value
+from anchorcrc_core.methods.strata.allocation import allocate, smoothed_shares
+from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable, merged
 from anchorcrc_core.planning.guesses import Guesses, target_in_cases
 from anchorcrc_core.planning.tier_variance import planned_variance, unplanned_variance
 from anchorcrc_core.planning.variance import smallest_sample
-from anchorcrc_core.strata import StudyCounts, Tier, TierTable, merged
 
 
 class TierGuess(NamedTuple):

@@ -8,16 +8,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from anchorcrc_core import checks
-from anchorcrc_core.methods.allocation import (
-    IntArray,
-    allocate,
-    first_round,
-)
-from anchorcrc_core.notice import Notice
+from anchorcrc_core.methods.strata.allocation import IntArray, allocate, first_round
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.strata import Tier
 from anchorcrc_core.planning.plan import RELIABLE_CASES, only
 from anchorcrc_core.planning.tier_design import TierDesign
-from anchorcrc_core.strata import Tier
 
 _THIN = 5
 

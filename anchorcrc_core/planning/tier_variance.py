@@ -8,8 +8,8 @@ tier where review is likely to find no case, so it does not flatter thinly revie
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorcrc_core.counts import FloatArray
-from anchorcrc_core.methods.allocation import smoothed_shares
+from anchorcrc_core.methods.strata.allocation import smoothed_shares
+from anchorcrc_core.model.counts import FloatArray
 
 
 def _spread(sizes: FloatArray, shares: FloatArray, n: FloatArray) -> FloatArray:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anchorcrc_core.counts import BoolArray, FloatArray
-from anchorcrc_core.methods.estimators import ratio
+from anchorcrc_core.methods.paper.estimators import ratio
+from anchorcrc_core.model.counts import BoolArray, FloatArray
 
 ESTIMATORS = ("ml", "random_sample", "plug_in")
 SMALLEST_SAMPLE = 2

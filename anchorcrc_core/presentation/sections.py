@@ -3,32 +3,27 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from anchorcrc_core.presentation import (
-    data_sections,
-    member_sections,
-    plan_sections,
-    result_sections,
-    robustness,
-    robustness_sections,
-    tier_sections,
-)
-from anchorcrc_core.presentation.blocks import Place, Section
-from anchorcrc_core.presentation.sentences import UNCORRECTED
+from anchorcrc_core.presentation.comparisons import comparison_sections
+from anchorcrc_core.presentation.elements.blocks import Place, Section
+from anchorcrc_core.presentation.planning import plan_sections
+from anchorcrc_core.presentation.result import data_sections, result_sections, tier_sections
+from anchorcrc_core.presentation.result.sentences import UNCORRECTED
+from anchorcrc_core.presentation.robustness import robustness_sections, robustness_text
 from anchorcrc_core.study import Study
 
 # Each gives None for a study that does not have it.
 _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
     result_sections.answer,
     result_sections.warnings,
-    member_sections.trend,
-    member_sections.reporting,
+    comparison_sections.trend,
+    comparison_sections.reporting,
     data_sections.flow,
-    member_sections.members,
-    member_sections.comparisons,
+    comparison_sections.members,
+    comparison_sections.comparisons,
     tier_sections.tiers,
     result_sections.estimators,
     result_sections.signals,
-    member_sections.accuracy,
+    comparison_sections.accuracy,
     data_sections.counts,
     data_sections.captures,
     result_sections.model,
@@ -49,7 +44,7 @@ def _uncorrected(section: Section) -> Section:
 
 
 def sections(study: Study, places: Place) -> list[Section]:
-    is_corrected = robustness.is_corrected(study.result)
+    is_corrected = robustness_text.is_corrected(study.result)
     return [
         _uncorrected(section) if is_corrected and section.assumes_faultless_review else section
         for build in _BUILDERS

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from anchorcrc_core import checks
-from anchorcrc_core.counts import FloatArray
-from anchorcrc_core.methods.estimators import Estimate, Limits
+from anchorcrc_core.methods.paper.estimators import Estimate, Limits
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.strata import StudyCounts, TableLike
 from anchorcrc_core.simulation.batches import in_batches
 from anchorcrc_core.simulation.engine import KEPT_INTERVALS, check_replicates
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 from anchorcrc_core.simulation.sampling import DESIGNS, Sampler, analyse, by_signal
 from anchorcrc_core.simulation.tally import Tally, summary_frame
-from anchorcrc_core.strata import StudyCounts, TableLike
 
 USUAL_DESIGNS = ("paper", "tiers", "two_rounds")
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from anchorcrc_core import checks
 from anchorcrc_core.analysis.settings import MIN_DRAWS
-from anchorcrc_core.counts import FloatArray, Tables
-from anchorcrc_core.methods.estimators import PRIOR_MEAN_PPV, Limits
-from anchorcrc_core.methods.fit import Fit, fit_tables
-from anchorcrc_core.methods.review_accuracy import Accuracy
+from anchorcrc_core.methods.paper.estimators import PRIOR_MEAN_PPV, Limits
+from anchorcrc_core.methods.paper.fit import Fit, fit_tables
+from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import FloatArray, Tables
 from anchorcrc_core.simulation.batches import Outcome, in_batches
-from anchorcrc_core.simulation.misreading import corrected_fit, misread
+from anchorcrc_core.simulation.review_errors import corrected_fit, misread
 from anchorcrc_core.simulation.scenario import FixedRegistry, Registry, Scenario
 from anchorcrc_core.simulation.sparse import sparse_rules
 from anchorcrc_core.simulation.tally import Tally, summary_frame

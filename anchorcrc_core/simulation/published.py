@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from anchorcrc_core import checks
+from anchorcrc_core.model import checks
 from anchorcrc_core.simulation.engine import Simulation, simulate
 from anchorcrc_core.simulation.scenario import Scenario
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from anchorcrc_core.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import StudyCounts, Tier
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorcrc_core.methods import allocation, stratified
-from anchorcrc_core.methods.allocation import IntArray
-from anchorcrc_core.methods.estimators import Estimate, Limits
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.thin_tiers import ThinTierRule, estimable_strata
-from anchorcrc_core.strata import StudyCounts, TierTable
+from anchorcrc_core.methods.paper.estimators import Estimate, Limits
+from anchorcrc_core.methods.strata import allocation, stratified
+from anchorcrc_core.methods.strata.allocation import IntArray
+from anchorcrc_core.methods.strata.finite_population import Stratum
+from anchorcrc_core.methods.strata.thin_tiers import ThinTierRule, estimable_strata
+from anchorcrc_core.model.strata import StudyCounts, TierTable
 
 
 class Reviews(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from anchorcrc_core import checks
-from anchorcrc_core.counts import CellCounts, Cells, FloatArray, Tables, as_tables
-from anchorcrc_core.methods import estimators
+from anchorcrc_core.methods.paper import estimators
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import CellCounts, Cells, FloatArray, Tables, as_tables
 
 IntArray = NDArray[np.int64]
 

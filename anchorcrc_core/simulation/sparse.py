@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from anchorcrc_core.counts import BoolArray, Tables
-from anchorcrc_core.methods import estimators
-from anchorcrc_core.methods.fit import Fit
+from anchorcrc_core.methods.paper import estimators
+from anchorcrc_core.methods.paper.fit import Fit
+from anchorcrc_core.model.counts import BoolArray, Tables
 
 SPARSE_RULES = {
     "no_unsignalled_reviewed": "reviewed no unsignalled record, so had no estimate",

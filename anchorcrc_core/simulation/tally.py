@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from anchorcrc_core.counts import FloatArray
-from anchorcrc_core.methods.estimators import Estimate, Limits
+from anchorcrc_core.methods.paper.estimators import Estimate, Limits
+from anchorcrc_core.model.counts import FloatArray
 
 
 @dataclass(frozen=True)

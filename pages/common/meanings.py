@@ -7,10 +7,7 @@ from typing import NamedTuple, TypeVar
 import streamlit as st
 
 from anchorcrc_core import UnknownValuesError
-from anchorcrc_core.checks import quoted
-from anchorcrc_core.records.people import coded_values
-from anchorcrc_core.records.roles import Part
-from anchorcrc_core.records.values import (
+from anchorcrc_core.files.cells.values import (
     ANSWERS,
     CHART_NOT_FOUND,
     MEANINGS,
@@ -18,7 +15,11 @@ from anchorcrc_core.records.values import (
     ValueMap,
     typed_values,
 )
-from pages.common import state, widgets
+from anchorcrc_core.files.records.people import coded_values
+from anchorcrc_core.files.records.roles import Part
+from anchorcrc_core.model.checks import quoted
+from pages.common import widgets
+from pages.draft import state
 
 _ONE_BY_ONE = 12
 _NAMED = 8

@@ -4,9 +4,16 @@ from html import escape
 
 import streamlit as st
 
-from anchorcrc_core.figures.charts import chart_figure
-from anchorcrc_core.presentation.blocks import Answer, Block, Bullets, Notices, Section, Text
-from anchorcrc_core.presentation.tables import Table
+from anchorcrc_core.presentation.elements.blocks import (
+    Answer,
+    Block,
+    Bullets,
+    Notices,
+    Section,
+    Text,
+)
+from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.render.figures.charts import chart_figure
 from pages.common import widgets
 
 

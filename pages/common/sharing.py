@@ -6,12 +6,14 @@ import streamlit as st
 
 from anchorcrc_core import InputError, Labels, Study
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.labels import MAX_LABEL_LENGTH
-from anchorcrc_core.reports import SUFFIXES, build_report, file_stem
-from anchorcrc_core.sharing.link import to_query
-from anchorcrc_core.sharing.saved import to_json
-from anchorcrc_core.spreadsheet import MIME_TYPE
-from pages.common import clipboard, design_state, router, state, widgets
+from anchorcrc_core.files.spreadsheet import MIME_TYPE
+from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
+from anchorcrc_core.render.reports import SUFFIXES, build_report, file_stem
+from anchorcrc_core.saved.link import to_query
+from anchorcrc_core.saved.study_file import to_json
+from pages.common import clipboard, widgets
+from pages.draft import design_state, state
+from pages.shell import router
 
 _PROMPTS = {
     "study": "Title of the study",

@@ -7,10 +7,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from anchorcrc_core import InputError
-from anchorcrc_core.records.files import FORMATS, HIDDEN_ROWS, open_bytes
-from anchorcrc_core.records.files.encodings import CODE_PAGES
-from anchorcrc_core.records.sheet import Sheet, as_chosen
-from pages.common import state, widgets
+from anchorcrc_core.files.cells.sheet import Sheet, as_chosen
+from anchorcrc_core.files.formats import FORMATS, HIDDEN_ROWS, open_bytes
+from anchorcrc_core.files.formats.encodings import CODE_PAGES
+from pages.common import widgets
+from pages.draft import state
 
 __all__ = ["FORMATS", "choose_files", "forget", "open_sheets", "open_upload"]
 

@@ -11,12 +11,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.figures.style import Figure
-from anchorcrc_core.notice import Notice
-from anchorcrc_core.presentation.sentences import worded
-from anchorcrc_core.presentation.tables import Table, to_csv
-from anchorcrc_core.reports import file_stem
-from pages.common import state
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.presentation.elements.tables import Table, to_csv
+from anchorcrc_core.presentation.result.sentences import worded
+from anchorcrc_core.render.figures.style import Figure
+from anchorcrc_core.render.reports import file_stem
+from pages.draft import state
 
 _BADGES: dict[str, tuple[str, Literal["orange", "blue"]]] = {
     "example": ("Example: the paper's CRISP study", "orange"),

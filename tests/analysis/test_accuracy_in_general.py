@@ -5,12 +5,12 @@ import pytest
 from scipy.special import expit, logit
 
 from anchorcrc_core import CRISP, CellCounts, Study, Tier, analyze
-from anchorcrc_core.presentation import terminal
-from anchorcrc_core.presentation.blocks import Place
+from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.sections import sections
-from anchorcrc_core.simulation.accuracy_audit import coverages
-from anchorcrc_core.simulation.tier_audit import synthetic_tiers
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.render import terminal
+from anchorcrc_core.validation.accuracy_audit import coverages
+from anchorcrc_core.validation.tier_audit import synthetic_tiers
 
 
 @pytest.mark.parametrize(

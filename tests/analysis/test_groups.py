@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from anchorcrc_core import CellCounts, InputError, analyze, analyze_groups
-from anchorcrc_core.simulation.audit import group_coverage
+from anchorcrc_core.validation.coverage_audit import group_coverage
 from tests.support import TWO_SITES, codes, scipy_finite_population_mass
 
 

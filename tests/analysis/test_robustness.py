@@ -14,9 +14,9 @@ from anchorcrc_core import (
     analyze_periods,
 )
 from anchorcrc_core.analysis import robustness
-from anchorcrc_core.methods.review_accuracy import Accuracy
-from anchorcrc_core.presentation.methods_text import methods_paragraph
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
+from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.presentation.result.methods_text import methods_paragraph
 
 QUICK = {"draws": 2000}
 ERRS = {"review_sensitivity": 0.9, "review_specificity": 0.99}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from anchorcrc_core import CRISP, CellCounts, InputError, Labels, analyze
-from anchorcrc_core.presentation import analysis_tables, result_charts, sentences
+from anchorcrc_core.presentation.result import analysis_tables, result_charts, sentences
 from tests.support import codes, scipy_finite_population_limits, stratum_mass
 
 COUNT = st.one_of(st.integers(0, 3), st.integers(0, 300), st.integers(0, 80_000_000))

@@ -13,10 +13,11 @@ from anchorcrc_core import (
     compare_designs,
     review_more,
 )
-from anchorcrc_core.presentation import rounds, sentences
+from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.presentation.planning import rounds
+from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.simulation.sampling import Reviews, analyse
-from anchorcrc_core.simulation.tier_audit import synthetic_age_bands
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.validation.tier_audit import synthetic_age_bands
 from tests.support import codes
 
 

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from anchorcrc_core.sharing.link import to_query
+from anchorcrc_core.saved.link import to_query
 from tests.browser.harness import Visitor, serving
 from tests.kept_studies import CORRECTED_YEARS
 from tests.support import RECORD_FILES, RELEASED_LINK, ROOT

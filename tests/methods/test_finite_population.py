@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from anchorcrc_core import CellCounts
-from anchorcrc_core.counts import as_tables
-from anchorcrc_core.methods.finite_population import finite_population_limits
+from anchorcrc_core.methods.strata.finite_population import finite_population_limits
+from anchorcrc_core.model.counts import as_tables
 from tests.support import scipy_finite_population_limits
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from anchorcrc_core.methods import guaranteed
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.guaranteed import guaranteed_limits
+from anchorcrc_core.methods.robustness import guaranteed
+from anchorcrc_core.methods.robustness.guaranteed import guaranteed_limits
+from anchorcrc_core.methods.strata.finite_population import Stratum
 
 
 def limits(rows, level=0.95):

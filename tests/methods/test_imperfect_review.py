@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from anchorcrc_core import InputError
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.imperfect_review import corrected, cut_strata
-from anchorcrc_core.methods.review_accuracy import Accuracy, typed_rate
+from anchorcrc_core.methods.robustness.imperfect_review import corrected, cut_strata
+from anchorcrc_core.methods.robustness.review_accuracy import Accuracy, typed_rate
+from anchorcrc_core.methods.strata.finite_population import Stratum
 
 CRISP = [(14, 3, 66), (17, 166, 763)]
 TIERS = [(4, 146, 3057), (3, 22, 390), (11, 4, 235), (9, 1, 146)]

@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 from anchorcrc_core import CRISP, CellCounts, analyze
-from anchorcrc_core.methods.binomial import SMALLEST_VARIANCE, binomial
+from anchorcrc_core.methods.paper.binomial import SMALLEST_VARIANCE, binomial
 
 TABLES = [CRISP, CellCounts(2, 1, 0, 30, 9, 200), CellCounts(90, 40, 60, 210, 230, 370)]
 

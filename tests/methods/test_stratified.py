@@ -3,8 +3,8 @@ those of YZHA-yuzi/Anchor-Stream-Design and mcdoerf/5-Cell-FPC-Demonstration."""
 
 import pytest
 
-from anchorcrc_core.methods import stratified
-from anchorcrc_core.methods.finite_population import Stratum
+from anchorcrc_core.methods.strata import stratified
+from anchorcrc_core.methods.strata.finite_population import Stratum
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@
 import pytest
 
 from anchorcrc_core import Design, Plan, TierDesign, TierPlan
-from anchorcrc_core.presentation import numbers
-from pages.common import design_state
-from pages.panels import design_plan
+from anchorcrc_core.presentation.elements import numbers
+from pages.draft import design_state
+from pages.panels.design import design_plan
 
 
 @pytest.fixture

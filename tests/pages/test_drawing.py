@@ -7,9 +7,10 @@ import openpyxl
 import pytest
 
 from anchorcrc_core import CRISP, analyze, review_more
-from pages.common import design_state, widgets
-from tests.planning.test_draws import ranked
+from pages.common import widgets
+from pages.draft import design_state
 from tests.released.test_pins import RELEASED
+from tests.sampling.test_draws import ranked
 
 IDS = [f"P{i:03}" for i in range(600)]
 SIGNALLED, OTHERS = IDS[540:], IDS[:540]

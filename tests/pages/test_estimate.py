@@ -5,7 +5,7 @@ from urllib.parse import parse_qs
 import pytest
 
 from anchorcrc_core import CRISP, Study, analyze, analyze_periods
-from anchorcrc_core.sharing.link import to_query
+from anchorcrc_core.saved.link import to_query
 from pages.common.widgets import as_markdown
 from tests.support import FIVE_YEARS, HOSTILE, RELEASED_LINK, SAVED_VERSION_1, SAVED_VERSION_2
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from anchorcrc_core import CRISP, Study, analyze, save_study
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.model.strata import StudyCounts
 from tests.pages.conftest import App
 from tests.support import RECORD_FILES, SAVED_VERSION_1
 

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from pages.common import manual
+from pages.panels.guide import manual
 
 
 @pytest.mark.parametrize("topic", manual.sources())

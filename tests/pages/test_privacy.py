@@ -15,7 +15,7 @@ from streamlit.web import cli as streamlit_cli
 
 from anchorcrc_core import privacy
 from anchorcrc_core.cli import main
-from pages.common import process
+from pages.shell import process
 from tests.support import ROOT
 
 NEEDS = {need: each for each in privacy.PROMISES for need in (*each.options, *each.internals)}

@@ -4,8 +4,8 @@ import weakref
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
 from anchorcrc_core import draw_sample
-from pages.panels import record_import
-from tests.records.building import HEADER, people, text, workbook
+from pages.panels.estimate import record_import
+from tests.files.building import HEADER, people, text, workbook
 from tests.support import RECORD_FILES
 
 WORKED_EXAMPLE = 5, 6, 0, 39, 46, 404  # ML: 51 + 6 × 449/45 = 110.9

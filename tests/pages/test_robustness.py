@@ -3,13 +3,13 @@ from urllib.parse import parse_qsl
 import pytest
 
 from anchorcrc_core import CRISP, CellCounts, Study, Tier, analyze
-from anchorcrc_core.presentation.robustness import (
+from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.presentation.robustness.robustness_text import (
     GUARANTEE_QUESTION,
     NOT_FOUND_QUESTION,
     REVIEW_QUESTION,
 )
-from anchorcrc_core.sharing.link import to_query
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.saved.link import to_query
 
 OTHER = CellCounts(33, 9, 12, 546, 865, 10935)
 TIERS = [Tier("a", 4, 146, 3050, not_found=7), Tier("b", 3, 22, 390), Tier("c", 11, 4, 235)]

@@ -5,9 +5,9 @@ import pytest
 from anchorcrc_core import CellCounts, Scenario, Tier, save_study, simulate
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.simulation.designs import compare_designs
-from anchorcrc_core.strata import StudyCounts
-from pages.common import lifetimes
+from pages.shell import lifetimes
 
 TIERS = [
     Tier("Low", 2, 58, 540, 0, False),

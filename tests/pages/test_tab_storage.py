@@ -4,8 +4,8 @@ from urllib.parse import parse_qs
 
 import pytest
 
-from anchorcrc_core.sharing.link import to_query
-from pages.common import kept_values
+from anchorcrc_core.saved.link import to_query
+from pages.draft import session_codec
 from tests.kept_studies import CORRECTED_YEARS, TIERS_IN_ROUNDS
 from tests.support import RELEASED_LINK, SAVED_VERSION_1
 
@@ -68,12 +68,12 @@ def test_unreadable_storage_gives_a_message_and_no_example(app, start, spoil, me
 
 
 def test_only_registered_keys_travel(monkeypatch):
-    kept_values.to_text({"n1": "5"})  # The app's own keys are registered first.
-    monkeypatch.setattr(kept_values, "_codecs", {})
-    kept_values.keep("plain", "row_*")
-    kept_values.keep_as("rich", sorted, set)
+    session_codec.to_text({"n1": "5"})  # The app's own keys are registered first.
+    monkeypatch.setattr(session_codec, "_codecs", {})
+    session_codec.keep("plain", "row_*")
+    session_codec.keep_as("rich", sorted, set)
     kept = {"plain": None, "row_1": [1.5], "rich": {2, 1}}
-    assert kept_values.from_text(kept_values.to_text(kept | {"records": object()})) == kept
+    assert session_codec.from_text(session_codec.to_text(kept | {"records": object()})) == kept
 
 
 @pytest.mark.parametrize("study", [CORRECTED_YEARS, TIERS_IN_ROUNDS], ids=["years", "tiers"])

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.stratified import table_distribution, whole_limits
+from anchorcrc_core.methods.strata.finite_population import Stratum
+from anchorcrc_core.methods.strata.stratified import table_distribution, whole_limits
+from anchorcrc_core.model.strata import StudyCounts, Tier
 from anchorcrc_core.planning.next_round import Outlook
 from anchorcrc_core.planning.tier_design import TierDesign
 from anchorcrc_core.planning.tier_plan import TierPlan
-from anchorcrc_core.strata import StudyCounts, Tier
 
 # Each tier's people, cases and side of the signal. docs/validation.md credits the real ones.
 REGISTRIES = {

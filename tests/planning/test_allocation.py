@@ -3,7 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from anchorcrc_core.methods.allocation import allocate, first_round, guiding_shares, next_round
+from anchorcrc_core.methods.strata.allocation import (
+    allocate,
+    first_round,
+    guiding_shares,
+    next_round,
+)
 
 WILMS_SIZES, WILMS_CASES = np.array([3207, 415, 250, 156]), np.array([82, 47, 183, 147])
 

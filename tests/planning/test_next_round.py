@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from anchorcrc_core import CRISP, CellCounts, InputError, Labels, Tier, analyze, review_more
+from anchorcrc_core.model.strata import StudyCounts, TierTable
 from anchorcrc_core.planning.next_round import NextRound, Outlook
-from anchorcrc_core.presentation import rounds
-from anchorcrc_core.strata import StudyCounts, TierTable
+from anchorcrc_core.presentation.planning import rounds
 from tests.planning.calibration import REGISTRIES, second_round
 
 Z = stats.norm.ppf(0.975)

@@ -20,8 +20,8 @@ from anchorcrc_core import (
     open_study,
     save_study,
 )
-from anchorcrc_core.presentation import plan_sections, plans
-from anchorcrc_core.sharing.plans import plan_from_dict, plan_to_dict
+from anchorcrc_core.presentation.planning import plan_sections, plans
+from anchorcrc_core.saved.plans import plan_from_dict, plan_to_dict
 from tests.planning.calibration import REGISTRIES, design_of, one_round
 
 WILMS = TierPlan(design_of(REGISTRIES["Wilms"]), 200)

@@ -2,9 +2,12 @@ import pandas as pd
 import pytest
 
 from anchorcrc_core import CellCounts, Design, Labels, Plan, Study, analyze, analyze_groups
-from anchorcrc_core.figures.charts import forest_figure
-from anchorcrc_core.presentation import member_sections, numbers, plans, result_charts, sentences
-from anchorcrc_core.presentation.tables import Table, to_csv
+from anchorcrc_core.presentation.comparisons import comparison_sections
+from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.elements.tables import Table, to_csv
+from anchorcrc_core.presentation.planning import plans
+from anchorcrc_core.presentation.result import result_charts, sentences
+from anchorcrc_core.render.figures.charts import forest_figure
 from tests.support import TWO_SITES
 
 
@@ -54,7 +57,7 @@ def test_the_forest_leads_with_the_headline_and_marks_naive_rows(crisp):
 
 def test_users_text_is_inert_in_figures_tables_and_csv():
     result = analyze_groups({"<b>x</b>": TWO_SITES["North"]}, draws=100)
-    figure = forest_figure(member_sections.members(Study(result)).blocks[1])
+    figure = forest_figure(comparison_sections.members(Study(result)).blocks[1])
     assert figure.layout.yaxis.ticktext[0] == "&lt;b&gt;x&lt;/b&gt;"
     assert "<i>" not in Table(["<i>"], [["<i>"]], note="<i>").to_html()
     written = to_csv(pd.DataFrame({"group": ["=1+1", "ok"], "low": [-1.5, 2]})).decode("utf-8-sig")

@@ -1,12 +1,12 @@
 import pytest
 
 from anchorcrc_core import CRISP, CellCounts, Labels, Study, Tier, analyze, open_study, save_study
-from anchorcrc_core.presentation import sentences
-from anchorcrc_core.presentation.blocks import Place
-from anchorcrc_core.presentation.methods_text import methods_paragraph
+from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.presentation.elements.blocks import Place
+from anchorcrc_core.presentation.result import sentences
+from anchorcrc_core.presentation.result.methods_text import methods_paragraph
 from anchorcrc_core.presentation.sections import sections
-from anchorcrc_core.presentation.terminal import as_text
-from anchorcrc_core.strata import StudyCounts, TierTable
+from anchorcrc_core.render.terminal import as_text
 
 LOST = TierTable.from_cells(CRISP, (2, 14))
 OTHER = CellCounts(33, 9, 12, 546, 865, 10935)

@@ -15,14 +15,16 @@ from anchorcrc_core import (
     open_study,
 )
 from anchorcrc_core.analysis.values import Quantity
-from anchorcrc_core.figures.charts import chart_figure
-from anchorcrc_core.presentation import changes, glossary, numbers, terminal
-from anchorcrc_core.presentation.blocks import Place
-from anchorcrc_core.presentation.charts import Chart, Flow
-from anchorcrc_core.presentation.methods_text import methods_paragraph
-from anchorcrc_core.presentation.python_code import reproducing_code
+from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.presentation.comparisons import changes
+from anchorcrc_core.presentation.elements import glossary, numbers
+from anchorcrc_core.presentation.elements.blocks import Place
+from anchorcrc_core.presentation.elements.charts import Chart, Flow
+from anchorcrc_core.presentation.result.methods_text import methods_paragraph
+from anchorcrc_core.presentation.result.python_code import reproducing_code
 from anchorcrc_core.presentation.sections import sections
-from anchorcrc_core.strata import StudyCounts
+from anchorcrc_core.render import terminal
+from anchorcrc_core.render.figures.charts import chart_figure
 from tests.support import FIVE_YEARS, FOUR_TIERS, SAVED_VERSION_1, SPARSE, TWO_SITES
 
 EMPTY = CellCounts(0, 0, 0, 0, 0, 0)

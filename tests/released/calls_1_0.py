@@ -18,7 +18,7 @@ from anchorcrc_core import (
     open_study,
     simulate,
 )
-from anchorcrc_core.sharing.link import from_query
+from anchorcrc_core.saved.link import from_query
 from tests.support import RELEASED_LINK, SAVED_VERSION_1, TWO_SITES
 
 GROUPS_LINK = (

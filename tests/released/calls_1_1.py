@@ -28,7 +28,7 @@ from anchorcrc_core import (
     repeat_draw,
     review_more,
 )
-from anchorcrc_core.sharing.link import from_query
+from anchorcrc_core.saved.link import from_query
 from tests.released.calls_1_0 import sample
 from tests.support import FIVE_YEARS, FOUR_TIERS, SAVED_VERSION_2, TWO_SITES
 

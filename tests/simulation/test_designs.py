@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from anchorcrc_core import CellCounts, InputError, Tier, analyze
+from anchorcrc_core.model.strata import StudyCounts, TierTable
 from anchorcrc_core.simulation.designs import compare_designs, reviews_for_width
-from anchorcrc_core.simulation.likeness import census_like
+from anchorcrc_core.simulation.plug_in_population import census_like
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 from anchorcrc_core.simulation.sampling import Sampler, analyse
-from anchorcrc_core.simulation.tier_audit import synthetic_tiers
-from anchorcrc_core.strata import StudyCounts, TierTable
+from anchorcrc_core.validation.tier_audit import synthetic_tiers
 from tests.support import ROOT
 
 WILMS = REAL_REGISTRIES["wilms"].census

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from anchorcrc_core import simulate
-from anchorcrc_core.methods.fit import NARROW_RATIO
+from anchorcrc_core.methods.paper.fit import NARROW_RATIO
 from anchorcrc_core.simulation import published
-from anchorcrc_core.simulation.audit import audit
+from anchorcrc_core.validation.coverage_audit import audit
 
 
 def test_tables_3_to_6_reproduce_apart_from_the_known_differences():

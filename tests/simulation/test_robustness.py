@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from anchorcrc_core.methods.finite_population import Stratum
-from anchorcrc_core.methods.guaranteed import guaranteed_limits
-from anchorcrc_core.presentation.robustness_audits import review_tables
-from anchorcrc_core.simulation.robustness_audit import corrected_coverage, settings
-from anchorcrc_core.simulation.robustness_enumeration import (
+from anchorcrc_core.methods.robustness.guaranteed import guaranteed_limits
+from anchorcrc_core.methods.strata.finite_population import Stratum
+from anchorcrc_core.validation.robustness_audit import corrected_coverage, settings
+from anchorcrc_core.validation.robustness_audit_tables import review_tables
+from anchorcrc_core.validation.robustness_enumeration import (
     exact_coverage,
     finite_population_limits,
 )

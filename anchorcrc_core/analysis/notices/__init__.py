@@ -1,0 +1,1 @@
+"""When a result gets which warning."""

@@ -1,0 +1,89 @@
+"""The warnings about a study's groups or periods."""
+
+from collections.abc import Iterator
+
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.notice import Notice
+
+FEWEST_CASES_TO_COMPARE = 5
+
+_PASSED_ON = {
+    "ppv_not_estimable": "No signal from Stream 1 was reviewed in {}, so half of the signals there are "
+    "assumed true, which is a guess that can bias the result. Review some, or merge with a like one.",
+    "no_missed_cases_found": "Review found no cases that Stream 1 missed in {}, so no missed cases are "
+    "counted there, though there may be some. Lean on the upper limit.",
+    "not_simple_random_sample": "The sample does not look like a simple random one in {}. The "
+    "result holds if signalled records had their own sampling rate; otherwise declare the tiers.",
+    "tier_share_borrowed": "A tier without a review takes its share of cases from the same tier in the "
+    "other groups, in {}. That draws them towards the others. Review some of those records.",
+    "tiers_merged": "Tiers with fewer than two reviews were merged with a neighbour in {}.",
+    "tiers_merged_unevenly": "A tier that was hardly reviewed takes its neighbour's share of cases in "
+    "{}, which can bias the estimate. Review some of its records.",
+}
+# A total has an interval of its own, but a period's is the one that is shown.
+_LEADING = {
+    "may_under_cover": "The paper's interval may miss the true count more often than it claims in {}. "
+    "Prefer the finite-population interval, or the automatic headline.",
+}
+
+
+def named(result: Result, labels: list[str]) -> str:
+    return f"{result.data.by}{'s' * (len(labels) > 1)} {checks.listed(labels)}"
+
+
+def too_few_cases(result: Result) -> list[str]:
+    """The tables whose comparisons can miss more often than they claim."""
+    return [
+        label
+        for label, each in result.members.items()
+        if each.headline
+        and each.data.confirmed < FEWEST_CASES_TO_COMPARE
+        and not each.data.is_census
+    ]
+
+
+def _about_groups(result: Result) -> Iterator[Notice]:
+    groups = {label: each for label, each in result.members.items() if each.data.population}
+    rates = [each.data.reviewed / each.data.population for each in groups.values()]
+    if sparse := [label for label, each in groups.items() if each.headline is None]:
+        yield Notice(
+            "group_too_sparse",
+            f"There is no total, because {named(result, sparse)} cannot be estimated: a part of "
+            "it has no reviews. Review some, or merge with a like group.",
+        )
+    yield from _passed_on(result)
+    if not sparse and max(rates) > 1.25 * min(rates):
+        yield Notice(
+            "group_rates_differ",
+            f"Groups were sampled at rates from {min(rates):.1%} to {max(rates):.1%}. The total "
+            "allows for that; do not analyse the pooled six counts on their own.",
+        )
+
+
+def _about_periods(result: Result) -> Iterator[Notice]:
+    if (reading := result.data.timeline.doubt) and len(result.members) > 1:
+        yield Notice(
+            "period_order_unsure",
+            f"Is this the order of time? The periods were read {reading}, from the earliest: "
+            f"{checks.listed(result.members, 13)}. If that is wrong, so is the trend. To settle it, "
+            "write the labels as in 2018/19, 2021-Q1, 2021-03, 2021-W09 or 2021-03-04.",
+        )
+    if sparse := [label for label, each in result.members.items() if each.headline is None]:
+        yield Notice(
+            "period_too_sparse",
+            f"There is no trend, because {named(result, sparse)} cannot be estimated: a part of "
+            "it has no reviews. Review some, or leave it out.",
+        )
+    yield from _passed_on(result, _PASSED_ON | _LEADING)
+
+
+def _passed_on(result: Result, messages: dict[str, str] = _PASSED_ON) -> Iterator[Notice]:
+    for code, message in messages.items():
+        having = [k for k, v in result.members.items() if any(n.code == code for n in v.warnings)]
+        if having:
+            yield Notice(code, message.format(named(result, having)))
+
+
+def about_the_members(result: Result) -> Iterator[Notice]:
+    return (_about_periods if result.data.by == "period" else _about_groups)(result)

@@ -1,0 +1,1 @@
+"""A table of cells, however it was stored, and what a cell may mean."""

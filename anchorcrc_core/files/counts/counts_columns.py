@@ -1,0 +1,102 @@
+"""The columns that counts may come in, and what a header says about them."""
+
+import difflib
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from anchorcrc_core.files.cells.values import normalised
+from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.counts import CELL_MEANINGS
+from anchorcrc_core.model.strata import TIER_COUNTS
+
+LABEL = "label"  # The key of a row's group or period.
+NOT_FOUND = ("not_found_signalled", "not_found_unsignalled")
+TOTALS = ("population", "signals")
+SHAPES = {
+    "cells": (*CELL_MEANINGS, *NOT_FOUND),
+    "totals": ("n1", "n2", "n3", "n4", *TOTALS, *NOT_FOUND),
+    "tiers": ("tier", *TIER_COUNTS, "signalled"),
+}
+OPTIONAL = frozenset({*NOT_FOUND, "not_found", "signalled"})
+COUNTS = {
+    **CELL_MEANINGS,
+    **TIER_COUNTS,
+    "population": "the registry size",
+    "signals": "the number of signals",
+    "not_found_signalled": "charts not found, of n5",
+    "not_found_unsignalled": "charts not found, of n6",
+}
+EXPECTED = (
+    "Counts need the columns n1 to n6; or n1 to n4, population and signals; or tier, cases, "
+    "non_cases and not_sampled. A column group or period may label the rows."
+)
+
+_KINDS = ("group", "period")
+_NAMES = {name.replace("_", ""): name for name in (*COUNTS, *_KINDS, "tier", "signalled")} | {
+    "site": "group",
+    **dict.fromkeys(("year", "quarter", "month"), "period"),
+    "registrysize": "population",
+    "signaled": "signalled",
+    "notfoundsignaled": "not_found_signalled",
+    "notfoundunsignaled": "not_found_unsignalled",
+}
+
+
+class Header(NamedTuple):
+    keys: tuple[str, ...]  # For each column, the key of its cells in a row.
+    by: str
+    shapes: tuple[str, ...]  # Those that have all of these columns.
+
+
+def column_of(heading: object) -> str | None:
+    """The column that a heading names, whatever its case, spaces and hyphens."""
+    return _NAMES.get(re.sub(r"[\s_.-]", "", normalised(str(heading))))
+
+
+def counts_named(headings: Iterable[object]) -> int:
+    return sum(column_of(heading) in COUNTS for heading in headings)
+
+
+def missing(shape: str, keys: Collection[str]) -> list[str]:
+    return [key for key in SHAPES[shape] if key not in OPTIONAL and key not in keys]
+
+
+def _unknown(heading: str, position: int, present: Collection[str | None]) -> InputError:
+    # A sheet tells repeated and empty headings apart by their position.
+    name = re.sub(r"\s*\(column \d+\)$", "", heading)
+    if column_of(name):
+        return InputError(f"The column {quoted(name)} is there twice. Keep one.")
+    others = [column for column in dict.fromkeys(_NAMES.values()) if column not in present]
+    close = difflib.get_close_matches(normalised(name), others, 1, 0.7)
+    if close:
+        advice = f"If it means {close[0]}, call it that; otherwise remove it."
+    elif set(_KINDS).isdisjoint(present):
+        advice = "If it labels the rows, call it group (they add up) or period (they do not); "
+        advice += "otherwise remove it."
+    else:
+        advice = "Remove it."
+    what = f"The column {quoted(name)} is not known" if name else f"Column {position} has no name"
+    return InputError(f"{what}. {advice}")
+
+
+def read_header(headings: Sequence[str]) -> Header:
+    """No column is passed over, since a misspelt one may hold counts."""
+    columns = list(map(column_of, headings))
+    keys: list[str] = []
+    for position, (heading, column) in enumerate(zip(headings, columns, strict=True), start=1):
+        if column is None:
+            raise _unknown(heading, position, columns)
+        if (key := LABEL if column in _KINDS else column) in keys:
+            both = f"{quoted(headings[keys.index(key)])} and {quoted(heading)}"
+            role = "label the rows" if key == LABEL else f"mean {key}"
+            raise InputError(f"The columns {both} both {role}. Keep one.")
+        keys.append(key)
+    # Beside all six cells, the totals are only a check.
+    checks = TOTALS if set(CELL_MEANINGS) <= set(keys) else ()
+    given = [key for key in keys if key != LABEL and key not in checks]
+    if not (shapes := tuple(shape for shape, own in SHAPES.items() if set(given) <= set(own))):
+        nearest = max(SHAPES.values(), key=lambda own: len(set(given) & set(own)))
+        strays = ", ".join(key for key in given if key not in nearest)
+        raise InputError(f"The other columns do not go with {strays}. {EXPECTED}")
+    return Header(tuple(keys), next((kind for kind in _KINDS if kind in columns), ""), shapes)

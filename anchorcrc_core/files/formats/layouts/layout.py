@@ -1,0 +1,16 @@
+"""What is noted of a sheet, in any format."""
+
+from dataclasses import dataclass, field
+
+from anchorcrc_core.files.formats.layouts.extent import Cell, Extent
+
+# The error codes of the binary formats.
+ERROR_TEXT = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+
+
+@dataclass
+class Layout:
+    extent: Extent = field(default_factory=Extent)
+    hidden: list[range] = field(default_factory=list)
+    merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+    shown: dict[Cell, str] = field(default_factory=dict)  # In place of what the reader gives.

@@ -1,0 +1,1 @@
+"""Signs that records were not read, or not sampled, as the analysis takes them."""

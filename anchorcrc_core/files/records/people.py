@@ -1,0 +1,226 @@
+"""Merge the rows of one or more sheets into one entry per person, or per person and period."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePath
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from anchorcrc_core.files.cells.cell_checks import RECALCULATE, check_cells, refuse_footnote_marks
+from anchorcrc_core.files.cells.ids import spelled_out, too_long_to_store
+from anchorcrc_core.files.cells.limits import MAX_STREAMS, check_rows
+from anchorcrc_core.files.cells.linking import Positions, RowIndex, link
+from anchorcrc_core.files.cells.values import (
+    MISSING,
+    UNCALCULATED,
+    YES,
+    Codebook,
+    Codes,
+    Levels,
+    UnknownValuesError,
+    ValueMap,
+    normalised,
+)
+from anchorcrc_core.files.import_checks.date_ids import about_date_ids
+from anchorcrc_core.files.records.roles import Part
+from anchorcrc_core.files.records.rows import row_labels, rows_of_people
+from anchorcrc_core.model.checks import InputError, quoted, whole_number
+from anchorcrc_core.model.counts import BoolArray
+from anchorcrc_core.model.labels import plain_text
+from anchorcrc_core.model.notice import Notice
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """The rows that were kept, stacked, and the person that each belongs to."""
+
+    parts: Sequence[Part]
+    rows: RowIndex
+    person: Positions
+    ids: "pd.Series[str] | None" = field(repr=False)
+    decoded: Sequence[Mapping[str, Codes]]  # Per sheet and coded column, for its kept rows.
+    kept: Sequence[BoolArray]
+    notices: list[Notice]
+    blank_result_is_no: bool
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.person.max()) + 1
+
+    def anyone(self, row_flags: BoolArray) -> BoolArray:
+        """The people who have at least one flagged row."""
+        flags = np.zeros(self.count, dtype=bool)
+        flags[self.person[row_flags]] = True
+        return flags
+
+    @cached_property
+    def members(self) -> list[BoolArray]:
+        """Who each sheet lists."""
+        return [self.anyone(self.rows.sheet == i) for i in range(len(self.parts))]
+
+    def first_rows(self, people: BoolArray) -> Positions:
+        return np.unique(self.person, return_index=True)[1][people]
+
+    def where(self, people: BoolArray) -> str:
+        return self.rows.describe(self.first_rows(people))
+
+    def column(self, role: str) -> str | None:
+        """The user's name for the column that plays a role."""
+        return next(filter(None, (getattr(roles, role) for _, roles in self.parts)), None)
+
+    def codes(self, role: str) -> Codes:
+        """Every row's code for "result" or "sampled"; MISSING in sheets without that column."""
+        return np.concatenate(
+            [
+                decoded.get(getattr(roles, role), np.full(kept.sum(), MISSING, dtype=np.int8))
+                for (_, roles), decoded, kept in zip(
+                    self.parts, self.decoded, self.kept, strict=True
+                )
+            ]
+        )
+
+    def levels(self, columns: Sequence[str | None]) -> Levels:
+        """Every row's value in its sheet's column; blank where the sheet has none."""
+        texts: list[str] = []
+        positions = []
+        for (sheet, _), column, kept in zip(self.parts, columns, self.kept, strict=True):
+            blank = Levels([""], np.zeros(kept.sum(), dtype=np.intp))
+            levels = Levels.of(sheet[column]).among(kept) if column else blank
+            positions.append(levels.positions + len(texts))
+            texts += levels.texts
+        return Levels(texts, np.concatenate(positions))
+
+    def levels_of(self, role: str) -> Levels:
+        return self.levels([getattr(roles, role) for _, roles in self.parts])
+
+    @cached_property
+    def streams(self) -> dict[str, BoolArray]:
+        """Who each stream signalled: anyone with a signal on any of their rows."""
+        found: dict[str, BoolArray] = {}
+        for i, ((sheet, roles), decoded) in enumerate(zip(self.parts, self.decoded, strict=True)):
+            here, stem = self.rows.sheet == i, PurePath(sheet.name).stem
+            signals = {column: decoded[column] == YES for column in roles.signals}
+            if roles.all_signalled:
+                signals[stem] = np.ones(here.sum(), dtype=bool)
+            for name, signalled in signals.items():
+                flags = here.copy()
+                flags[here] = signalled
+                label = f"{name} (file {i + 1})" if name in found else name
+                found[plain_text(label)] = self.anyone(flags)
+        whole_number(len(found), "The number of signal streams", 0, MAX_STREAMS)
+        return found
+
+    @cached_property
+    def signalled(self) -> BoolArray:
+        return np.asarray(np.any([np.zeros(self.count, bool), *self.streams.values()], axis=0))
+
+    def agreed(self, of_row: Positions, what: str) -> Positions:
+        """Each person's one value, or -1 if none of their rows has any."""
+        value, filled = np.full(self.count, -1), of_row >= 0
+        value[self.person[filled]] = of_row[filled]
+        self.refuse_conflicts(self.anyone(filled & (value[self.person] != of_row)), filled, what)
+        return value
+
+    def refuse_conflicts(self, people: BoolArray, filled: BoolArray, what: str) -> None:
+        if people.any():
+            rows = np.flatnonzero(people[self.person] & filled)
+            rows = rows[np.argsort(self.person[rows], kind="stable")]
+            raise InputError(
+                f"{people.sum():,} ID{'s have' if people.sum() > 1 else ' has'} conflicting {what}: "
+                f"see {self.rows.describe(rows)}. Correct them, and load the file again."
+            )
+
+
+class _Rows(NamedTuple):
+    """One sheet's rows of people."""
+
+    kept: BoolArray
+    labels: "pd.Series[str]"
+    coded: dict[str, Levels]
+    notices: list[Notice]
+
+
+def _rows(part: Part) -> _Rows:
+    sheet, roles = part
+    if len(set(roles.columns)) < len(roles.columns):
+        twice = max(roles.columns, key=roles.columns.count)
+        raise InputError(f"Column {quoted(twice)} is chosen twice; it can play one part only.")
+    sheet.load([*roles.columns, *filter(None, [roles.tier]), roles.id or sheet.columns[0]])
+    labels = row_labels(part)
+    coded = {column: Levels.of(sheet[column]) for column in roles.coded}
+    kept, notices = rows_of_people(part, labels, coded)
+    check_cells(sheet, filter(None, [roles.id, *roles.divisions]), kept)
+    for column in roles.coded:  # Their uncalculated formulas are values for the user to map.
+        refuse_footnote_marks(sheet, column, kept)
+    labels = labels if kept.all() else labels[kept]
+    if roles.id:
+        labels, rounded = spelled_out(labels)
+        too_long = too_long_to_store(sheet[roles.id], bool(sheet.tabs))[kept]
+        if (lost := rounded | too_long).any():
+            why = (
+                "are stored as numbers that are too long to be held exactly"
+                if too_long.any()
+                else "were rounded by a spreadsheet, to scientific notation or to 15 digits"
+            )
+            raise InputError(
+                f"The IDs in column {quoted(roles.id)} {why} "
+                f"({sheet.describe(np.flatnonzero(kept)[lost])}). They have lost digits, so different "
+                "people may share one. Export the file again from its source, with the IDs as text."
+            )
+    coded = {column: levels.among(kept) for column, levels in coded.items()}
+    return _Rows(kept, labels, coded, [*sheet.notices, *notices])
+
+
+def coded_values(parts: Sequence[Part]) -> dict[str, Counter[str]]:
+    """Each yes-or-no column's values among the rows of people, with their numbers of rows."""
+    found: dict[str, Counter[str]] = {}
+    for part in parts:
+        for column, levels in _rows(part).coded.items():
+            found.setdefault(column, Counter()).update(levels.counts())
+    return found
+
+
+def _decode(sheets: Sequence[_Rows], books: Mapping[str, Codebook]) -> list[dict[str, Codes]]:
+    decoded: list[dict[str, Codes]] = [{} for _ in sheets]
+    unknown: dict[str, Counter[str]] = {}
+    for rows, codes in zip(sheets, decoded, strict=True):
+        for column, levels in rows.coded.items():
+            try:
+                codes[column] = books[column].decode(levels)
+            except UnknownValuesError as error:
+                unknown.setdefault(column, Counter()).update(error.values[column])
+    if unknown:
+        hints = [n.message for rows in sheets for n in rows.notices if n.code == "uneven_rows"]
+        if any(UNCALCULATED in values for values in unknown.values()):
+            hints.append(f"Some formulas were never calculated. {RECALCULATE}")
+        raise UnknownValuesError({c: dict(n) for c, n in unknown.items()}, " ".join(hints))
+    return decoded
+
+
+def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
+    for sheet, roles in parts:
+        if len(parts) > 1 and roles.id is None:
+            raise InputError(f"Files are linked by ID, so {quoted(sheet.name)} needs an ID column.")
+    check_rows(sum(len(sheet) for sheet, _ in parts), " + ".join(s.name for s, _ in parts))
+    by_name = {normalised(column): mapping for column, mapping in maps.items()}
+    books = {c: Codebook(c, by_name.get(normalised(c), {})) for _, r in parts for c in r.coded}
+    sheets = list(map(_rows, parts))
+    decoded, kept = _decode(sheets, books), [each.kept for each in sheets]
+    notices = [notice for each in sheets for notice in each.notices]
+    rows = RowIndex(
+        [sheet.name for sheet, _ in parts],
+        np.repeat(np.arange(len(parts)), [keep.sum() for keep in kept]),
+        np.concatenate([s.body.numbers[keep] for (s, _), keep in zip(parts, kept, strict=True)]),
+    )
+    ids, person = None, np.arange(len(rows.sheet))
+    if parts[0][1].id:
+        ids = pd.concat([each.labels for each in sheets], ignore_index=True)
+        notices += about_date_ids(ids, rows)
+        person, about_ids = link(ids, rows)
+        notices += about_ids
+    blank_is_no = any(books[roles.result].blank_is_no for _, roles in parts if roles.result)
+    return People(parts, rows, person, ids, decoded, kept, notices, blank_is_no)

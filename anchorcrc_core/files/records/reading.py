@@ -1,0 +1,248 @@
+"""The public entry to record files."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from anchorcrc_core.files.cells.sheet import Sheet, as_chosen
+from anchorcrc_core.files.cells.values import ValueMap
+from anchorcrc_core.files.counts.counts_files import refuse_counts_file
+from anchorcrc_core.files.formats import HIDDEN_ROWS, Source, open_source
+from anchorcrc_core.files.import_checks.controls import as_expected
+from anchorcrc_core.files.records.divisions import Population
+from anchorcrc_core.files.records.roles import Part, Roles, find_first, require_columns
+from anchorcrc_core.files.records.tabulate import Records, count_people
+from anchorcrc_core.files.records.tiering import Tiering
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.draw_record import RecordSource, last_round, read_draw
+
+
+def read_records(
+    source: Source | Sequence[Source],
+    *,
+    result: str,
+    signal: str | Sequence[str] = (),
+    signal_lists: Sequence[Source] | Mapping[str, Source] = (),
+    id: str | Sequence[str] | None = None,
+    sampled: str | None = None,
+    group: str | None = None,
+    period: str | None = None,
+    tier: str | None = None,
+    cut: Sequence[float] = (),
+    bands: int | None = None,
+    by_stream: bool = False,
+    population: Population = None,
+    values: Mapping[str, ValueMap] | None = None,
+    expect_people: int | None = None,
+    expect_reviewed: int | None = None,
+    draw_records: RecordSource | Sequence[RecordSource] = (),
+    sheet: str | Sequence[str] | None = None,
+    hidden_rows: str | None = None,
+    encoding: str | None = None,
+) -> Records:
+    """Count record-level data into the six cells, or into tiers, groups or periods.
+
+    Parameters
+    ----------
+    source : DataFrame or path, or a list of them
+        CSV, Excel, OpenDocument, SAS, SPSS, Stata or Parquet, alone or in a .zip or .gz. Several
+        are linked by ID.
+    result : str
+        The column with the review result: yes, no or "not found". Blank means not reviewed.
+    signal : str or list of str, optional
+        The signal columns. A signal in any of them counts. With ``tier`` none is needed.
+    signal_lists : list or dict, optional
+        Sources on which being listed is the signal, one per stream. A dict names the streams.
+    id : str or list of str, optional
+        The ID column, or its several names if the files differ. Rows with one ID are one person.
+    sampled : str, optional
+        The column that marks the random sample, if people outside it can have a result.
+    group, period : str, optional
+        The column of sites or age bands, which add up; or of years, which do not. A person may
+        appear once in each period.
+    tier : str, optional
+        The column whose categories, or bands of whose score, are the tiers.
+    cut : list of float, optional
+        Where to cut the score. A score on a cut belongs to the band above it.
+    bands : int, optional
+        In place of ``cut``, how many bands to propose from the scores alone. A score with 30 or
+        more values gets four unasked.
+    by_stream : bool, optional
+        Make a tier of each combination of signalling streams.
+    population : int or dict, optional
+        The registry size, if not everyone is listed; or each group's or period's size.
+    values : dict, optional
+        What other codes mean, by column: True, False, None or ``"not found"``. A final ``*``
+        matches any ending of a value that has no meaning otherwise, and the longest prefix wins.
+    expect_people, expect_reviewed : int, optional
+        Control totals: the people in the registry, and the reviews with a result.
+    draw_records : path or dict, or a list of them, optional
+        The record of each round's draw. It gives control totals, the design and the tiers.
+    sheet : str or list of str, optional
+        The workbook sheets to read. Several are linked by ID.
+    hidden_rows : {"count", "skip"}, optional
+        What to do with a sheet's hidden or filtered rows. Unasked, they count, with a warning.
+    encoding : str, optional
+        The text encoding, if it is not found correctly.
+
+    Returns
+    -------
+    Records
+        The counts, an account of the rows, and warnings. Give it to :func:`analyze_records`.
+
+    Raises
+    ------
+    InputError
+        If the records cannot be counted, or differ from a control total. The message names the
+        cause. For codes without a meaning it is an :class:`UnknownValuesError`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from anchorcrc_core import read_records
+    >>> table = pd.DataFrame(
+    ...     {
+    ...         "dx": ["C78.7", "C79.5", "I10", "C50.9", "Z85.3", ""],
+    ...         "age": [71, 48, 66, 52, 80, 39],
+    ...         "chart": ["yes", "", "no", "not found", "", ""],
+    ...     }
+    ... )
+    >>> codes = {"dx": {"C78*": True, "C79*": True, "*": False}}
+    >>> records = read_records(table, signal="dx", result="chart", values=codes, expect_people=6)
+    >>> records.counts.as_tuple(), records.data.not_found
+    ((1, 0, 0, 1, 1, 3), 1)
+    >>> tiered = read_records(table, result="chart", tier="age", cut=[65])
+    >>> [(tier.name, tier.size) for tier in tiered.data.tiers]
+    [('age under 65', 3), ('age 65 or more', 3)]
+    """
+    tiering = Tiering(cut, bands, bool(by_stream))  # type: ignore[arg-type]
+    maps = _checked_maps(values or {})
+    recorded = [read_draw(each) for each in _several(draw_records or ())]
+    draw = last_round(recorded) if recorded else None
+    named = (None if name is None else str(name) for name in (result, sampled, group, period, tier))
+    names = _Names(_names(id), _names(signal), *named)
+    if draw and draw.columns and not names.signals and not _several(signal_lists):
+        names = replace(names, signals=list(draw.columns.signals))
+    if hidden_rows is not None:
+        checks.one_of(hidden_rows, "hidden_rows", HIDDEN_ROWS)
+
+    opener = _Opener(names, _names(sheet), encoding, hidden_rows)
+    tables, lists = opener.open_all(_several(source), signal_lists)
+    for table in tables:
+        refuse_counts_file(table)
+    require_columns(tables, [*names.coded, *maps])
+    require_columns([*tables, *lists], names.every)
+    parts = [*map(names.in_table, tables), *map(names.in_list, lists)]
+    records, _ = count_people(parts, population, maps, tiering, draw)
+    return as_expected(records, expect_people, expect_reviewed)
+
+
+def _names(names: object) -> list[str]:
+    if names is None:
+        return []
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    return list(map(str, names)) if several else [str(names)]  # type: ignore[call-overload]
+
+
+def _several(given: object) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _checked_maps(maps: Mapping[str, ValueMap]) -> dict[str, ValueMap]:
+    if not isinstance(maps, Mapping) or not all(isinstance(m, Mapping) for m in maps.values()):
+        raise InputError('values must look like {"column": {"2": True, "1": False}}.')
+    return {str(column): mapping for column, mapping in maps.items()}
+
+
+@dataclass(frozen=True)
+class _Names:
+    """The columns as the user names them, for all the files together."""
+
+    ids: list[str]
+    signals: list[str]
+    result: str | None
+    sampled: str | None
+    group: str | None
+    period: str | None
+    tier: str | None
+
+    @property
+    def coded(self) -> list[str]:
+        return [*self.signals, *filter(None, (self.result, self.sampled))]
+
+    @property
+    def every(self) -> list[str]:
+        return [*self.coded, *self.ids, *filter(None, (self.group, self.period, self.tier))]
+
+    def in_table(self, sheet: Sheet) -> Part:
+        signals = tuple(dict.fromkeys(filter(None, map(sheet.find, self.signals))))
+        result, sampled, group, period, tier = (
+            find_first(sheet, [name])
+            for name in (self.result, self.sampled, self.group, self.period, self.tier)
+        )
+        person = find_first(sheet, self.ids)
+        return sheet, Roles(person, signals, result, sampled, group, False, period, tier)
+
+    def in_list(self, sheet: Sheet) -> Part:
+        _, roles = self.in_table(sheet)
+        person = roles.id or (sheet.columns[0] if len(sheet.columns) == 1 else None)
+        return sheet, replace(
+            roles, id=person, signals=(), result=None, sampled=None, all_signalled=True
+        )
+
+
+@dataclass(frozen=True)
+class _Opener:
+    names: _Names
+    tabs: list[str]
+    encoding: str | None
+    hidden_rows: str | None
+
+    def _sheets(self, source: Source) -> list[Sheet]:
+        """Each of the named sheets that a workbook has, or else its likeliest."""
+
+        def open_tab(tab: str | None) -> Sheet:
+            return open_source(source, self.names.every, tab, self.encoding, self.hidden_rows)
+
+        first = open_tab(self.tabs[0] if self.tabs else None)
+        wanted = [tab for tab in dict.fromkeys(self.tabs) if tab in first.tabs]
+        return as_chosen([first if t == first.tabs[0] else open_tab(t) for t in wanted]) or [first]
+
+    def open_all(self, sources: list[Source], lists: object) -> tuple[list[Sheet], list[Sheet]]:
+        """A workbook that is given in both ways holds its lists on the sheets without results."""
+        streams = list(lists.items()) if isinstance(lists, Mapping) else None
+        streams = [(None, each) for each in _several(lists)] if streams is None else streams
+        paths = [_path(source) for source in sources]
+        shared = {_path(source) for _, source in streams} & set(paths) - {None}
+
+        def sheets(source: Source, as_list: bool) -> list[Sheet]:
+            found = self._sheets(source)
+            if len(found) == 1 or _path(source) not in shared:
+                return found
+            return [s for s in found if as_list != bool(find_first(s, self.names.coded))]
+
+        once = [s for i, s in enumerate(sources) if not paths[i] or paths[i] not in paths[:i]]
+        tables = [sheet for source in once for sheet in sheets(source, False)]
+        listed = [
+            sheet if name is None else replace(sheet, name=str(name))
+            for name, source in streams
+            for sheet in sheets(source, True)
+        ]
+        self._require_tabs([*tables, *listed])
+        return tables, listed
+
+    def _require_tabs(self, sheets: Sequence[Sheet]) -> None:
+        if absent := [t for t in self.tabs if not any(t in sheet.tabs[:1] for sheet in sheets)]:
+            tabs = dict.fromkeys(tab for sheet in sheets for tab in sheet.tabs)
+            has = (
+                f"The sheets are {', '.join(map(quoted, tabs))}"
+                if tabs
+                else "No file is a workbook"
+            )
+            raise InputError(f"There is no sheet {quoted(absent[0])} with anything in it. {has}.")
+
+
+def _path(source: object) -> str | None:
+    return os.path.abspath(source) if isinstance(source, str | os.PathLike) else None

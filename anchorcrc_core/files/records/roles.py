@@ -1,0 +1,140 @@
+"""Which column of a sheet holds what: as the user names them, or as a guess for them to confirm."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from anchorcrc_core.files.cells.ids import ID_NAME, PERSON_NAME
+from anchorcrc_core.files.cells.limits import MAX_STREAMS
+from anchorcrc_core.files.cells.linking import id_keys
+from anchorcrc_core.files.cells.sheet import Sheet
+from anchorcrc_core.files.cells.values import MEANINGS, normalised, text_column
+from anchorcrc_core.files.records.registry import registry_files
+from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.draw_record import Columns, Draw
+
+SAMPLED_NAME = re.compile(r"sampl|selected|drawn|échantillon|^(was.)?reviewed$")
+_RESULT = re.compile(r"review|result|confirm|verif|recurred|gold|chart|outcome|true|status")
+_SIGNAL = re.compile(r"signal|source|stream|flag|recurrencetype|hospital|patholog|claim|report")
+_GROUP = re.compile(r"^(group|stratum|strata)$")
+
+
+@dataclass(frozen=True)
+class Roles:
+    id: str | None = None
+    signals: tuple[str, ...] = ()
+    result: str | None = None
+    sampled: str | None = None
+    group: str | None = None
+    all_signalled: bool = False  # The sheet is one stream's list: being on it is the signal.
+    period: str | None = None
+    tier: str | None = None  # It may be a signal or the group as well.
+
+    @property
+    def coded(self) -> list[str]:
+        """The yes-or-no columns."""
+        return [*self.signals, *filter(None, (self.result, self.sampled))]
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that can play no other part."""
+        return [*self.coded, *filter(None, (self.id, self.group, self.period))]
+
+    @property
+    def divisions(self) -> list[str]:
+        return list(filter(None, (self.group, self.period, self.tier)))
+
+
+Part = tuple[Sheet, Roles]
+
+
+def _likely_id(sheet: Sheet) -> str | None:
+    for pattern in (PERSON_NAME, ID_NAME):
+        for column in sheet.columns:
+            if pattern.search(normalised(column)) and not _is_yes_or_no(sheet.head[column]):
+                return column
+    return sheet.columns[0] if len(sheet.columns) == 1 else None
+
+
+def _is_yes_or_no(cells: Sequence[str]) -> bool:
+    return len(cells) > 2 and set(map(normalised, cells)) <= MEANINGS.keys()
+
+
+def guess_roles(sheet: Sheet) -> Roles:
+    id_column = _likely_id(sheet)
+    free = {column: normalised(column) for column in sheet.columns if column != id_column}
+
+    def take(pattern: re.Pattern[str], most: int) -> list[str]:
+        found = [column for column, name in free.items() if pattern.search(name)][:most]
+        for column in found:
+            del free[column]
+        return found
+
+    def if_filled(found: list[str]) -> str | None:
+        """The template's optional columns are often left blank."""
+        return next((column for column in found if (text_column(sheet[column]) != "").any()), None)
+
+    sampled, group = take(SAMPLED_NAME, 1), take(_GROUP, 1)
+    signals = take(re.compile("signal"), MAX_STREAMS)
+    result = next(iter(take(_RESULT, 1)), None)
+    signals += take(_SIGNAL, MAX_STREAMS - len(signals))
+    return Roles(id_column, tuple(signals), result, if_filled(sampled), if_filled(group))
+
+
+def _as_in_draw(sheet: Sheet, guess: Roles, columns: Columns) -> Roles:
+    """In the list that a sample was drawn from, the draw's columns are no guess."""
+    named = [columns.id, *columns.signals, *filter(None, [columns.tier])]
+    if len(named) == 1 or not all(name and sheet.find(name) for name in named):
+        return guess
+    signals = tuple(filter(None, map(sheet.find, columns.signals)))
+    signals = signals or tuple(c for c in guess.signals if c != find_first(sheet, [columns.tier]))
+    return Roles(find_first(sheet, [columns.id]), signals, group=guess.group)
+
+
+def guess_together(sheets: Sequence[Sheet], draw: Draw | None = None) -> list[Roles]:
+    """A file of bare IDs is a stream's list, unless it lists the registry."""
+    guesses = list(map(guess_roles, sheets))
+    if draw and draw.columns and len(sheets) > 1:
+        guesses = [_as_in_draw(*part, draw.columns) for part in zip(sheets, guesses, strict=True)]
+    if len(sheets) == 1:
+        return guesses
+
+    def cells(sheet: Sheet, column: str | None) -> "pd.Series[str]":
+        return text_column(sheet[column]) if column else pd.Series([""] * len(sheet), dtype="str")
+
+    parts = list(zip(sheets, guesses, strict=True))
+    ids = pd.concat([id_keys(cells(sheet, roles.id)).str.lstrip("0") for sheet, roles in parts])
+    person, distinct = pd.factorize(ids)
+    file = np.repeat(np.arange(len(sheets)), list(map(len, sheets)))
+    has_result = pd.concat([cells(sheet, roles.result) != "" for sheet, roles in parts]).to_numpy()
+    sampled, *members = (
+        np.bincount(person[rows], minlength=len(distinct)) > 0
+        for rows in (has_result, *(file == i for i in range(len(sheets))))
+    )
+    whole = registry_files(members, np.zeros_like(sampled), sampled, len(distinct))
+    return [
+        roles if roles.coded else replace(roles, all_signalled=not (is_whole and sampled.any()))
+        for roles, is_whole in zip(guesses, whole, strict=True)
+    ]
+
+
+def find_first(sheet: Sheet, names: Sequence[str | None]) -> str | None:
+    return next((found for name in names if name and (found := sheet.find(name))), None)
+
+
+def _what_it_has(sheet: Sheet) -> str:
+    if not sheet.has_header:
+        return f"{quoted(sheet.name)} has no header row, so add one that names its columns"
+    tabs = ", ".join(map(quoted, sheet.tabs[1:]))
+    others = f" (on sheet {quoted(sheet.tabs[0])}; to link {tabs} too, name each)" if tabs else ""
+    return f"{quoted(sheet.name)} has {', '.join(map(quoted, sheet.columns[:30]))}{others}"
+
+
+def require_columns(sheets: Sequence[Sheet], names: Sequence[str]) -> None:
+    for name in names:
+        if not any(sheet.find(name) for sheet in sheets):
+            has = "; ".join(map(_what_it_has, sheets))
+            raise InputError(f"There is no column {quoted(name)}. {has}.")

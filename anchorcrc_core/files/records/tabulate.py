@@ -1,0 +1,181 @@
+"""Count people into the study's tables, with an account of every row."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from anchorcrc_core.files.cells.values import MISSING, ValueMap
+from anchorcrc_core.files.import_checks import draw_checks, reading_checks, sampling_checks
+from anchorcrc_core.files.records import divisions
+from anchorcrc_core.files.records.divisions import Population
+from anchorcrc_core.files.records.id_list import Roster
+from anchorcrc_core.files.records.people import People, gather
+from anchorcrc_core.files.records.review import Review, review_of
+from anchorcrc_core.files.records.roles import Part
+from anchorcrc_core.files.records.streams import StreamTally
+from anchorcrc_core.files.records.tiering import Tiering, Tiers, form_tiers
+from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.counts import CellCounts
+from anchorcrc_core.model.draw_record import Columns, Draw
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.strata import StudyCounts
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """What :func:`anchorcrc_core.read_records` found. It holds counts only, never an ID.
+
+    Attributes
+    ----------
+    data : StudyCounts
+        Every table's tiers, with their counts.
+    account : tuple of (str, int)
+        What became of the rows.
+    warnings : tuple of Notice
+        Each with a ``code`` and a ``message``. Doubts about the reading come first.
+    sampling : str or None
+        The sampling design, if the record of a draw gave it.
+    draw : Draw or None
+        That record, for the last round.
+    columns : Columns
+        The columns and the cuts that formed the groups and the tiers.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from anchorcrc_core import read_records
+    >>> table = pd.DataFrame({"flag": [1, 1, 0, 0], "chart": ["yes", "", "no", ""]})
+    >>> records = read_records(table, signal="flag", result="chart")
+    >>> records.counts.as_tuple(), records.signals
+    ((1, 0, 0, 1, 1, 1), 2)
+    """
+
+    data: StudyCounts
+    account: tuple[tuple[str, int], ...]
+    warnings: tuple[Notice, ...]
+    _tally: StreamTally = field(repr=False)
+    _all_listed: bool = field(repr=False)
+    sampling: str | None = None
+    draw: Draw | None = field(default=None, repr=False)
+    columns: Columns = field(default_factory=Columns, repr=False)
+
+    @property
+    def counts(self) -> CellCounts | None:
+        """The six counts. With groups, periods or tiers they are pooled, for display only.
+
+        None if a tier lies on both sides of the signal, or if there is no signal.
+        """
+        return self.data.cells
+
+    @property
+    def groups(self) -> dict[str, CellCounts | None] | None:
+        """Each group's six counts."""
+        by_group = self.data.by == "group"
+        return {label: table.cells for label, table in self.data.items()} if by_group else None
+
+    @property
+    def signals(self) -> int | None:
+        """How many people any stream signalled."""
+        tally = self._tally
+        return int(tally.people[tally.pattern > 0].sum()) if tally.names else None
+
+
+def _account(people: People, review: Review, unlisted: int) -> Iterator[tuple[str, int]]:
+    for (sheet, roles), kept, decoded in zip(
+        people.parts, people.kept, people.decoded, strict=True
+    ):
+        yield f"Rows read from {quoted(sheet.name)} ({sheet.how_read})", len(kept)
+        if ignored := int((~kept).sum()):
+            yield "– ignored, being empty or a note", ignored
+        for column in roles.signals:
+            if blank := int((decoded[column] == MISSING).sum()):
+                yield f"– with {quoted(column)} missing, which is no signal", blank
+    in_periods = people.column("period") is not None
+    same = "ID and period" if in_periods else "ID"
+    yield f"Rows merged into another with the same {same}", len(people.person) - people.count
+    yield "People listed" + ", once for each period" * in_periods, people.count
+    yield from review.set_aside.items()
+    if unlisted:
+        yield "People not listed, so neither signalled nor sampled", unlisted
+
+
+def _require_roles(parts: Sequence[Part]) -> None:
+    if not any(roles.signals or roles.all_signalled or roles.tier for _, roles in parts):
+        raise InputError(
+            "No signal is named. Choose a signal column or a tier, or add a list of signalled IDs."
+        )
+    if not any(roles.result for _, roles in parts):
+        raise InputError("No review result is named. Choose the column that holds it.")
+
+
+def _columns(people: People, tiers: Tiers | None) -> Columns:
+    used = tiers.tiering if tiers else Tiering()
+    signals = tuple(dict.fromkeys(column for _, roles in people.parts for column in roles.signals))
+    person, group = people.column("id"), people.column("group")
+    return Columns(person, signals, used.column, used.cuts, used.by_stream, group)
+
+
+def _doubts(people: People, review: Review, size: int, size_given: bool) -> Iterator[Notice]:
+    yield from reading_checks.about_other_sheets(people)
+    yield from reading_checks.about_the_sample(people, review, size)
+    yield from reading_checks.about_the_size(people, review, size, size_given)
+    yield from reading_checks.about_the_streams(people, size)
+    yield from reading_checks.about_repeats(people)
+    yield from reading_checks.about_the_overlap(people, review, size)
+
+
+def count_people(
+    parts: Sequence[Part],
+    population: Population,
+    maps: Mapping[str, ValueMap],
+    tiering: Tiering | None = None,
+    draw: Draw | None = None,
+) -> tuple[Records, Roster | None]:
+    """The counts, and the people behind them if all are listed with an ID."""
+    tiering = tiering or Tiering()
+    if draw:
+        parts, tiering = draw_checks.as_drawn(parts, tiering, draw)
+    _require_roles(parts)
+    people, division = divisions.divide(gather(parts, maps))
+    unlisted = divisions.unlisted(people, division, population)
+    review = review_of(people, people.count + sum(unlisted))
+    if draw and population is None and not any(review.is_registry):
+        population = max(draw.population, people.count)
+        unlisted = divisions.unlisted(people, division, population)
+        review = review_of(people, population)
+    tiers = form_tiers(people, tiering, any(unlisted))
+    tally = StreamTally.of(people, division.table, tiers, review.status, unlisted)
+    tables = tally.by_tier(tiers.names) if tiers else tally.by_signal()
+    data = StudyCounts(
+        division.by, tuple(division.labels), tuple(tables), draw=draw, no_overlap=True
+    )
+
+    rates = sampling_checks.Rates(people, division, tiers, review.sampled, unlisted)
+    notices = [
+        *people.notices,
+        *_doubts(people, review, data.population, population is not None),
+        *(() if draw else sampling_checks.about_undeclared_tiers(people, rates, tiers)),
+        *review.notices,
+        *sampling_checks.about_reused_reviews(people, division, rates),
+    ]
+    design, columns = None, _columns(people, tiers)
+    roster = Roster(people, division, tiers, review.sampled)
+    has_ids = people.ids is not None and division.by != "period"
+    if draw:
+        draw_checks.check_totals(data, draw)
+        if has_ids:
+            notices += draw_checks.check_people(
+                roster.ids, review.sampled, draw, all_listed=not any(unlisted)
+            )
+        design, doubt = draw_checks.sampling_design(data, draw, columns.tier)
+        notices += filter(None, [doubt])
+        settled = {
+            "everyone_seems_reviewed",
+            *(() if any(unlisted) else reading_checks.ABOUT_THE_PEOPLE),
+        }
+        notices = [notice for notice in notices if notice.code not in settled]
+    notices.sort(key=lambda notice: notice.code not in reading_checks.READING_DOUBTS)
+    account = tuple(_account(people, review, sum(unlisted)))
+    records = Records(
+        data, account, tuple(notices), tally, not any(unlisted), design, draw, columns
+    )
+    return records, roster if has_ids and not any(unlisted) else None

@@ -1,0 +1,1 @@
+"""The formulas of Ge et al., on arrays of six cells."""

@@ -1,0 +1,1 @@
+"""Formulas for a review that errs, and the guaranteed interval. All are this project's additions."""

@@ -1,0 +1,1 @@
+"""Formulas on any list of strata. All are this project's additions."""

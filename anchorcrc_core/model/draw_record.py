@@ -1,0 +1,240 @@
+"""The record of a draw: what was drawn from how many, and how to draw it again. It holds no ID."""
+
+import datetime
+import hashlib
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.checks import InputError, quoted, whole_number
+from anchorcrc_core.model.counts import NOT_SIGNALLED
+
+FORMAT = 2  # Release 1.0.0's records have no number, and count as 1.
+MAX_ROUNDS = 20
+METHODS = ("numpy", "sha256")
+SAMPLINGS = ("simple", "by_signal", "by_tier")
+EVERYONE, UNSIGNALLED = "all", "unsignalled"
+
+_MAX_BYTES = 10 * 1024**2
+# Whatever else someone has typed into a record stays out of saved files, since it may be an ID.
+_KEYS = (
+    "format date method seed sampling guided population sample_size rounds strata columns "
+    "duplicate_rows planned_total id_list_sha256 drawn_sha256 anchorcrc numpy"
+)
+
+RecordSource = Mapping[str, Any] | bytes | str | os.PathLike[str]
+
+
+class Quota(NamedTuple):
+    """One stratum: its people, this round's draw, and the earlier rounds' together."""
+
+    size: int
+    drawn: int
+    drawn_before: int = 0
+
+
+class Columns(NamedTuple):
+    """How the strata were formed from the registry's file."""
+
+    id: str | None = None
+    signals: tuple[str, ...] = ()
+    tier: str | None = None
+    cuts: tuple[float, ...] = ()
+    by_stream: bool = False
+    group: str | None = None  # If set, the strata are named by `stratum_name`.
+
+
+def stratum_name(group: str, tier: str) -> str:
+    return f"{group}: {tier}" if group else tier
+
+
+def fingerprint(ids: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(ids).encode()).hexdigest()
+
+
+class Round(NamedTuple):
+    """One round of review, and its record if it has one."""
+
+    size: int
+    draw: "Draw | None" = None
+
+    @property
+    def guided(self) -> bool | None:
+        """Whether earlier results decided how it was shared out. None if nothing says."""
+        return self.draw.guided if self.draw else None
+
+
+@dataclass(frozen=True)
+class Draw:
+    """A record, checked. A later round's describes all the rounds so far."""
+
+    seed: int
+    method: str
+    sampling: str
+    strata: dict[str, Quota] = field(hash=False)
+    rounds: tuple[int, ...]
+    columns: Columns | None
+    id_list_sha256: str
+    drawn_sha256: str | None
+    earlier: "Draw | None"
+    date: str | None
+    guided: bool | None
+    content: dict[str, Any] = field(compare=False)
+
+    @property
+    def history(self) -> list[Round]:
+        before = self.earlier.history if self.earlier else list(map(Round, self.rounds[:-1]))
+        return [*before, Round(self.rounds[-1], self)]
+
+    @property
+    def sampled_strata(self) -> int:
+        """Those that still had anyone to draw."""
+        return sum(quota.size > quota.drawn_before for quota in self.strata.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        known = {key: self.content[key] for key in _KEYS.split() if key in self.content}
+        return known | {"earlier": self.earlier and self.earlier.to_dict()}
+
+    @property
+    def population(self) -> int:
+        return sum(quota.size for quota in self.strata.values())
+
+    @property
+    def drawn(self) -> int:
+        """In all rounds."""
+        return sum(self.rounds)
+
+    @property
+    def still_planned(self) -> int:
+        """The reviews that a first round left for the second."""
+        total = self.content.get("planned_total")
+        return max(total - self.drawn, 0) if isinstance(total, int) else 0
+
+
+def _typed(content: Mapping[str, Any], key: str, *kinds: type) -> Any:
+    if not isinstance(value := content.get(key), kinds):
+        raise InputError(f"Its {quoted(key)} is missing, or not of the right kind.")
+    return value
+
+
+def _quota(strata: Mapping[str, Any], name: str) -> Quota:
+    given, of = {"drawn_before": 0} | _typed(strata, name, dict), f"of {quoted(name)}"
+    quota = Quota(*(whole_number(given.get(key), f"{key} {of}") for key in Quota._fields))
+    if quota.drawn + quota.drawn_before > quota.size:
+        raise InputError(f"It draws more {of} than there are.")
+    return quota
+
+
+def _columns(given: Mapping[str, Any]) -> Columns:
+    signals, cuts = (tuple(_typed(given, key, list, tuple)) for key in ("signals", "cuts"))
+    numeric = all(isinstance(cut, int | float) and math.isfinite(cut) for cut in cuts)
+    if not numeric or not all(isinstance(name, str) for name in signals):
+        raise InputError("Its signals must be names, and its cuts numbers.")
+    person, tier, group = (_typed(given, key, str, type(None)) for key in ("id", "tier", "group"))
+    return Columns(person, signals, tier, cuts, _typed(given, "by_stream", bool), group)
+
+
+def _date(content: Mapping[str, Any]) -> str | None:
+    try:
+        return datetime.date.fromisoformat(content["date"]).isoformat()
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def _guided(content: Mapping[str, Any], quotas: Iterable[Quota]) -> bool | None:
+    """A record that does not say can still show that its round was in proportion."""
+    if (stated := _typed(content, "guided", bool, type(None))) is not None:
+        return bool(stated)
+    left = [(quota.size - quota.drawn_before, quota.drawn) for quota in quotas]
+    rate = sum(drawn for _, drawn in left) / sum(people for people, _ in left)
+    return False if all(abs(drawn - rate * people) <= 1 for people, drawn in left) else None
+
+
+def _checked(content: Mapping[str, Any]) -> Draw:
+    if whole_number(content.get("format", 1), "Its format", 1) > FORMAT:
+        raise InputError("A later version of anchorcrc wrote it. Upgrade to read it.")
+    sampling = checks.one_of(content.get("sampling"), "Its sampling", SAMPLINGS)
+    renamed = {UNSIGNALLED: NOT_SIGNALLED} if sampling == "by_signal" else {}
+    given = _typed(content, "strata", dict)
+    strata = {renamed.get(name, name): _quota(given, name) for name in given}
+    size = whole_number(content.get("sample_size"), "Its sample size", 1)
+    rounds = _typed({"rounds": [size], **content}, "rounds", list)
+    whole_number(len(rounds), "Its number of rounds", 1, MAX_ROUNDS)
+    *before, last = (whole_number(each, "A round's size", 1) for each in rounds)
+    totals = [sum(column) for column in zip(*strata.values(), strict=True)]
+    if totals != [content.get("population"), size, sum(before)] or last != size:
+        raise InputError("Its strata do not add up to its totals.")
+    columns = _typed(content, "columns", dict, type(None))
+    earlier = _typed(content, "earlier", dict, type(None))
+    if earlier and earlier.get("rounds", [earlier.get("sample_size")]) != before:
+        raise InputError("Its earlier round does not match its list of rounds.")
+    return Draw(
+        checks.seed(content.get("seed")),
+        checks.one_of(content.get("method", "numpy"), "Its method", METHODS),
+        sampling,
+        strata,
+        (*before, last),
+        None if columns is None else _columns(columns),
+        _typed(content, "id_list_sha256", str),
+        _typed(content, "drawn_sha256", str, type(None)),
+        _checked(earlier) if earlier else None,
+        _date(content),
+        _guided(content, strata.values()) if before else False,
+        dict(content),
+    )
+
+
+def is_draw_record(content: bytes) -> bool:
+    """Whether a file is meant as one, even if it is damaged."""
+    start = content[:100].removeprefix(b"\xef\xbb\xbf").lstrip()
+    return start.startswith(b"{") and b'"id_list_sha256"' in content
+
+
+def read_draw(source: RecordSource, name: str = "") -> Draw:
+    """A record from its dictionary, its file's bytes or its path."""
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        try:
+            with path.open("rb") as file:
+                return read_draw(file.read(_MAX_BYTES + 1), path.name)
+        except OSError as error:
+            raise InputError(f"{quoted(path.name)} cannot be opened: {error.strerror}.") from None
+    try:
+        if isinstance(source, bytes) and len(source) > _MAX_BYTES:
+            raise InputError(f"It is too large: a record has at most {_MAX_BYTES // 1024**2} MB.")
+        try:
+            content = json.loads(source) if isinstance(source, bytes) else source
+        except (ValueError, RecursionError):
+            raise InputError("It is not JSON, or was cut short.") from None
+        if not isinstance(content, Mapping) or "id_list_sha256" not in content:
+            raise InputError("It is some other kind of file.")
+        return _checked(content)
+    except InputError as error:
+        what = quoted(name) if name else "This"
+        raise InputError(f"{what} cannot be read as the record of a draw. {error}") from None
+
+
+def last_round(draws: Sequence[Draw]) -> Draw:
+    """Of the records of one study's rounds, the one that describes them all."""
+    last = max(draws, key=lambda draw: len(draw.rounds))
+    for draw in draws:
+        if draw.id_list_sha256 != last.id_list_sha256:
+            raise InputError("The records of the draws come from different lists of IDs.")
+        count, known = len(draw.rounds), last
+        while known.earlier and len(known.rounds) > count:
+            known = known.earlier
+        rival = count == len(known.rounds) and (draw.seed, draw.strata) != (
+            known.seed,
+            known.strata,
+        )
+        if rival or draw.rounds != last.rounds[:count]:
+            raise InputError(
+                f"Two records describe different draws for round {count}. Keep the one whose "
+                "worksheet was reviewed. Draw further rounds under Review more on the Design page."
+            )
+    return last

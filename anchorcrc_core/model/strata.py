@@ -1,0 +1,331 @@
+"""The model of a study's counts: tiers make a table, and tables make a study.
+
+The paper's six cells are the table with the two tiers "signalled" and "not signalled".
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.checks import MAX_POPULATION, InputError, quoted, whole_number
+from anchorcrc_core.model.counts import MAX_GROUPS, NOT_SIGNALLED, SIGNALLED, CellCounts
+from anchorcrc_core.model.draw_record import MAX_ROUNDS, Draw, Round
+from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, harmless
+from anchorcrc_core.model.periods import Timeline, read_timeline
+
+MAX_TIERS = 30
+_SIDE = re.compile(r"(not[ _-]?|un|non[ _-]?)?signall?ed")
+TIER_COUNTS = {
+    "cases": "reviewed, a case",
+    "non_cases": "reviewed, not a case",
+    "not_found": "sampled, chart not found",
+    "not_sampled": "not sampled",
+}
+
+
+def side_named(name: str) -> bool | None:
+    """True for "signalled" and False for "not signalled", however they are spelt."""
+    found = _SIDE.fullmatch(" ".join(name.casefold().split()))
+    return not found[1] if found else None
+
+
+def _names(names: Iterable[object], kind: str) -> tuple[str, ...]:
+    """Labels are cleaned here, where they enter, so that no page or export has to."""
+    given: list[str] = []
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(f"Each {kind}'s label must be text; one is {quoted(name)}.")
+        if name in given:
+            raise InputError(f"The {kind} {quoted(name)} is there twice.")
+        given.append(name)
+    cleaned: list[str] = []
+    for name in given:
+        text = harmless(name)
+        while text != name and text in (*given, *cleaned):  # Cleaning must not join two of them.
+            text += "′"
+        cleaned.append(text)
+    return tuple(cleaned)
+
+
+@dataclass(frozen=True)
+class Tier:
+    """A set of records within which the reviewed ones are a random sample.
+
+    Parameters
+    ----------
+    name : str
+        What the tier is called in tables and charts.
+    cases, non_cases : int
+        Its reviewed records, by their result.
+    not_sampled : int
+        Its records outside the sample.
+    not_found : int, optional
+        Its sampled records whose chart was not found. They are not among ``not_sampled``.
+    signalled : bool, optional
+        Whether all of the tier is signalled, or none of it. The PPV and the missed cases need
+        this of every tier.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import Tier
+    >>> Tier("Both streams", cases=9, non_cases=1, not_sampled=146, signalled=True).size
+    156
+    """
+
+    name: str
+    cases: int
+    non_cases: int
+    not_sampled: int
+    not_found: int = 0
+    signalled: bool | None = None
+
+    def __post_init__(self) -> None:
+        name = _names([self.name], "tier")[0].strip()
+        whole_number(len(name), "The length of a tier's name", 1, MAX_LABEL_LENGTH)
+        object.__setattr__(self, "name", name)
+        for field in TIER_COUNTS:
+            count = whole_number(getattr(self, field), f"{field} of tier {quoted(name)}")
+            object.__setattr__(self, field, count)
+        if self.signalled is not None:
+            if self.signalled not in (True, False):
+                raise InputError(f"signalled of tier {quoted(name)} must be True, False or None.")
+            object.__setattr__(self, "signalled", bool(self.signalled))
+
+    @property
+    def reviewed(self) -> int:
+        return self.cases + self.non_cases
+
+    @property
+    def unreviewed(self) -> int:
+        return self.not_sampled + self.not_found
+
+    @property
+    def size(self) -> int:
+        return self.reviewed + self.unreviewed
+
+
+def merged(tiers: Sequence[Tier], name: str) -> Tier:
+    sides = {tier.signalled for tier in tiers}
+    counts = {field: sum(getattr(tier, field) for tier in tiers) for field in TIER_COUNTS}
+    return Tier(name, signalled=sides.pop() if len(sides) == 1 else None, **counts)
+
+
+class _Totals:
+    """The margins of any collection of tiers."""
+
+    tiers: tuple[Tier, ...]
+
+    @property
+    def population(self) -> int:
+        return sum(tier.size for tier in self.tiers)
+
+    @property
+    def reviewed(self) -> int:
+        return sum(tier.reviewed for tier in self.tiers)
+
+    @property
+    def confirmed(self) -> int:
+        return sum(tier.cases for tier in self.tiers)
+
+    @property
+    def not_found(self) -> int:
+        return sum(tier.not_found for tier in self.tiers)
+
+    @property
+    def is_census(self) -> bool:
+        return self.reviewed == self.population
+
+    @property
+    def possible_range(self) -> tuple[int, int]:
+        return self.confirmed, self.confirmed + self.population - self.reviewed
+
+    @property
+    def sides(self) -> tuple[Tier, Tier] | None:
+        """The signalled and the other records, pooled. None if a tier is not on one side."""
+        if any(tier.signalled is None for tier in self.tiers if tier.size):
+            return None
+        yes, no = ([t for t in self.tiers if t.signalled is side] for side in (True, False))
+        return merged(yes, SIGNALLED), merged(no, NOT_SIGNALLED)
+
+    @property
+    def cells(self) -> CellCounts | None:
+        """The six cells. Unless this is the paper's table, they only describe it."""
+        if (sides := self.sides) is None:
+            return None
+        yes, no = sides
+        return CellCounts(
+            yes.cases, no.cases, yes.non_cases, no.non_cases, yes.unreviewed, no.unreviewed
+        )
+
+    def _check_size(self) -> None:
+        if self.population > MAX_POPULATION:
+            raise InputError(
+                f"The counts add up to a registry of {self.population:,}; "
+                f"it cannot be more than {MAX_POPULATION:,}."
+            )
+
+
+@dataclass(frozen=True)
+class TierTable(_Totals):
+    """One registry, at one site and time."""
+
+    tiers: tuple[Tier, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tiers", tuple(self.tiers))
+        whole_number(len(self.tiers), "The number of tiers", 1, MAX_TIERS)
+        _names((tier.name for tier in self.tiers), "tier")
+        self._check_size()
+
+    @classmethod
+    def from_cells(cls, cells: CellCounts, not_found: Sequence[int] = (0, 0)) -> "TierTable":
+        """``not_found`` says how many of n5 and of n6 were sampled."""
+        if not isinstance(not_found, Sequence) or len(not_found) != 2:
+            raise InputError("Charts not found need two counts: with a signal, and without one.")
+        rows = (
+            (SIGNALLED, cells.n1, cells.n3, cells.n5, "n5"),
+            (NOT_SIGNALLED, cells.n2, cells.n4, cells.n6, "n6"),
+        )
+        tiers = []
+        for (name, cases, non_cases, rest, cell), given in zip(rows, not_found, strict=True):
+            lost = whole_number(given, f"The number of charts not found ({name})")
+            if lost > rest:
+                raise InputError(
+                    f"The number of charts not found ({name}) is {lost:,}, but {cell} is {rest:,}. "
+                    f"Count them in {cell} too, since they were not reviewed."
+                )
+            tiers.append(Tier(name, cases, non_cases, rest - lost, lost, name == SIGNALLED))
+        return cls(tuple(tiers))
+
+    @classmethod
+    def of(cls, counts: "TableLike") -> "TierTable":
+        if isinstance(counts, TierTable):
+            return counts
+        if isinstance(counts, CellCounts):
+            return cls.from_cells(counts)
+        if isinstance(counts, Sequence) and counts and all(isinstance(t, Tier) for t in counts):
+            return cls(tuple(counts))
+        raise InputError(
+            f"counts is a {type(counts).__name__}; it must be a CellCounts, or a list of Tier."
+        )
+
+    @property
+    def paper_cells(self) -> CellCounts | None:
+        """The six cells, if this is the paper's table. Declared tiers never are, even if two."""
+        if len(self.tiers) != 2:
+            return None
+        found = {(side_named(tier.name), tier.signalled) for tier in self.tiers}
+        return self.cells if found == {(True, True), (False, False)} else None
+
+
+TableLike = CellCounts | TierTable | Sequence[Tier]
+
+
+@dataclass(frozen=True)
+class StudyCounts(_Totals):
+    """All of a study's counts: one table, or one for each group or period.
+
+    Attributes
+    ----------
+    by : str
+        ``"group"``, ``"period"``, or ``""`` for one table.
+    labels, tables : tuple
+        Each table's label, and the tables, whose ``tiers`` hold the counts.
+    rounds : tuple of int
+        How many records each round of review drew, if there were several.
+    draw : Draw or None
+        The record of the last round's draw, if the counts came with one.
+    no_overlap : bool
+        Whether it is settled that no person is in two rows: by records, or by the user's word.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze
+    >>> analyze(CRISP).data.population
+    1029
+    """
+
+    by: str
+    labels: tuple[str, ...]
+    tables: tuple[TierTable, ...]
+    rounds: tuple[int, ...] = ()
+    draw: Draw | None = None
+    no_overlap: bool = False
+
+    def __post_init__(self) -> None:
+        kind = self.by and checks.one_of(self.by, "The kind of tables", ("group", "period"))
+        most = MAX_GROUPS if kind else 1
+        whole_number(len(self.tables), f"The number of {kind or 'table'}s", 1, most)
+        whole_number(len(self.rounds), "The number of rounds", 0, MAX_ROUNDS)
+        rounds = tuple(whole_number(size, "A round's size", 1) for size in self.rounds)
+        if self.draw:
+            rounds = self.draw.rounds if len(self.draw.rounds) > 1 else ()
+        object.__setattr__(self, "rounds", rounds)
+        object.__setattr__(self, "labels", _names(self.labels, kind))
+        object.__setattr__(self, "tables", tuple(self.tables))
+        if not kind and not self.has_tiers:  # Six cells have no rows that could overlap.
+            object.__setattr__(self, "no_overlap", False)
+        if kind != "period":  # Periods are never added up.
+            self._check_size()
+
+    @classmethod
+    def one(cls, table: TableLike) -> "StudyCounts":
+        return cls("", ("",), (TierTable.of(table),))
+
+    @classmethod
+    def several(cls, tables: Mapping[str, TableLike], by: str = "group") -> "StudyCounts":
+        if not isinstance(tables, Mapping):
+            raise InputError(f"{by}s must map each {by}'s label, as text, to its CellCounts.")
+        return cls(by, tuple(tables), tuple(map(TierTable.of, tables.values())))
+
+    @property
+    def tiers(self) -> tuple[Tier, ...]:  # type: ignore[override]
+        return tuple(tier for table in self.tables for tier in table.tiers)
+
+    @property
+    def has_tiers(self) -> bool:
+        """Whether any table is other than the paper's."""
+        return any(table.paper_cells is None for table in self.tables)
+
+    @property
+    def history(self) -> list[Round]:
+        """What is known of each round's draw. Empty if nobody has said anything of the draw."""
+        return self.draw.history if self.draw else list(map(Round, self.rounds))
+
+    @property
+    def is_as_drawn(self) -> bool:
+        """Whether the record is of these very counts: not of one group of them, or since edited."""
+        totals = self.population, self.reviewed + self.not_found
+        return self.draw is not None and (self.draw.population, self.draw.drawn) == totals
+
+    @property
+    def steered_rounds(self) -> list[Round]:
+        """The later rounds that earlier results guided, or may have."""
+        return [each for each in self.history[1:] if each.guided is not False]
+
+    @property
+    def tier_kinds(self) -> list[int]:
+        """A number for each tier, which tiers of the same name in other groups share."""
+        if self.by != "group":
+            return list(range(len(self.tiers)))
+        kinds: dict[object, int] = {}
+        names = ((side_named(t.name), t.name.casefold(), t.signalled) for t in self.tiers)
+        keys = ((name if side is None else side, signalled) for side, name, signalled in names)
+        return [kinds.setdefault(key, len(kinds)) for key in keys]
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """Where each table stands. Only periods have a time; others keep their order."""
+        if self.by == "period":
+            return read_timeline(self.labels)
+        return Timeline(tuple(range(len(self.labels))), "period")
+
+    @property
+    def ordered_labels(self) -> list[str]:
+        """As they are shown: periods from the earliest to the latest."""
+        return [self.labels[place] for place in self.timeline.order]
+
+    def items(self) -> Iterator[tuple[str, TierTable]]:
+        return zip(self.labels, self.tables, strict=True)

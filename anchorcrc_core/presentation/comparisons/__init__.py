@@ -1,0 +1,1 @@
+"""Groups and periods against each other."""

@@ -1,0 +1,121 @@
+"""What changed over time, or differs between groups. No more is claimed than the interval supports."""
+
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.values import Quantity
+from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.result.sentences import interval_heading, joined, shortened
+
+_MOST_NAMED = 4
+_ROUNDING = 1e-12
+_UNITS = {"label": "per unit of the periods' labels", "period": "a period, in the order given"}
+
+
+def direction(change: Quantity | None) -> int:
+    """1 or −1 if the whole interval lies on that side of zero, and otherwise 0."""
+    return 0 if change is None else (change.low > _ROUNDING) - (change.high < -_ROUNDING)
+
+
+def in_time_order(result: Result) -> list[tuple[float, str, Result]]:
+    places = sorted(result.data.timeline.places)
+    return [(x, *member) for x, member in zip(places, result.members.items(), strict=True)]
+
+
+def featured(result: Result) -> tuple[str, Result]:
+    """The result whose count leads, and when it applies. Of periods, that is the latest."""
+    if result.data.by != "period":
+        return "", result
+    periods = in_time_order(result)
+    _, label, latest = ([each for each in periods if each[2].headline] or periods)[-1]
+    return f" in {shortened(label, 30)}", latest
+
+
+def trend_unit(result: Result) -> str:
+    unit = result.data.timeline.unit
+    return _UNITS.get(unit, f"a {unit}")
+
+
+def _span(result: Result) -> str:
+    periods = in_time_order(result)
+    return f"from {shortened(periods[0][1], 30)} to {shortened(periods[-1][1], 30)}"
+
+
+def trend_in_brief(result: Result) -> str:
+    verdict = ("shows no clear trend", "rose", "fell")[direction(result.trend)]
+    return f"Prevalence {verdict} {_span(result)}"
+
+
+def trend_sentence(result: Result) -> str:
+    if result.trend is None:
+        return "A trend needs at least two periods, and an estimate for every one."
+    change, limits = numbers.points(result.trend)
+    return (
+        f"{trend_in_brief(result)}: {change} percentage points {trend_unit(result)} "
+        f"({interval_heading(result)} {limits})."
+    )
+
+
+def signals_sentence(result: Result, labels: Labels) -> str:
+    """The raw signals beside the estimate, in the first period and the last."""
+    periods = [period for _, _, period in in_time_order(result)]
+    signals, cases = [], []
+    for period in (periods[0], periods[-1]):
+        if not (result.trend and period.counts and period.prevalence):
+            return trend_sentence(result)
+        signals.append(period.counts.signals / period.data.population)
+        cases.append(period.prevalence.estimate)
+    text = (
+        f"Signals went from {' to '.join(map(numbers.percent, signals))} of the registry, and "
+        f"estimated {shortened(labels.outcome, 40)} from {' to '.join(map(numbers.percent, cases))}"
+    )
+    if abs(signals[1] - signals[0]) < 0.1 * max(signals):
+        return f"{text}."
+    moved = 1 if signals[1] > signals[0] else -1
+    if direction(result.trend) == moved:
+        return f"{text}: review supports a real {'rise' if moved > 0 else 'fall'}."
+    kind = "rise" if moved > 0 else "fall"
+    return f"{text}: the {kind} in signals may be only a change in reporting."
+
+
+def accuracy_sentence(result: Result, labels: Labels) -> str:
+    periods = in_time_order(result)
+    (_, start, first), (_, end, last) = periods[0], periods[-1]
+    before, after = first.breakdown_to_show.completeness, last.breakdown_to_show.completeness
+    if not (before and after):
+        return ""
+    return (
+        f"We estimate that {shortened(labels.signal_stream, 40)} caught "
+        f"{numbers.percent(before.estimate)} of {shortened(labels.outcome, 40)} in "
+        f"{shortened(start, 30)}, and {numbers.percent(after.estimate)} in {shortened(end, 30)}."
+    )
+
+
+def range_sentence(result: Result) -> str:
+    shares = sorted(
+        (each.prevalence.estimate, shortened(label, 30))
+        for label, each in result.members.items()
+        if each.prevalence
+    )
+    if len(shares) < 2:
+        return ""
+    low, high = (f"{numbers.percent(share)} ({label})" for share, label in (shares[0], shares[-1]))
+    return f"The lowest estimated prevalence is {low}, and the highest {high}."
+
+
+def comparison_sentence(result: Result) -> str:
+    verdicts: dict[int, list[str]] = {1: [], -1: [], 0: []}
+    for label, each in result.comparisons.items():
+        if each.prevalence_difference:
+            verdicts[direction(each.prevalence_difference)].append(shortened(label, 30))
+    reference = shortened(result.reference, 30)
+    clauses = [
+        f"{verdict} in "
+        + (joined(names) if len(names) <= _MOST_NAMED else f"{len(names)} {result.data.by}s")
+        for verdict, names in zip(
+            ("higher", "lower", "not clearly different"), verdicts.values(), strict=True
+        )
+        if names
+    ]
+    if not clauses:
+        return f"Nothing can be compared with {reference}, for want of an estimate."
+    return f"Against {reference}, prevalence is {'; '.join(clauses)}."

@@ -1,0 +1,82 @@
+"""Tables of text, and their rendering as HTML, as plain text and as CSV."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from anchorcrc_core.presentation.elements import glossary
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int] = ()  # The columns that align right.
+    styles: Sequence[str] = ()  # For each row: "", "strong" or "muted".
+    note: str = ""
+    terms: Sequence[str] = ()  # Of the glossary. A page explains each where it stands.
+
+    def style(self, row: int) -> str:
+        return self.styles[row] if self.styles else ""
+
+    def without(self, heading: str) -> "Table":
+        kept = [i for i, name in enumerate(self.header) if name != heading]
+        header, *rows = ([line[i] for i in kept] for line in (self.header, *self.rows))
+        numeric = [kept.index(i) for i in self.numeric if i in kept]
+        return replace(self, header=header, rows=rows, numeric=numeric)
+
+    def to_html(self, *, explain: bool = False) -> str:
+        unexplained = set(self.terms if explain else ())
+
+        def cells(row: Sequence[str], tag: str) -> str:
+            return "".join(
+                f'<{tag} class="{"number" if i in self.numeric else "text"}">'
+                f"{glossary.with_help(text, unexplained)}</{tag}>"
+                for i, text in enumerate(row)
+            )
+
+        head = cells(self.header, "th")
+        body = "".join(
+            f'<tr class="{self.style(i)}">{cells(row, "td")}</tr>'
+            for i, row in enumerate(self.rows)
+        )
+        note = f'<p class="note">{escape(self.note)}</p>' if self.note else ""
+        return (
+            f'<div class="sheet"><table><thead><tr>{head}</tr></thead>'
+            f"<tbody>{body}</tbody></table></div>{note}"
+        )
+
+    def to_text(self) -> str:
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        text = "\n".join(
+            "  ".join(
+                cell.rjust(widths[i]) if i in self.numeric else cell.ljust(widths[i])
+                for i, cell in enumerate(line)
+            ).rstrip()
+            for line in lines
+        )
+        return f"{text}\n{self.note}".rstrip()
+
+
+def to_csv(frame: pd.DataFrame) -> bytes:
+    """CSV that Excel opens with its accents intact, and in which no text runs as a formula."""
+
+    def inert(value: object) -> object:
+        risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{value}" if risky else value
+
+    text_columns = frame.select_dtypes(exclude=["number", "bool"])
+    safe = frame.assign(**{str(name): column.map(inert) for name, column in text_columns.items()})
+    return safe.to_csv(index=False).encode("utf-8-sig")
+
+
+def rows_of(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    """A frame's rows as plain values, with None for what is missing."""
+    return [
+        {name: None if pd.isna(value) else value for name, value in row.items()}
+        for row in frame.to_dict("records")
+    ]

@@ -1,0 +1,1 @@
+"""Plans, and further rounds of review."""

@@ -1,0 +1,216 @@
+"""A plan in words, as a table and as a chart."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.model.names import estimator_name
+from anchorcrc_core.planning.plan import ALLOCATIONS, Plan
+from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
+from anchorcrc_core.planning.tier_design import TierDesign
+from anchorcrc_core.planning.tier_plan import TierPlan
+from anchorcrc_core.planning.variance import ESTIMATORS, SMALLEST_SAMPLE
+from anchorcrc_core.presentation.elements import numbers, palette
+from anchorcrc_core.presentation.elements.charts import Curves, Line, Mark
+from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.planning import tier_plans
+from anchorcrc_core.presentation.result.sentences import gist, shortened
+from anchorcrc_core.presentation.simulation.simulations import by_method, sparse_sentence
+from anchorcrc_core.simulation.engine import Simulation
+
+NEGLIGIBLE_GAIN = 0.05
+
+_MOST_REVIEWS_WEIGHED = 20_000  # Typing a larger number extends the slider.
+_ROUND_RATES = [step * 10.0**power for power in range(-9, 0) for step in (1, 2, 5)] + [1.0]
+
+
+def precision(plan: AnyPlan, labels: Labels) -> str:
+    relative = numbers.percent(plan.half_width / plan.design.cases)
+    return f"{numbers.plus_minus(plan.half_width)} {labels.outcome} (±{relative})"
+
+
+def reviews(plan: AnyPlan) -> str:
+    cost = "" if plan.cost is None else f", costing {numbers.money(plan.cost)}"
+    share = numbers.rate(plan.sample_size / plan.design.population)
+    return f"{plan.sample_size:,} reviews ({share} of the registry{cost})"
+
+
+def _against_the_sample_alone(plan: Plan) -> str:
+    if (
+        extra := plan.design.sample_size_for(plan.half_width, "random_sample") - plan.sample_size
+    ) > 0:
+        return f"The random sample alone would need {extra:,} more reviews for that precision."
+    return "With this many, the random sample alone would do as well."
+
+
+def plan_sentence(plan: AnyPlan, labels: Labels) -> str:
+    text = (
+        f"With {reviews(plan)}, expect an estimate of about {numbers.count(plan.design.cases)}, "
+        f"to within {precision(plan, labels)}."
+    )
+    if isinstance(plan, TierPlan):
+        return f"{text} {tier_plans.saving(plan)}"
+    if plan.allocation != "simple":
+        text += f" Of the reviews, {plan.signals_reviewed:,} go to signalled records."
+    return f"{text} {_against_the_sample_alone(plan)}" if plan.half_width > 0 else text
+
+
+def caution(plan: AnyPlan) -> str:
+    if isinstance(plan, TierPlan):
+        return " ".join(notice.message for notice in plan.warnings)
+    shortfalls = " ".join(map(gist, plan.warnings))
+    return f"{shortfalls} That is too few for the formula: check by simulation, or review more."
+
+
+def check_sentence(plan: Plan, run: Simulation) -> str:
+    """How the plan did in simulation, against what the formula expects."""
+    row = by_method(run)["ml", "finite_population"]
+    if row["sd"] is None:
+        return sparse_sentence(run)
+    return (
+        f"In {run.replicates:,} simulated studies of {run.scenario.cases:,} true cases, the estimate "
+        f"averaged {numbers.decimal(row['mean'])} with a standard deviation of "
+        f"{numbers.decimal(row['sd'])} (planned: {numbers.decimal(plan.standard_error)}). The "
+        f"finite-population interval averaged {numbers.plus_minus(row['mean_width'] / 2)} and held "
+        f"the truth {numbers.percent(row['coverage'])} of the time. {sparse_sentence(run)}"
+    )
+
+
+def _gain(plan: Plan) -> str:
+    simple = plan.design.standard_error(plan.sample_size)
+    if plan.allocation == "simple" or simple == 0:
+        return numbers.MISSING
+    gain = 1 - plan.standard_error / simple
+    change = f"{abs(gain):.1%} {'narrower' if gain >= 0 else 'wider'}"
+    return f"negligible: {change}" if abs(gain) < NEGLIGIBLE_GAIN else change
+
+
+def allocation_table(plans: Sequence[Plan], chosen: Plan) -> Table:
+    return Table(
+        ["Way of sampling", "Signalled reviews", "Other reviews", "Expected ±", "Gain over simple"],
+        [
+            [
+                ALLOCATIONS[plan.allocation] + " (chosen)" * (plan == chosen),
+                *(
+                    "about " * (plan.allocation == "simple") + numbers.whole(count)
+                    for count in (plan.signals_reviewed, plan.sample_size - plan.signals_reviewed)
+                ),
+                numbers.plus_minus(plan.half_width),
+                _gain(plan),
+            ]
+            for plan in plans
+        ],
+        numeric=(1, 2, 3),
+        styles=["strong" * (plan == chosen) for plan in plans],
+    )
+
+
+def named(chosen: AnyPlan | None, pinned: Sequence[AnyPlan]) -> dict[str, AnyPlan]:
+    plans = {f"Design {letter}": plan for letter, plan in zip("ABCD", pinned, strict=False)}
+    return ({"Chosen design": chosen} if chosen else {}) | plans
+
+
+def _row(plan: AnyPlan) -> dict[str, Any]:
+    design = plan.design
+    row = {
+        "population": design.population,
+        "prevalence": design.prevalence,
+        "completeness": design.completeness,
+        "ppv": design.ppv,
+        "confidence_level": design.confidence_level,
+        "cost_per_review": design.cost_per_review,
+        "sample_size": plan.sample_size,
+        "allocation": plan.allocation,
+        "signals_reviewed": plan.signals_reviewed,
+        "cost": plan.cost,
+        "standard_error": plan.standard_error,
+        "half_width": plan.half_width,
+        "relative_half_width": plan.half_width / design.cases,
+        "warnings": " ".join(notice.message for notice in plan.warnings),
+    }
+    return row | (tier_plans.columns(plan) if isinstance(plan, TierPlan) else {})
+
+
+def plans_frame(plans: dict[str, AnyPlan]) -> pd.DataFrame:
+    return pd.DataFrame({"design": name} | _row(plan) for name, plan in plans.items())
+
+
+def comparison_table(plans: dict[str, AnyPlan]) -> Table:
+    def column(plan: AnyPlan) -> dict[str, str]:
+        design = plan.design
+        return {
+            "Registry size": f"{design.population:,}",
+            "Prevalence": numbers.percent(design.prevalence),
+            "Share of cases signalled": numbers.percent(design.completeness),
+            "Signals that are true (PPV)": numbers.percent(design.ppv),
+            "Sampling": f"Best split of {len(plan.split)} tiers"
+            if isinstance(plan, TierPlan)
+            else ALLOCATIONS[plan.allocation],
+            "Reviews": f"{plan.sample_size:,}",
+            "Cost": numbers.money(plan.cost),
+            "Confidence level": numbers.level(design.confidence_level),
+            "Expected ±": f"{numbers.plus_minus(plan.half_width)} "
+            f"(±{numbers.percent(plan.half_width / design.cases)})",
+            "Formula reliable": "no: sparse" if plan.warnings else "yes",
+        }
+
+    columns = list(map(column, plans.values()))
+    rows = [[name, *(each[name] for each in columns)] for name in columns[0]]
+    styles = ["strong" * (row[0] == "Expected ±") for row in rows]
+    note = tier_plans.MIXED_NOTE * (len(set(map(type, plans.values()))) > 1)
+    return Table(["Design", *plans], rows, range(1, len(plans) + 1), styles, note)
+
+
+def highest_rate(design: AnyDesign, sample_size: int) -> float:
+    """A round sampling rate that covers this sample, and any that a team would weigh."""
+    if isinstance(design, TierDesign):
+        generous = design._simple_sample_size_for(0.1 * design.cases)
+    else:
+        generous = design.sample_size_for(estimator="random_sample", relative_half_width=0.1)
+    weighed = min(max(generous, 200), _MOST_REVIEWS_WEIGHED, design.population)
+    needed = max(sample_size, weighed) / design.population
+    return next(rate for rate in _ROUND_RATES if rate >= needed)
+
+
+def sizes_along(fewest: int, most: float) -> FloatArray:
+    """Whole numbers of reviews, closest together where a curve of ± bends most."""
+    return np.unique(np.rint(np.linspace(0, 1, 70) ** 2 * most).clip(fewest, max(most, fewest)))
+
+
+def precision_lines(design: AnyDesign, top_rate: float) -> list[Line]:
+    """Each ± against the sampling rate. They do not move with the slider."""
+    most = round(top_rate * design.population)
+    if isinstance(design, TierDesign):
+        return tier_plans.lines(design, sizes_along(design._fewest_reviews, most))
+    sizes = sizes_along(SMALLEST_SAMPLE, most)
+    return [
+        Line(
+            estimator_name(estimator),
+            100 * sizes / design.population,
+            design._half_widths(sizes, estimator),
+            palette.colour(estimator),
+            palette.dash(estimator),
+        )
+        for estimator in ESTIMATORS
+    ]
+
+
+def precision_curves(plan: AnyPlan, labels: Labels, lines: list[Line] | None = None) -> Curves:
+    design = plan.design
+    lines = lines or precision_lines(design, highest_rate(design, plan.sample_size))
+    early = max(np.interp(line.x[-1] / 25, line.x, line.y) for line in lines)
+    text = f"{plan.sample_size:,} reviews: {numbers.plus_minus(plan.half_width)}"
+    text += " (split by signal)" * (plan.allocation in ("neyman", "all_signals"))
+    rate = 100 * plan.sample_size / design.population
+    return Curves(
+        lines,
+        "Share of the registry reviewed",
+        f"Expected ± {shortened(labels.outcome, 30)}",
+        (0, max(float(early), 1.25 * plan.half_width) or 1),
+        marks=(Mark(rate, plan.half_width, text, palette.ESTIMATOR["ml"]),),
+        x_suffix="%",
+    )

@@ -1,0 +1,96 @@
+"""Further rounds of review, and draws, in words, as tables and as a chart."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.model.checks import quoted
+from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.planning.next_round import NextRound
+from anchorcrc_core.presentation.elements import numbers, palette
+from anchorcrc_core.presentation.elements.charts import Curves, Line, Mark
+from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.planning.plans import sizes_along
+from anchorcrc_core.presentation.result.sentences import shortened
+
+FIX_THE_SIZE = (
+    "Fix a round's size before it starts, and review all of it. Stopping when the interval looks "
+    "good has not been validated."
+)
+
+
+def _more(more: NextRound) -> str:
+    return f"{more.sample_size:,} more review{'s' * (more.sample_size != 1)}"
+
+
+def sentence(more: NextRound, labels: Labels) -> str:
+    now, then = map(numbers.plus_minus, (more.half_width_now, more.half_width))
+    what = "total" if more.outlook.data.by else "estimate"
+    if not more.outlook.has_estimate:
+        return (
+            f"There is no {what} yet, as a tier has no review. With {_more(more)}, expect a margin "
+            f"of error of about {then} {labels.outcome}, once every tier has some."
+        )
+    if not more.sample_size:
+        return f"The {what} is already within about {now} {labels.outcome}."
+    text = (
+        f"With {_more(more)}, expect the {what}'s margin of error to go from about {now} to "
+        f"{then} {labels.outcome}."
+    )
+    if more.half_width > more.half_width_now:
+        text += " That is wider, as tiers that are now merged would stand alone. Plan more reviews."
+    if (found := more.outlook.found_rate) < 1:
+        text += (
+            f" That allows for {numbers.percent(1 - found)} of charts not being found, as so far."
+        )
+    return text
+
+
+def small_print(more: NextRound, result: Result) -> str:
+    outlook, data = more.outlook, result.data
+    lines = ["The ± is close to that of the finite-population interval, with a faultless review."]
+    if data.by == "period":
+        lines.insert(0, f"This is for the last period, {quoted(data.ordered_labels[-1])}.")
+    if outlook.guided and replace(outlook, guided=False).is_simple:
+        lines.append(
+            "After this split the sample is no longer a simple random one, which some of the "
+            "paper's estimators need. In proportion, it stays one."
+        )
+    if outlook.guided and result.settings.headline == "guaranteed":
+        lines.append("The guaranteed interval loses its guarantee once results steer a round.")
+    return " ".join(lines)
+
+
+def _with_total(headings: Sequence[str], counts: Mapping[str, Sequence[int]]) -> Table:
+    rows = [*counts.items(), ("All", list(map(sum, zip(*counts.values(), strict=True))))]
+    return Table(
+        ["Tier", *headings],
+        [[name, *(f"{n:,}" for n in row)] for name, row in rows],
+        range(1, len(headings) + 1),
+        [""] * len(counts) + ["strong"],
+    )
+
+
+def split_table(more: NextRound) -> Table:
+    split, tiers = more.split, more.outlook.tiers
+    counts = {k: (t.reviewed, t.cases, t.not_sampled, split[k]) for k, t in tiers.items()}
+    draw = "Draw now, about" if more.outlook.is_simple else "Draw now"
+    return _with_total(["Reviewed", "Confirmed", "Not yet drawn", draw], counts)
+
+
+def curves(more: NextRound, labels: Labels) -> Curves:
+    outlook, colour = more.outlook, palette.ESTIMATOR["ml"]
+    most = min(outlook.left, max(3 * outlook.data.reviewed, 2 * more.sample_size))
+    sizes = sizes_along(0, most)
+    text = f"{more.sample_size:,} more: {numbers.plus_minus(more.half_width)}"
+    return Curves(
+        [Line("After the round", sizes, outlook.half_widths(sizes), colour)],
+        "Further reviews",
+        f"Expected ± {shortened(labels.outcome, 30)}",
+        (0, 1.25 * max(more.half_width_now, more.half_width) or 1),
+        marks=(Mark(more.sample_size, more.half_width, text, colour),),
+    )
+
+
+def quota_table(sizes: Mapping[str, int], split: Mapping[str, int]) -> Table:
+    return _with_total(["People", "Draw now"], {k: (size, split[k]) for k, size in sizes.items()})

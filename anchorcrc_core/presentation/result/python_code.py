@@ -1,0 +1,30 @@
+"""The Python that repeats an analysis."""
+
+from dataclasses import asdict
+
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.settings import DEFINITIONS
+from anchorcrc_core.model.strata import TierTable
+
+
+def _table(table: TierTable, indent: str) -> str:
+    if (cells := table.paper_cells) and not table.not_found:
+        return f"CellCounts{cells.as_tuple()}"
+    return "[\n" + "".join(f"{indent}    {tier!r},\n" for tier in table.tiers) + f"{indent}]"
+
+
+def reproducing_code(result: Result) -> str:
+    data = result.data
+    function, counts = "analyze", _table(data.tables[0], "")
+    if data.by:
+        entries = "".join(f"    {label!r}: {_table(t, '    ')},\n" for label, t in data.items())
+        function, counts = f"analyze_{data.by}s", f"{{\n{entries}}}"
+    options = "".join(
+        f"    {'rng' if name == 'seed' else name}={value!r},\n"
+        for name, value in asdict(result.settings).items()
+        if value is not None or DEFINITIONS[name].since == 1
+    )
+    return (
+        f"from anchorcrc_core import CellCounts, Tier, {function}\n\ncounts = {counts}\n"
+        f"result = {function}(\n    counts,\n{options})\nprint(result)\n"
+    )

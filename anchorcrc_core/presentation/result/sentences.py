@@ -1,0 +1,201 @@
+"""An analysis in plain sentences, in the user's own words."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.values import Quantity
+from anchorcrc_core.model.labels import Labels, in_own_words
+from anchorcrc_core.model.names import interval_name
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.robustness import robustness_text
+
+CITATION = (
+    "Ge, Zhang, Ward, Lash, Waller and Lyles, “Tailoring Capture-Recapture Methods to Estimate "
+    "Registry-Based Case Counts Based on Error-Prone Diagnostic Signals”, arXiv:2211.13842"
+)
+UNCORRECTED = "Taking every review as right: "
+EXAMPLE_TITLE = "Breast cancer recurrence in metro Atlanta (CRISP)"
+
+
+class Figure(NamedTuple):
+    """A secondary result, ready to print."""
+
+    name: str
+    value: str
+    interval: str
+    term: str  # In the glossary.
+
+
+def capitalised(text: str) -> str:
+    """Words such as "eGFR" keep their case."""
+    return text[0].upper() + text[1:] if text.split()[0].islower() else text
+
+
+def shortened(text: str, limit: int) -> str:
+    """Cut between words, unless that would lose much more."""
+    if len(text) <= limit:
+        return text
+    words = text[:limit].rpartition(" ")[0]
+    return (words if len(words) > 0.7 * limit else text[: limit - 1]).rstrip(" ,;:") + "…"
+
+
+def gist(notice: Notice, limit: int = 240) -> str:
+    """A warning without its next step, which is its last sentence."""
+    return shortened(notice.message.rsplit(". ", 1)[0].rstrip(".") + ".", limit)
+
+
+def worded(notices: Iterable[Notice], labels: Labels) -> list[Notice]:
+    return [Notice(each.code, in_own_words(each.message, labels)) for each in notices]
+
+
+def joined(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def _true_signals_alone(result: Result, labels: Labels) -> str:
+    """What is known when only signalled records were reviewed."""
+    true, ppv, sides = result.breakdown.true_signals, result.breakdown.ppv, result.data.sides
+    if not (true and ppv and sides):
+        return ""
+    return (
+        f" We estimate that {numbers.count(true.estimate)} of the {sides[0].size:,} signals are true "
+        f"({interval_heading(result)} {numbers.count_span(true, 0)}), a PPV of "
+        f"{numbers.percent(ppv.estimate)}. As a count of all {labels.outcome} that is too low: it "
+        f"leaves out any among the {sides[1].size:,} without a signal."
+    )
+
+
+def answer(result: Result, labels: Labels) -> str:
+    """The sentence to read aloud, for a table or a total."""
+    if (cases := result.lead) is None:
+        return (
+            f"The number of {labels.outcome} cannot be estimated from these counts."
+            + _true_signals_alone(result, labels)
+        )
+    size = result.data.population
+    count = f"{numbers.count(cases.estimate)} {labels.outcome}"
+    among = f"among {size:,} {labels.population} ({numbers.percent(cases.estimate / size)})"
+    if result.data.is_census and not result.corrected:
+        return f"Everyone was reviewed: there are exactly {count} {among}."
+    opening = f"Corrected for errors of {labels.anchor_stream}, we" if result.corrected else "We"
+    return (
+        f"{opening} estimate {count} {among}, and are "
+        f"{numbers.level(result.settings.confidence_level)} confident that the true number is "
+        f"between {numbers.whole(cases.low)} and {numbers.whole(cases.high)}."
+    )
+
+
+def interval_heading(result: Result) -> str:
+    return f"{numbers.level(result.settings.confidence_level)} interval"
+
+
+def interval_note(result: Result) -> str:
+    """Which interval the headline is."""
+    if result.headline is None:
+        return ""
+    if result.data.is_census:
+        return "Everyone reviewed: known exactly"
+    level = numbers.level(result.settings.confidence_level)
+    return f"{level} {interval_name(result.headline.interval)}"
+
+
+def small_print(result: Result) -> str:
+    """The method behind the figure that leads, without the words that an audience would misread."""
+    if result.corrected:
+        return "Corrected for the review's stated accuracy (anchorcrc's addition)."
+    if result.headline is None or result.data.is_census:
+        return ""
+    if result.headline.interval == result.paper_interval:
+        return "Bayesian credible interval of Ge et al."
+    if any(notice.code == "guarantee_does_not_apply" for notice in result.warnings):
+        return "Exact interval (anchorcrc's addition), whose guarantee does not apply here."
+    return capitalised(interval_name(result.headline.interval)) + "."
+
+
+def rule_explanation(result: Result) -> str:
+    """Which interval the paper's 20% rule picks, and why."""
+    if not (result.paper_interval and result.prevalence and result.headline):
+        return ""
+    side = "20% or more" if result.paper_interval == "adjusted" else "under 20%"
+    text = (
+        f"The estimated prevalence is {numbers.percent(result.prevalence.estimate)}, which is "
+        f"{side}, so the paper's rule picks the {result.paper_interval} interval."
+    )
+    if result.headline.interval != result.paper_interval:
+        text += f" The headline here is the {interval_name(result.headline.interval)} instead."
+    return text
+
+
+def story_counts(result: Result) -> tuple[str, str] | None:
+    """The false signals and the missed cases, rounded so that the room's own arithmetic comes out."""
+    false, missed = result.breakdown.false_signals, result.breakdown.missed_cases
+    if not (result.headline and false and missed):
+        return None
+    total = result.headline.estimate
+    true, more = numbers.adding_up([total - missed.estimate, missed.estimate], total, total < 10)
+    less = false.estimate + total - missed.estimate - true
+    written = [numbers.decimal(x, int(total < 10)).removesuffix(".0") for x in (less, more)]
+    return written[0], written[1]
+
+
+def _share(name: str, quantity: Quantity | None, term: str) -> Figure:
+    if quantity is None:
+        return Figure(name, numbers.MISSING, "not estimable", term)
+    return Figure(name, numbers.percent(quantity.estimate), numbers.percent_span(quantity), term)
+
+
+def key_figures(result: Result, labels: Labels) -> list[Figure]:
+    def count(name: str, quantity: Quantity | None, written: str | None) -> Figure:
+        if quantity is None:
+            return Figure(name, numbers.MISSING, "not estimable", "Stream 1")
+        value = written or numbers.count(quantity.estimate)
+        return Figure(name, value, numbers.count_span(quantity, 0), "Stream 1")
+
+    parts, outcome = result.breakdown_to_show, capitalised(labels.outcome)
+    false, missed = story_counts(result) or (None, None)
+    return [
+        _share("Prevalence", result.prevalence, "Prevalence"),
+        _share("Signals that are true (PPV)", parts.ppv, "PPV"),
+        count("False signals", parts.false_signals, false),
+        count(f"{outcome} missed by {labels.signal_stream}", parts.missed_cases, missed),
+        _share(f"{outcome} caught by {labels.signal_stream}", parts.completeness, "Sensitivity"),
+    ]
+
+
+def accuracy_figures(result: Result, labels: Labels) -> list[Figure]:
+    """The key figures, and the rest of what a validation study of the signal reports."""
+    *figures, caught = key_figures(result, labels)
+    parts = result.breakdown_to_show
+    return [
+        *figures,
+        caught._replace(name=f"{caught.name} (completeness, or sensitivity)"),
+        _share("Non-cases left without a signal (specificity)", parts.specificity, "Specificity"),
+        _share("Unsignalled records that are not cases (NPV)", parts.npv, "NPV"),
+    ]
+
+
+def assumptions(result: Result | None, labels: Labels) -> list[str]:
+    within, stream = "", f"The signals from {labels.signal_stream}"
+    if result and result.data.is_as_drawn and result.data.history[0].draw:
+        within = ", as its record says"
+    elif result:
+        parts = ["tier"] * result.data.has_tiers + [result.data.by] * bool(result.data.by)
+        within = f" within each {' of each '.join(parts)}" * bool(parts)
+        if result.settings.sampling == "by_signal" and not result.data.has_tiers:
+            within += ", separately for records with and without a signal"
+    lines = [
+        f"All {labels.population} are listed, once each, and nobody joins or leaves.",
+        f"The sample for {labels.anchor_stream} was drawn at random{within}, and "
+        f"{robustness_text.sample_assumption(result)}.",
+        f"{stream} were fixed before that draw. They need not be representative, and they may be "
+        "false.",
+        robustness_text.review_assumption(result, labels),
+    ]
+    if result and result.data.has_tiers:
+        lines[2] = "The tiers were fixed without sight of the review's results."
+    if result and result.data.by == "period":
+        lines[0] = f"In each period, all {labels.population} are listed, once each."
+        lines.insert(2, "Each period had a fresh sample, with no review carried over.")
+    return lines

@@ -1,1 +1,0 @@
-"""From record-level files to the six counts. Messages name rows, never IDs."""

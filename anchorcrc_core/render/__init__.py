@@ -1,0 +1,1 @@
+"""Finished sections, drawn for each medium. Nothing here recomputes an estimate."""

@@ -1,0 +1,122 @@
+"""The workbook's sheets for programs, unrounded. Those of release 1.0 keep their names and cells."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import pandas as pd
+
+from anchorcrc_core.analysis.values import Quantity
+from anchorcrc_core.model.counts import CELL_MEANINGS
+from anchorcrc_core.model.strata import TIER_COUNTS
+from anchorcrc_core.presentation.elements.blocks import Place
+from anchorcrc_core.presentation.elements.tables import rows_of
+from anchorcrc_core.presentation.planning import plans
+from anchorcrc_core.presentation.result import methods_text, sentences
+from anchorcrc_core.presentation.result.analysis_tables import results_frame
+from anchorcrc_core.presentation.sections import sections
+from anchorcrc_core.study import Study
+
+Rows = Sequence[Sequence[object]]
+
+# Later ones go at the foot of the sheet, so that these keep their rows.
+_FIRST_SETTINGS = (
+    "confidence_level",
+    "known_ppv",
+    "draws",
+    "seed",
+    "headline",
+    "sampling",
+    "imputation",
+)
+
+
+def _frame_rows(frame: pd.DataFrame) -> Rows:
+    return [list(frame.columns), *(list(row.values()) for row in rows_of(frame))]
+
+
+def _summary(study: Study) -> Rows:
+    result, labels = study.result, study.labels
+    parts, outcome = result.breakdown_to_show, sentences.capitalised(labels.outcome)
+    figures: list[tuple[str, Quantity | None]] = [
+        (f"Estimated {labels.outcome}", result.headline),
+        ("Prevalence", result.prevalence),
+        ("Signals that are true (PPV)", parts.ppv),
+        ("False signals", parts.false_signals),
+        (f"{outcome} missed by {labels.signal_stream}", parts.missed_cases),
+        (f"{outcome} caught by {labels.signal_stream}", parts.completeness),
+    ]
+    if result.corrected:
+        figures = [(f"{name}, uncorrected", quantity) for name, quantity in figures]
+        figures.append(
+            (f"Estimated {labels.outcome}, corrected for review errors", result.corrected)
+        )
+    notes = [sentences.answer(result, labels), sentences.interval_note(result)]
+    return [
+        [labels.study, "Estimate", "Lower limit", "Upper limit"],
+        *(
+            [name, q.estimate, q.low, q.high] if q else [name, "not estimable"]
+            for name, q in figures
+        ),
+        [],
+        *([text] for text in notes + [notice.message for notice in result.warnings]),
+    ]
+
+
+def _estimates(study: Study) -> Rows:
+    frame = results_frame(study.result)
+    # The groups' later columns are on their section's own sheet.
+    return _frame_rows(frame.loc[:, :"warnings"] if study.result.data.by == "group" else frame)
+
+
+def _six_counts(study: Study) -> Rows:
+    """Declared tiers are not pooled into them, since the paper's estimators would then mislead."""
+    cells, tables = study.result.counts, study.result.data.tables
+    if cells is None or not all(table.paper_cells for table in tables):
+        return []
+    counts = ([cell, CELL_MEANINGS[cell], n] for cell, n in cells.to_dict().items())
+    return [["Cell", "Meaning", "Count"], *counts]
+
+
+def _all_counts(study: Study) -> Rows:
+    data, fields = study.result.data, (*TIER_COUNTS, "signalled")
+    rows = [[data.by, "tier", *fields]] + [
+        [label, tier.name, *(getattr(tier, field) for field in fields)]
+        for label, table in data.items()
+        for tier in table.tiers
+    ]
+    return rows if data.by else [row[1:] for row in rows]
+
+
+def _methods(study: Study) -> Rows:
+    result, labels = study.result, study.labels
+    settings = asdict(result.settings)
+    first = [[name, settings.pop(name)] for name in _FIRST_SETTINGS]
+    return [
+        ["Item", "Value"],
+        ["Methods", methods_text.methods_paragraph(result, labels)],
+        *(["Assumption", line] for line in sentences.assumptions(result, labels)),
+        *first,
+        ["Citation", sentences.CITATION],
+        ["Made with", methods_text.provenance(result)],
+        *(
+            [name, "/".join(map(str, value)) if isinstance(value, tuple) else value]
+            for name, value in settings.items()
+            if value is not None
+        ),
+    ]
+
+
+def data_sheets(study: Study) -> dict[str, Rows]:
+    designs = plans.named(study.plan, study.pinned)
+    sheets = {
+        "Summary": [] if study.result.data.by == "period" else _summary(study),  # No total.
+        "Estimates": _estimates(study),
+        "Counts": _six_counts(study),
+        "Designs": _frame_rows(plans.plans_frame(designs)) if designs else [],
+        "Methods": _methods(study),
+        "All counts": _all_counts(study),
+    }
+    for section in sections(study, Place.REPORTS):
+        if section.frame and (rows := _frame_rows(section.frame())) not in sheets.values():
+            sheets[f"{section.name} in full" if section.name in sheets else section.name] = rows
+    return {name: rows for name, rows in sheets.items() if rows}

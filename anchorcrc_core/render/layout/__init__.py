@@ -1,0 +1,1 @@
+"""What every export shares: its contents, and where text and shapes go."""

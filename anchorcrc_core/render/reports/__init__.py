@@ -1,0 +1,72 @@
+"""Reports of a finished study. They hold counts only, and recompute no estimate."""
+
+import os
+import re
+from pathlib import Path
+
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.files.outputs import write_file
+from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.study import Study, as_study
+
+SUFFIXES = (".docx", ".html", ".pptx", ".xlsx")
+
+
+def file_stem(title: str) -> str:
+    """A name for downloads that every system accepts."""
+    return "-".join(re.findall(r"\w+", title.casefold()))[:50].strip("-") or "anchorcrc"
+
+
+def report_suffix(path: Path) -> str:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"The report {quoted(path.name)} must end in {', '.join(SUFFIXES)}.")
+    return path.suffix.lower()
+
+
+def build_report(study: Study, suffix: str) -> bytes:
+    # Imported on use: these libraries would double the start-up time of everything else.
+    if suffix == ".docx":
+        from anchorcrc_core.render.office.word import word_report
+
+        return word_report(study)
+    if suffix == ".pptx":
+        from anchorcrc_core.render.office.slides import slides
+
+        return slides(study)
+    if suffix == ".xlsx":
+        from anchorcrc_core.render.excel.workbook import workbook
+
+        return workbook(study)
+    from anchorcrc_core.render.reports.web_page import web_page
+
+    return web_page(study).encode()
+
+
+def write_report(study: Study | Result, path: str | os.PathLike[str]) -> None:
+    """Write a report, as the kind of file that the path's ending names.
+
+    Parameters
+    ----------
+    study : Study or result
+        A result of any analysis. A :class:`Study` adds your names for things, and any designs.
+    path : str or path
+        It ends in ``.docx`` (Word), ``.html``, ``.pptx`` (PowerPoint) or ``.xlsx`` (Excel). A
+        file that is already there is replaced, but only once the new one is whole.
+
+    Raises
+    ------
+    InputError
+        If the ending is another, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from anchorcrc_core import CRISP, Labels, Study, analyze, write_report
+    >>> study = Study(analyze(CRISP), Labels(outcome="recurrences"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "report.html")
+    ...     write_report(study, path)
+    ...     "We estimate 156 recurrences" in path.read_text(encoding="utf-8")
+    True
+    """
+    write_file(Path(path), build_report(as_study(study), report_suffix(Path(path))))

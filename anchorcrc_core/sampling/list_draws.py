@@ -1,0 +1,66 @@
+"""Draws from a registry's files. Their records also say how the files were read."""
+
+from collections import Counter
+from collections.abc import Mapping
+from itertools import compress
+from typing import Any
+
+from anchorcrc_core.files.records.id_list import IdList, Roster
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
+from anchorcrc_core.model.draw_record import Columns, stratum_name
+from anchorcrc_core.planning.next_round import NextRound
+from anchorcrc_core.planning.plan import Plan
+from anchorcrc_core.sampling.sample import Sample, Split, draw_sample
+
+Wanted = int | Mapping[str, int]
+
+
+def _noted(sample: Sample, columns: Columns, **notes: Any) -> Sample:
+    lists = {"signals": list(columns.signals), "cuts": list(columns.cuts)}
+    return Sample(sample.ids, sample.record | {"columns": columns._asdict() | lists} | notes)
+
+
+def strata_sizes(listed: IdList) -> dict[str, int]:
+    if listed.tiers:
+        sizes = Counter(listed.tiers)
+        return {name: sizes[name] for name in listed.tier_order}
+    signals = sum(listed.signalled)
+    return {SIGNALLED: signals, NOT_SIGNALLED: len(listed.ids) - signals}
+
+
+def split_by_signal(plan: Plan, sizes: Mapping[str, int]) -> dict[str, int]:
+    signals = plan.signals_to_draw(sizes[SIGNALLED], sum(sizes.values()))
+    return {SIGNALLED: signals, NOT_SIGNALLED: plan.sample_size - signals}
+
+
+def draw_first(
+    listed: IdList, columns: Columns, wanted: Wanted, seed: int, planned_total: int
+) -> Sample:
+    flags = listed.signalled if isinstance(wanted, Mapping) else None
+    sample = draw_sample(
+        listed.ids, wanted, seed=seed, signalled=flags, tiers=listed.tiers, method="sha256"
+    )
+    return _noted(
+        sample, columns, duplicate_rows=listed.duplicate_rows, planned_total=planned_total
+    )
+
+
+def draw_next(more: NextRound, records: Records, roster: Roster, seed: int) -> Sample:
+    """From those whom the records show as not yet drawn."""
+    ids, data = roster.ids, records.data
+    strata: dict[str, Any] = {}
+    wanted: Wanted = more.sample_size
+    if not more.outlook.is_simple:
+        wanted, strata["signalled"] = more.split, roster.signalled
+        if data.by or not wanted.keys() <= {SIGNALLED, NOT_SIGNALLED}:
+            strata["tiers"] = list(map(stratum_name, roster.groups, roster.tiers))
+        else:
+            sides = {SIGNALLED: 0, NOT_SIGNALLED: 0} | wanted  # A side may hold nobody.
+            wanted = Split(sides, guided=more.outlook.guided)
+    before = list(compress(ids, roster.drawn))
+    earlier = records.draw.content if records.draw else None
+    sample = draw_sample(
+        ids, wanted, seed=seed, already_drawn=before, earlier=earlier, method="sha256", **strata
+    )
+    return _noted(sample, records.columns)

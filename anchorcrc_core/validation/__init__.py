@@ -1,0 +1,1 @@
+"""The audits: they measure the very code that users run."""

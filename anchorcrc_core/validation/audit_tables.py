@@ -1,0 +1,158 @@
+"""The tables that ``anchorcrc audit`` prints."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from anchorcrc_core.methods.paper.fit import NARROW_RATIO
+from anchorcrc_core.methods.strata.accuracy_in_general import MEASURES
+from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.elements.tables import Table, rows_of
+from anchorcrc_core.presentation.simulation.design_comparisons import DESIGN_NAMES
+from anchorcrc_core.simulation.real import REAL_REGISTRIES
+from anchorcrc_core.validation.comparison_audit import QUANTITIES
+from anchorcrc_core.validation.coverage_audit import THRESHOLDS
+
+
+def _table(names: Sequence[str], figures: Sequence[str], rows: list[list[str]], note: str) -> Table:
+    header = [*names, *figures]
+    return Table(header, rows, range(len(names), len(header)), note=note)
+
+
+def _spread(coverage: "pd.Series[float]", *bounds: float) -> list[str]:
+    """The worst, the best, and how many settings lie under each bound."""
+    ends = [numbers.percent(coverage.min()), numbers.percent(coverage.max())]
+    return ends + [f"{(coverage < bound).sum()} of {len(coverage)}" for bound in bounds]
+
+
+def coverage_tables(settings: pd.DataFrame) -> Iterator[Table]:
+    grid, papers = (settings[settings["source"] == source] for source in ("grid", "paper"))
+    yield _table(
+        ["Settings", "Interval"],
+        ["Worst", "Best", "Under 93%", "Under 92%", "Under 91%"],
+        [
+            [name, interval, *_spread(part[interval], 0.93, 0.92, 0.91)]
+            for name, part in (("The paper's scenarios", papers), ("The grid", grid))
+            for interval in ("paper", "finite_population", "auto")
+        ],
+        "Among runs with an estimate. In the worst setting "
+        f"{numbers.percent(settings['no_estimate'].max())} had none.",
+    )
+    kinds = {
+        "Paper's interval covers under 90%": grid[grid["paper"] < 0.9],
+        "Paper's interval covers 93% or more": grid[grid["paper"] >= 0.93],
+        "The paper's scenarios": papers,
+    }
+    columns = [f"notice_{threshold}" for threshold in THRESHOLDS]
+    yield _table(
+        ["The notice fires, at a width ratio of"],
+        [*map(str, THRESHOLDS), "auto switches"],
+        [
+            [f"{name} ({len(part)})", *map(numbers.percent, part[[*columns, "switched"]].mean())]
+            for name, part in kinds.items()
+        ],
+        f"In use: {NARROW_RATIO}.",
+    )
+    yield _table(
+        ["The paper's scenarios"],
+        ["auto switches, on average", "From least to most"],
+        [
+            [
+                f"Table {table:.0f} ({len(part)})",
+                numbers.percent(part["switched"].mean()),
+                numbers.percent_range(part["switched"].tolist()),
+            ]
+            for table, part in papers.groupby("table")
+        ],
+        "A scenario that stands in two tables counts in the first.",
+    )
+
+
+def group_tables(totals: pd.DataFrame) -> Iterator[Table]:
+    *usual, many = rows_of(totals)
+    rows: dict[str, list[str]] = {}
+    for row in usual:
+        name = f"{row['cases']} cases each, sampled at {row['rates']}"
+        rows.setdefault(name, [name]).append(numbers.percent(row["coverage"]))
+    yield _table(
+        ["A total's coverage"],
+        [f"{size} groups" for size in dict.fromkeys(row["groups"] for row in usual)],
+        list(rows.values()),
+        f"With {many['groups']} groups of the first kind, {numbers.percent(many['coverage'])}.",
+    )
+
+
+def real_tables(designs: pd.DataFrame) -> Iterator[Table]:
+    yield _table(
+        ["Real registry", "Design"],
+        ["Coverage", "Bias in SDs", "Mean width", "Of the paper's", "Charts for its width"],
+        [
+            [
+                REAL_REGISTRIES[row["registry"]].name * (row["design"] == "paper"),
+                DESIGN_NAMES[row["design"]],
+                numbers.percent(row["coverage"]),
+                numbers.decimal(row["bias_in_sds"], 2),
+                numbers.decimal(row["mean_width"]),
+                numbers.decimal(row["relative_width"], 3),
+                numbers.whole(row["reviews_for_same_width"]),
+            ]
+            for row in rows_of(designs)
+        ],
+        f"With {designs['reviews'].max()} reviews, and the finite-population interval throughout.",
+    )
+
+
+def tier_tables(settings: pd.DataFrame) -> Iterator[Table]:
+    column = "groups" if (settings["groups"] > 1).all() else "tiers"
+    yield _table(
+        ["Design", "Registries"],
+        ["Worst", "Best", "Under 92%", "Largest bias in SDs"],
+        [
+            [
+                DESIGN_NAMES[str(design)],
+                f"{number} {column}",
+                *_spread(part["coverage"], 0.92),
+                numbers.decimal(max(part["bias_in_sds"], key=abs), 2),
+            ]
+            for design, rows in settings.groupby("design", sort=False)
+            for number, part in rows.groupby(column)
+        ],
+        "",
+    )
+
+
+def comparison_tables(settings: pd.DataFrame) -> Iterator[Table]:
+    yield _table(
+        ["Quantity", "Reviewed cases expected"],
+        ["Worst", "Best", "Under 93%", "Mean", "No estimate, at most"],
+        [
+            [
+                "NPV" if name == "npv" else name.capitalize(),
+                str(expected),
+                *_spread(part[name], 0.93),
+                numbers.percent(part[name].mean()),
+                numbers.percent(1 - part[f"{name}_estimable"].min()),
+            ]
+            for name in QUANTITIES
+            for expected, part in settings.groupby("expected")
+        ],
+        "Among runs with an estimate.",
+    )
+
+
+def accuracy_tables(settings: pd.DataFrame) -> Iterator[Table]:
+    yield _table(
+        ["Worst coverage (mean)"],
+        ["Sensitivity", "Specificity", "PPV", "NPV"],
+        [
+            [
+                str(kind),
+                *(
+                    f"{numbers.percent(part[name].min())} ({numbers.percent(part[name].mean())})"
+                    for name in MEASURES
+                ),
+            ]
+            for kind, part in settings.groupby("kind", sort=False)
+        ],
+        "Among runs with an estimate.",
+    )

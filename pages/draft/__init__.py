@@ -1,0 +1,1 @@
+"""The study being worked on, which every page reads and edits."""

@@ -1,0 +1,210 @@
+"""The grid, with a row for each site, period or tier."""
+
+import re
+from pathlib import Path
+
+import streamlit as st
+
+from anchorcrc_core import InputError
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.files.counts import counts_examples
+from anchorcrc_core.files.counts.counts_columns import COUNTS, LABEL, NOT_FOUND
+from anchorcrc_core.files.counts.counts_files import HEADINGS
+from anchorcrc_core.files.counts.counts_rows import MAX_ROWS
+from anchorcrc_core.files.formats import open_bytes
+from anchorcrc_core.model.overlap import first_overlap
+from anchorcrc_core.presentation.result import sentences
+from pages.common import widgets
+from pages.draft import count_inputs, grid_edits, grid_state, state
+from pages.panels.estimate import count_actions
+
+_KINDS = {"group": "Sites or groups (they add up)", "period": "Years or periods (they do not)"}
+_SHAPES = {
+    "cells": "Six counts",
+    "totals": "Four counts and totals",
+    "tiers": "A row for each tier",
+}
+_LABEL_HEADS = {"group": "Site or group", "period": "Year or period", None: "Site or year"}
+_YEAR = re.compile(r"(19|20)\d\d")
+
+_mount = st.components.v2.component(
+    "count_grid",
+    js=Path(__file__).with_suffix(".js").read_text("utf-8"),
+    css=Path(__file__).with_suffix(".css").read_text("utf-8"),
+)
+
+
+def _switched() -> None:
+    grid_edits.take()
+    if count_inputs.in_grid():
+        count_inputs.seed_grid()
+
+
+def _headings() -> dict[str, tuple[str, str]]:
+    """Each column's heading, and the line under it."""
+    outcome = state.labels().outcome
+    outcome = "a case" if outcome == "cases" else sentences.shortened(outcome, 24)
+    case, no_case = f"Reviewed: {outcome}", f"Reviewed: not {outcome}"
+    lost = "Of n5 and n6: sampled, chart not found"
+    has_tiers = grid_state.shape() == "tiers"
+    return {
+        LABEL: (_LABEL_HEADS[st.session_state.grid_by], "if there are several" * has_tiers),
+        "n1": (case, "signalled"),
+        "n2": (case, "not signalled"),
+        "n3": (no_case, "signalled"),
+        "n4": (no_case, "not signalled"),
+        "n5": ("Not sampled", "signalled"),
+        "n6": ("Not sampled", "not signalled"),
+        "population": ("Registry size", ""),
+        "signals": ("Signals in all", ""),
+        "not_found_signalled": (lost, "signalled"),
+        "not_found_unsignalled": (lost, "not signalled"),
+        "tier": ("Tier", ""),
+        "cases": (case, ""),
+        "non_cases": (no_case, ""),
+        "not_found": ("Sampled, chart not found", "optional"),
+        "not_sampled": ("Not sampled", ""),
+        "signalled": ("Signalled?", "yes or no; optional"),
+    }
+
+
+def _change_shape() -> None:
+    grid_edits.take()
+    grid_state.change_shape(st.session_state.grid_shape_choice)
+
+
+def show_switch() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        st.toggle("Several sites, years or tiers", on_change=_switched, **state.kept("grid_on"))
+        if not count_inputs.in_grid():
+            return
+        st.segmented_control(
+            "The rows are for",
+            _KINDS,
+            format_func=_KINDS.__getitem__,
+            required=True,
+            wrap=True,
+            label_visibility="collapsed",
+            **state.kept("grid_by"),
+        )
+        st.session_state.grid_shape_choice = grid_state.shape()
+        st.segmented_control(
+            "The columns",
+            _SHAPES,
+            format_func=_SHAPES.__getitem__,
+            required=True,
+            wrap=True,
+            label_visibility="collapsed",
+            key="grid_shape_choice",
+            on_change=_change_shape,
+        )
+
+
+def show_cells() -> None:
+    """This comes before the analysis, so that a bad cell is marked without waiting for one."""
+    headings = _headings()
+    columns = [
+        {
+            "key": key,
+            "heading": headings[key][0],
+            "detail": headings[key][1],
+            "symbol": key if re.fullmatch(r"n\d", key) else "",
+            "isCount": key in COUNTS,
+        }
+        for key in grid_state.columns()
+    ]
+    data = {
+        "revision": st.session_state.grid_revision,
+        "columns": columns,
+        "rows": grid_state.rows(),
+        "mostRows": MAX_ROWS,
+        "bad": [cell._asdict() for cell in count_inputs.bad_cells()],
+    }
+    _mount(key=grid_edits.COMPONENT, data=data, on_edit_change=grid_edits.take)
+
+
+def _load_file() -> None:
+    grid_edits.take()
+    session = st.session_state
+    file, tab = session.grid_file, session.get("grid_file_tab")
+    session.grid_file_tabs = []
+    if file is None:
+        return
+    try:
+        sheet = open_bytes(file.getvalue(), file.name, HEADINGS, tab)
+        session.grid_file_tabs = sorted([sheet.tabs[0], *sheet.alike]) if sheet.alike else []
+        grid_edits.load_sheet(sheet, is_chosen=tab is not None)
+    except InputError as error:
+        session.grid_error = InputError(f"{error} Nothing was changed.")
+
+
+def _load_new_file() -> None:
+    st.session_state.grid_file_tab = None
+    _load_file()
+
+
+def _csv_button(label: str, text: str, name: str) -> None:
+    file, icon = f"anchorcrc-{name}.csv", ":material/download:"
+    st.download_button(label, text, file, "text/csv", icon=icon, on_click="ignore")
+
+
+def _file_buttons() -> None:
+    with st.popover("Load a counts file", icon=":material/upload:"), st.container(width=420):
+        file = st.file_uploader(
+            "A counts file (CSV, Excel and more). It replaces the rows.",
+            key="grid_file",
+            on_change=_load_new_file,
+            max_upload_size=20,
+        )
+        if file and (tabs := st.session_state.get("grid_file_tabs")):
+            st.selectbox("Sheet", tabs, index=None, key="grid_file_tab", on_change=_load_file)
+        _csv_button("Synthetic example (CSV)", counts_examples.synthetic_file(), "synthetic-counts")
+    by = st.session_state.grid_by or ("" if grid_state.shape() == "tiers" else "period")
+    _csv_button("Template", counts_examples.template(grid_state.shape(), by), "counts-template")
+
+
+def _not_found_choice() -> None:
+    if grid_state.shape() != "tiers" and not grid_state.has_text(NOT_FOUND):
+        st.checkbox("Show columns for charts not found", **state.kept("grid_not_found"))
+
+
+def _years_are_added_up() -> bool:
+    labels = {row[LABEL].strip() for row in grid_state.rows() if row.get(LABEL)}
+    return (
+        st.session_state.grid_by == "group"
+        and len(labels) > 1
+        and all(map(_YEAR.fullmatch, labels))
+    )
+
+
+def _overlap_question(result: Result | None) -> None:
+    """It stays while it is ticked, unless records settled it, so that the answer can be taken back."""
+    loaded, vouched = count_inputs.source(), grid_state.is_vouched_for()
+    is_asked = any(cell.is_overlap for cell in count_inputs.bad_cells()) or (
+        result is not None
+        and first_overlap(result.data) is not None
+        and not (loaded and loaded.records)
+    )
+    if is_asked:
+        st.session_state.grid_no_overlap_box = vouched
+        st.checkbox(
+            "No person is in two rows: the sums agree by chance",
+            key="grid_no_overlap_box",
+            on_change=lambda: grid_state.vouch_for_rows(st.session_state.grid_no_overlap_box),
+        )
+
+
+def show_rest(result: Result | None, error: InputError | None) -> None:
+    with st.container():  # Or a new message would move the buttons, and close an open popover.
+        if refusal := st.session_state.pop("grid_error", None):
+            widgets.problem(refusal)
+        elif error:
+            widgets.problem(error)
+        _overlap_question(result)
+        if _years_are_added_up():
+            st.warning(
+                "These rows look like years, and are being added up as sites. Someone who is in "
+                "the registry for several years is then counted several times.",
+                icon=":material/warning:",
+            )
+    count_actions.show(result, _file_buttons, _not_found_choice)

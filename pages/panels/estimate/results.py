@@ -1,0 +1,112 @@
+"""The answer, and the tables and forest plot behind it."""
+
+from html import escape
+
+import streamlit as st
+
+from anchorcrc_core import Study, compare_streams
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.presentation.comparisons import changes
+from anchorcrc_core.presentation.elements import glossary
+from anchorcrc_core.presentation.elements.blocks import Answer, Place
+from anchorcrc_core.presentation.result import record_tables, sentences
+from anchorcrc_core.presentation.result.result_sections import answer_block
+from anchorcrc_core.presentation.sections import sections
+from pages.common import section_view, widgets
+from pages.draft import state
+
+
+def show_no_answer(reason: str = "The estimate appears here once the form is complete.") -> None:
+    section_view.block(Answer(reason), "answer")
+
+
+def _tiles(result: Result) -> None:
+    """The tiles all take review as right, so they make way for a corrected answer."""
+    if not result.headline or result.corrected:
+        return
+    figures = sentences.key_figures(result, state.labels())
+    tiles = "".join(
+        f'<div><span class="name">{glossary.help_on(term, sentences.shortened(name, 70))}</span>'
+        f'<span class="value">{value}</span><span class="name">{escape(interval)}</span></div>'
+        for name, value, interval, term in figures
+    )
+    if result.breakdown.false_signals:
+        st.html(f'<div class="figures">{tiles}</div>')
+
+
+def show_answer(result: Result) -> None:
+    section_view.block(answer_block(result, state.labels()), "answer")
+    _tiles(changes.featured(result)[1])
+    widgets.notices(result.warnings)
+    doubts = {"may_under_cover", "zero_uncertainty"} & {notice.code for notice in result.warnings}
+    if doubts and result.headline and result.headline.interval == result.paper_interval:
+        st.button(
+            "Use the finite-population interval as the headline",
+            on_click=state.update_settings,
+            kwargs={"headline": "finite_population"},
+        )
+
+
+def _choose_reference(result: Result) -> None:
+    labels, key = list(result.members), f"reference_{state.study_id()}_{result.reference}"
+    st.selectbox(
+        "Compare with",
+        labels,
+        labels.index(result.reference),
+        key=key,
+        on_change=lambda: state.update_settings(reference=st.session_state[key]),
+        width=260,
+    )
+
+
+def _sections(result: Result, prefix: str = "") -> None:
+    study = Study(result, state.labels())
+    shown = sections(study, Place.PAGE | Place.FOLDED)
+    for section in shown:
+        if Place.PAGE in section.places:
+            st.header(section.heading)
+            if section.key == "comparisons":
+                _choose_reference(result)
+            section_view.body(section, prefix)
+    for section in shown:
+        if Place.PAGE not in section.places:
+            fold = st.expander(
+                section.heading, key=f"fold_{prefix}{section.key}", on_change="rerun"
+            )
+            if fold.open:
+                with fold:
+                    section_view.body(section, prefix)
+
+
+def _one_member(result: Result) -> None:
+    kind = result.data.by
+    st.header(f"One {kind} in full")
+    label = st.selectbox(
+        f"Show one {kind}", list(result.members), None, placeholder="Choose…", width=260
+    )
+    if label is not None:
+        with st.container(border=True):
+            show_answer(result.members[label])
+            _sections(result.members[label], f"one-{kind}-")
+
+
+def _records(result: Result) -> None:
+    if (loaded := state.source()) and (records := loaded.records):
+        level = result.settings.confidence_level
+        streams = state.remembered(
+            "streams", (records, level), lambda: compare_streams(records, confidence_level=level)
+        )
+        if len(streams) > 1:
+            st.header("What each stream adds")
+            widgets.table(record_tables.stream_table(streams))
+        st.header("The records")
+        widgets.table(record_tables.account_table(records))
+
+
+def show_details(result: Result) -> None:
+    _sections(result)
+    if result.members:
+        _one_member(result)
+    _records(result)
+    widgets.chart_format()
+    widgets.text(f"Method: {sentences.CITATION}.", "note")

@@ -1,0 +1,35 @@
+"""The settings' controls."""
+
+import streamlit as st
+
+from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS
+from anchorcrc_core.methods.paper.imputation import IMPUTATIONS
+from pages.common import widgets
+from pages.draft import state
+
+_CHOICES = {
+    "auto": "The paper's, unless it would be too narrow",
+    "paper": "Always the paper's (its 20% rule)",
+    "finite_population": "Finite-population (anchorcrc's addition)",
+    "guaranteed": "Guaranteed: wider, never under its level (anchorcrc's addition)",
+    "simple": "A simple random sample",
+    "by_signal": "Signalled records at a rate of their own",
+    "unconfirmed": "Unconfirmed signals (gives the paper's figures)",
+    "all_signals": "All signals (Appendix A as worded)",
+}
+
+
+def show() -> None:
+    def choice(label: str, key: str, options: tuple[str, ...]) -> None:
+        st.radio(label, options, format_func=_CHOICES.__getitem__, **state.kept(key))
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        choice("Headline interval", "headline", HEADLINES)
+        choice("How the sample was drawn", "sampling", SAMPLINGS)
+        choice("The standard error imputes", "imputation", IMPUTATIONS)
+    with right:
+        widgets.number_field("Confidence level (%)", "level")
+        widgets.number_field("PPV known from elsewhere (%)", "known_ppv", placeholder="Optional")
+        st.text_input("Posterior draws", **state.kept("draws"))
+        st.text_input("Seed", **state.kept("seed"))

@@ -1,0 +1,1 @@
+"""The Guide page's panels."""

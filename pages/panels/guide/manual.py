@@ -1,0 +1,54 @@
+"""The pages under docs/, made ready to be shown inside the dashboard."""
+
+import base64
+import mimetypes
+import re
+from functools import cache
+from pathlib import Path
+
+FIRST_TOPIC = "user-guide"
+
+_ROOT = Path(__file__).parents[3]
+_CODE_OR_LINK = re.compile(
+    r"```.*?```|`[^`\n]*`|(?P<image>!?)\[(?P<text>[^\[\]]*)\]\((?P<target>[^)\s]+)\)", re.DOTALL
+)
+
+
+@cache
+def sources() -> dict[str, Path]:
+    """Each topic's file."""
+    pages = {path.stem: path for path in sorted((_ROOT / "docs").glob("*.md"))}
+    return pages | {"readme": _ROOT / "README.md"}
+
+
+@cache
+def contents() -> dict[str, str]:
+    """The topics and titles of the README's table, in its order."""
+    readme = sources()["readme"].read_text("utf-8")
+    rows = re.findall(r"^\| \[(.+?)\]\(docs/([\w-]+)\.md\)", readme, re.MULTILINE)
+    return {topic: title for title, topic in rows}
+
+
+def link(text: str, topic: str) -> str:
+    return f"[{text}](guide?topic={topic})"
+
+
+def _rewritten(match: re.Match[str], source: Path) -> str:
+    if match["target"] is None or ("://" in match["target"] and not match["image"]):
+        return match[0]
+    name, mark, section = match["target"].partition("#")
+    path = (source.parent / name).resolve() if name else source.resolve()
+    if match["image"] and path.is_file():
+        content = base64.b64encode(path.read_bytes()).decode()
+        return f"![{match['text']}](data:{mimetypes.guess_type(path)[0]};base64,{content})"
+    for topic, file in sources().items():
+        if file.resolve() == path:
+            return link(match["text"], topic + mark + section)
+    return match["text"]  # A file that only the source tree has.
+
+
+@cache
+def markdown(topic: str) -> str:
+    """A topic's text, with its pictures inside it and its links leading to the Guide page."""
+    source = sources()[topic]
+    return _CODE_OR_LINK.sub(lambda match: _rewritten(match, source), source.read_text("utf-8"))

@@ -1,0 +1,1 @@
+"""What surrounds every page: navigation, privacy, and the browser tab."""

@@ -1,0 +1,76 @@
+"""Navigation, and what must happen before any page."""
+
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from pages.common import widgets
+from pages.draft import restore, state
+from pages.shell import lifetimes, process, tab_storage
+
+_HERE = Path(__file__).parent
+_PAGES = {
+    "estimate": ":material/calculate:",
+    "posterior": ":material/area_chart:",
+    "robustness": ":material/verified_user:",
+    "simulate": ":material/casino:",
+    "design": ":material/tune:",
+    "present": ":material/co_present:",
+}
+_routing = ContextVar("routing", default=False)
+
+
+def run() -> None:
+    process.stop_unless_private()
+    icon = str(_HERE / "icon.svg")
+    st.set_page_config(page_icon=icon, layout="wide")
+    pages = [
+        st.Page(f"pages/{name}.py", title=name.title(), icon=symbol, default=name == "estimate")
+        for name, symbol in _PAGES.items()
+    ]
+    guide = st.Page("pages/guide.py", title="Guide", icon=":material/help:", visibility="hidden")
+    page = st.navigation([*pages, guide], position="top")
+    st.session_state.page_path = page.url_path
+    st.set_page_config(page_title=f"{page.title} · anchorcrc")
+    st.logo(icon)
+    st.html(_HERE / "style.css")
+    st.container(key="guide_link").page_link(guide)
+    lifetimes.watch()
+    has_link = bool(st.query_params) and page.url_path != guide.url_path
+    _open_study(has_link)
+    notice = st.empty()
+    token = _routing.set(True)
+    try:
+        page.run()
+    finally:
+        _routing.reset(token)
+    tab_storage.save()
+    if problem := tab_storage.problem():
+        advice = "Open a saved analysis, or enter the counts again."
+        notice.warning(widgets.as_markdown(f"{problem} {advice}"), icon=":material/warning:")
+    if has_link and st.query_params and tab_storage.has_saved():
+        st.query_params.clear()  # At a reload, a bad link would displace what was typed since.
+
+
+def _open_study(has_link: bool) -> None:
+    """A link's study comes first, then the one that the tab has kept, then the example."""
+    state.initialise()
+    tab_storage.restore(has_link, start_empty=lambda: state.load(None))
+    if has_link:
+        restore.follow_link()
+        if st.query_params:  # Only a link that cannot be opened is still in the address.
+            tab_storage.spare()
+
+
+def home_address() -> str:
+    """Where the user's browser finds the first page, which a proxy may have moved."""
+    address = (st.context.url or "").rstrip("/")
+    return address.removesuffix(f"/{st.session_state.page_path}") + "/"
+
+
+def ensure_routed() -> None:
+    """Every page calls this first: a deep link as the server's first request skips app.py."""
+    if not _routing.get():
+        run()
+        st.stop()

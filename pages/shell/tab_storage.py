@@ -1,0 +1,125 @@
+"""Keep the study in the browser tab's sessionStorage, through a reload and a restart of the server.
+
+A new session shows nothing until the tab has said what it holds. After that the study only travels
+to the browser, with the page, so an edit costs no extra rerun.
+"""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import wraps
+from pathlib import Path
+from typing import ParamSpec
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from anchorcrc_core import InputError
+from pages.draft.session_codec import from_text, keep, keep_as, to_text
+from pages.shell import lifetimes
+
+__all__ = ["fragment", "keep", "keep_as"]
+
+Arguments = ParamSpec("Arguments")
+
+_READER = "tab_storage_reader"
+_ANSWER = "tab_answer"
+
+_mount = st.components.v2.component(
+    "tab_storage", js=Path(__file__).with_suffix(".js").read_text("utf-8"), isolate_styles=False
+)
+
+
+@dataclass
+class _Tab:
+    problem: InputError | None = None
+    # What the tab holds is not on screen, and stays there until the user changes something.
+    is_spared: bool = False
+    text: str | None = None
+    serial: int = 0
+    session: str = field(default_factory=lambda: secrets.token_hex(8))
+
+
+def _tab() -> _Tab:
+    tab: _Tab = st.session_state.tab
+    return tab
+
+
+def _note_answer() -> None:
+    if "tab" not in st.session_state:
+        st.session_state[_ANSWER] = st.session_state[_READER].get("stored")
+
+
+def restore(has_link: bool, start_empty: Callable[[], None]) -> None:
+    """Put the tab's study into a new session, or end this run to wait for it.
+
+    A link in the address takes its place. ``start_empty`` is called if it cannot be read.
+    """
+    session = st.session_state
+    if "tab" not in session and has_link:
+        session.tab = _Tab()
+    is_new, answer = "tab" not in session, session.get(_ANSWER)
+    must_ask = is_new and answer is None and lifetimes.has_browser()
+    question = secrets.token_hex(4) if must_ask else None
+    reader = _mount(key=_READER, data={"question": question}, on_stored_change=_note_answer)
+    if must_ask and (answer := reader.get("stored")) is None:  # After a restart it comes unasked.
+        _wait()
+    if is_new:
+        try:
+            session.update(from_text(str(answer)) if answer else {})
+            session.tab = _Tab()
+        except InputError as error:
+            start_empty()
+            session.tab = _Tab(error, is_spared=True)
+        session.pop(_ANSWER, None)
+
+
+def _wait() -> None:
+    with st.container(key="tab_is_silent"):  # It appears only after some seconds.
+        st.write("Waiting for this tab to say whether it holds a study.")
+        st.button("Start afresh", on_click=st.session_state.update, args=({_ANSWER: ""},))
+    st.stop()
+
+
+def spare() -> None:
+    """Leave what the tab holds alone until the user changes something."""
+    _tab().is_spared = True
+
+
+def has_saved() -> bool:
+    return _tab().serial > 0
+
+
+def problem() -> InputError | None:
+    """Why the tab's study could not be restored, until the user moves on."""
+    return None if has_saved() else _tab().problem
+
+
+def _say_refused() -> None:
+    st.toast(
+        "This browser will not keep the study through a reload. Save the analysis to keep it.",
+        icon=":material/warning:",
+        duration="infinite",
+    )
+
+
+def save(place: str = "page") -> None:
+    tab, text = _tab(), to_text(st.session_state.to_dict())
+    if text != tab.text:
+        tab.serial += not (tab.is_spared and tab.text is None)
+        tab.text = text
+    if tab.serial:
+        data = {"session": tab.session, "serial": tab.serial, "text": text}
+        _mount(key=f"tab_storage_{place}", data=data, on_refused_change=_say_refused)
+
+
+def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """`st.fragment`, for one whose widgets change the study: its reruns never reach the router."""
+
+    @wraps(draw)
+    def draw_and_save(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
+        draw(*arguments, **options)
+        if (context := get_script_run_ctx()) and context.fragment_ids_this_run:
+            save(f"in_{draw.__name__.strip('_')}")
+
+    return st.fragment(draw_and_save)

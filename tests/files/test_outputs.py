@@ -1,0 +1,78 @@
+import errno
+import os
+import stat
+from pathlib import Path
+
+import pytest
+
+from anchorcrc_core import InputError
+from anchorcrc_core.files.outputs import refuse_overwriting, write_file
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="Needs POSIX links and modes.")
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    path = tmp_path / "report.html"
+    path.write_bytes(b"earlier")
+    return path
+
+
+def test_a_full_disk_leaves_the_earlier_file_whole(earlier, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match=r"report\.html.*No space"):
+        write_file(earlier, b"later")
+    assert earlier.read_bytes() == b"earlier"
+    assert list(earlier.parent.iterdir()) == [earlier]
+
+
+def test_a_file_keeps_its_permissions_and_a_new_one_gets_the_usual(earlier, tmp_path):
+    usual = earlier.stat().st_mode
+    earlier.chmod(0o640)
+    write_file(earlier, b"later")
+    write_file(tmp_path / "new", b"new")
+    assert (earlier.read_bytes(), stat.S_IMODE(earlier.stat().st_mode)) == (b"later", 0o640)
+    assert (tmp_path / "new").stat().st_mode == usual
+
+
+def test_a_symbolic_link_stays_a_link(earlier, tmp_path):
+    (link := tmp_path / "latest.html").symlink_to(earlier)
+    write_file(link, b"later")
+    assert link.is_symlink()
+    assert earlier.read_bytes() == b"later"
+
+
+def test_redirected_standard_output_is_added_to(capfd):
+    os.write(1, b"before ")
+    write_file(Path("/dev/stdout"), b"data")
+    assert capfd.readouterr().out == "before data"
+
+
+def test_a_pipe_stays_a_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        write_file(pipe, b"data")
+        assert reader.read() == b"data"
+
+
+@pytest.mark.parametrize("name", ["missing/report.html", ".", "x" * 300])
+def test_a_place_that_cannot_be_written_is_named(tmp_path, name):
+    refuse_overwriting([], [tmp_path / name])
+    with pytest.raises(InputError, match="Cannot write"):
+        write_file(tmp_path / name, b"data")
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_an_input_is_recognised_under_another_name(earlier, tmp_path, link):
+    link(earlier, tmp_path / "alias.html")
+    with pytest.raises(InputError, match="overwrite the input"):
+        refuse_overwriting([None, earlier], [None, tmp_path / "alias.html"])
+
+
+def test_two_outputs_need_two_files(earlier, tmp_path):
+    refuse_overwriting([earlier], [tmp_path / "a", tmp_path / "b", *[Path(os.devnull)] * 2])
+    with pytest.raises(InputError, match="other output"):
+        refuse_overwriting([], [tmp_path / "a", tmp_path / ".." / tmp_path.name / "a"])

@@ -1,0 +1,53 @@
+import re
+from html import unescape
+from io import BytesIO
+
+import pytest
+from docx import Document
+
+from anchorcrc_core import Study
+from anchorcrc_core.presentation.result.methods_text import methods_paragraph
+from anchorcrc_core.render.reports import build_report
+from tests.render.reports.reading import trees
+from tests.render.reports.specimens import DIFFERENCES, FLOW, TREND, section, showing
+
+
+@pytest.fixture(scope="module")
+def document(crisp):
+    return Document(BytesIO(build_report(Study(crisp), ".docx")))
+
+
+def test_it_has_the_html_reports_headings_tables_and_figures(document, crisp):
+    page = build_report(Study(crisp), ".html").decode()
+
+    def within(tag):
+        return [unescape(text) for text in re.findall(rf"<{tag}(?: [^>]*)?>([^<]*)</{tag}>", page)]
+
+    assert [p.text for p in document.paragraphs if p.style.name == "Heading 1"] == within("h2")
+    cells = [cell.text for table in document.tables for row in table.rows for cell in row.cells]
+    assert cells == within("t[hd]")
+    assert len(document.inline_shapes) == page.count('role="img"') > 2
+    assert methods_paragraph(crisp, Study(crisp).labels) in [p.text for p in document.paragraphs]
+
+
+def test_tables_fit_the_page_and_repeat_their_header(document):
+    page = document.sections[0]
+    for table in document.tables:
+        width = sum(column.width for column in table.columns)
+        assert width == pytest.approx(page.page_width - 2 * page.left_margin, rel=0.002)
+        assert table.rows[0]._tr.xpath("w:trPr/w:tblHeader")
+
+
+def test_figures_are_described_numbered_and_hold_their_data(crisp, monkeypatch):
+    data = showing(
+        [section("Heading", FLOW, DIFFERENCES, TREND, FLOW)], crisp, ".docx", monkeypatch
+    )
+    (body,) = trees(data, "word/document.xml")
+    ids = [node.get("id") for node in body.iter("{*}docPr", "{*}cNvPr")]
+    assert len(ids) == len(set(ids))
+    assert all(node.get("descr") for node in body.iter("{*}docPr"))
+    assert [field[0][0].text for field in body.iter("{*}fldSimple")] == ["1", "2", "3", "4"]
+    links = Document(BytesIO(data)).part.rels.values()
+    charts = [link.target_part for link in links if link.reltype.endswith("/chart")]
+    books = {part.partname for chart in charts for part in chart.related_parts.values()}
+    assert len(charts) == len(books) == 3  # Thirty rows of a forest take two.

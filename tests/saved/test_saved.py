@@ -1,0 +1,155 @@
+"""The files in ``files/`` stand for what users have saved. They are never edited or removed."""
+
+import base64
+import json
+import zlib
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from anchorcrc_core import (
+    CRISP,
+    Design,
+    InputError,
+    Labels,
+    Plan,
+    Study,
+    analyze,
+    analyze_groups,
+    analyze_periods,
+    draw_sample,
+    open_study,
+    repeat_draw,
+    save_study,
+)
+from anchorcrc_core.saved.link import from_query
+from anchorcrc_core.saved.study_file import from_json, to_json
+from tests.support import (
+    FIVE_YEARS,
+    FOUR_TIERS,
+    HOSTILE,
+    SAVED_VERSION_1,
+    SAVED_VERSION_2,
+    TWO_SITES,
+    codes,
+)
+
+
+def test_version_1_opens_whole():
+    study = open_study(SAVED_VERSION_1)
+    result = study.result
+    assert (result.counts, result.headline.low, result.headline.high) == (CRISP, 121, 198)
+    assert (result.settings.known_ppv, result.settings.draws, result.settings.seed) == (
+        0.8,
+        50_000,
+        7,
+    )
+    assert study.labels == Labels(
+        "Récidives 2013–2015", "recurrences", "patients", "hospital reports", "record abstraction"
+    )
+    assert study.plan == Plan(Design(1000, 0.1, 0.54, 0.72, cost_per_review=40), 250, "neyman")
+    assert study.pinned == (Plan(Design(5000, 0.02, 0.9, 0.5, confidence_level=0.9), 500),)
+    assert codes(result) == {"non_response"}
+
+
+def test_version_2_opens_whole():
+    study = open_study(SAVED_VERSION_2)
+    result, settings = study.result, study.result.settings
+    assert list(result.periods["2020"].data.tiers) == FOUR_TIERS
+    assert (result.periods["2021"].counts, result.periods["2021"].data.not_found) == (CRISP, 16)
+    assert (result.periods["2022"].counts, result.data.rounds) == (TWO_SITES["North"], (300, 324))
+    assert (settings.headline, settings.reference, settings.threshold) == ("auto", "2021", 200)
+    assert (settings.review_sensitivity, settings.review_specificity) == ((89, 95), 0.99)
+    assert (study.labels.outcome, study.plan.sample_size) == ("recurrences", 250)
+    assert "non_response" in codes(result)
+
+
+def test_saving_again_keeps_every_input():
+    released = json.loads(SAVED_VERSION_2.read_text())
+    saved = json.loads(to_json(open_study(SAVED_VERSION_2)))
+    added = {"format_version": 3, "draw": None, "no_overlap": False}
+    assert saved | {"saved_by": None} == released | {"saved_by": None} | added
+
+
+def test_version_1_with_groups_opens_whole():
+    result = open_study(SAVED_VERSION_1.with_name("version-1-groups.json")).result
+    assert {label: group.counts for label, group in result.groups.items()} == TWO_SITES
+    assert result.headline.estimate == pytest.approx(152)
+    assert (result.settings.sampling, result.settings.imputation) == ("by_signal", "all_signals")
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        analyze(CRISP, confidence_level=0.9, rng=2**53 - 1, draws=999),
+        analyze_groups(TWO_SITES, draws=999),
+        analyze_periods(FIVE_YEARS, reference="2021", draws=100),
+        analyze(FOUR_TIERS, headline="guaranteed"),
+        analyze(CRISP, not_found=(2, 14), threshold=200, review_sensitivity=(89, 95), draws=100),
+    ],
+)
+def test_saving_and_opening_gives_the_identical_result(tmp_path, result):
+    study = Study(result, Labels(HOSTILE), Plan(Design.from_counts(CRISP), 99))
+    save_study(study, tmp_path / "saved.json")
+    opened = open_study(tmp_path / "saved.json")
+    assert opened.result.to_dict() == result.to_dict()
+    assert (opened.labels, opened.plan) == (study.labels, study.plan)
+
+
+def test_a_result_without_a_seed_cannot_be_saved():
+    with pytest.raises(InputError, match="cannot be repeated"):
+        to_json(Study(analyze(CRISP, draws=100, rng=np.random.default_rng())))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"format_version": 1', '"format_version": 4', "newer anchorcrc"),
+        ('"n3": 3', '"n3": -3', "n3"),
+        ('"n3": 3,', "", "“n3” is missing"),
+        ('"n3": 3,', '"n3": 3, "n3": 4,', "damaged"),
+        ('"seed": 7', '"seed": null', "no seed"),
+        ('"seed": 7', '"seed": 7, "colour": 1', "“colour” does not belong"),
+        ("]\n}", "", "cut short"),
+    ],
+)
+def test_a_damaged_or_newer_file_says_so(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        from_json(SAVED_VERSION_1.read_text().replace(old, new).encode())
+
+
+@settings(max_examples=300)
+@given(
+    st.data(),
+    st.sampled_from([SAVED_VERSION_1, SAVED_VERSION_2]),
+    st.sampled_from([None, True, -1, 1e400, "x", [], [1], {}, {"a": 1}]),
+)
+def test_no_damage_escapes_as_another_error(data, file, junk):
+    parent = content = json.loads(file.read_text())
+    content["settings"]["draws"] = 100
+    while True:
+        key = data.draw(st.sampled_from(list(parent) if isinstance(parent, dict) else [0]))
+        if not (parent[key] and isinstance(parent[key], dict | list)) or data.draw(st.booleans()):
+            break
+        parent = parent[key]
+    parent[key] = junk
+    with suppress(InputError):
+        result = from_json(json.dumps(content).encode()).result
+        assert result.members.get("2021", result).data.population == CRISP.population
+
+
+def test_an_oversized_file_record_or_link_is_called_too_large(tmp_path):
+    padded = SAVED_VERSION_2.read_bytes() + b" " * 11_000_000
+    with pytest.raises(InputError, match="too large"):
+        from_json(padded)
+    packed = base64.urlsafe_b64encode(zlib.compress(padded)).decode()
+    with pytest.raises(InputError, match="too large"):
+        from_query({"analysis": [packed], "v": ["2"]})
+    (tmp_path / "draw.json").write_text(
+        draw_sample(100, 5, seed=1).record_json() + " " * 11_000_000
+    )
+    with pytest.raises(InputError, match="too large"):
+        repeat_draw(tmp_path / "draw.json", 100)

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from anchorcrc_core import CellCounts, analyze
+from anchorcrc_core.cli import main
+from anchorcrc_core.simulation.scenario import FixedRegistry
+from anchorcrc_core.validation.comparison_audit import coverages
+
+
+def test_a_census_hits_every_truth_of_a_comparison():
+    registries = [FixedRegistry(8, 3, 2, 37, 50), FixedRegistry(9, 1, 7, 43, 60)]
+    found = coverages([*registries, FixedRegistry(30, 5, 5, 40, 80)], 2, np.random.default_rng(0))
+    assert set(found.values()) == {1}
+
+
+def test_comparisons_cover_with_five_reviewed_cases_expected():
+    registries = [FixedRegistry.with_shares(500, p, 0.5, 0.75, 0.1) for p in (0.1, 0.15, 0.2)]
+    found = coverages(registries, runs := 300, np.random.default_rng(0))
+    noise = 2 * np.sqrt(0.93 * 0.07 / runs)
+    assert all(0.93 - noise <= found[name] < 1 for name in ("difference", "ratio", "trend"))
+
+
+def test_the_npvs_coverage_is_the_exact_sum_over_samples():
+    def holds(x):
+        npv = analyze(CellCounts(5, x, 0, 12 - x, 0, 28), draws=100).breakdown.npv
+        return npv.low - 1e-9 <= 26 / 40 <= npv.high + 1e-9
+
+    exact = sum(stats.hypergeom.pmf(x, 40, 14, 12) * holds(x) for x in range(13))
+    registry = FixedRegistry(5, 0, 14, 26, 17, signals_reviewed=5)
+    found = coverages([registry] * 2, runs := 500, np.random.default_rng(0))
+    assert found["npv"] == pytest.approx(exact, abs=3 * np.sqrt(exact * (1 - exact) / runs))
+
+
+def test_the_audit_prints_only_the_parts_asked_for(capsys):
+    assert main(["audit", "--only", "tiered-groups", "comparisons", "--replicates", "2"]) == 0
+    printed = capsys.readouterr().out
+    assert all(part in printed for part in ("20 groups", "Specificity", "of 27"))
+    assert "Wilms" not in printed
