@@ -1,45 +1,83 @@
-"""A result with everything that goes with it to a meeting."""
+"""A study: how its sample was drawn, what was found, and the words and plans that go with it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 
+from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.model import checks
+from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.planning.plan import MAX_PINNED
 from anchorcrc_core.planning.plans import AnyPlan
 
 
 @dataclass(frozen=True)
 class Study:
-    """What is saved and exported: a result, its labels, the chosen plan and any pinned ones.
+    """A study at any stage, from a plan to a result. It holds no record and no ID.
 
     Parameters
     ----------
-    result : Analysis, GroupedAnalysis or PeriodAnalysis
+    result : Analysis, GroupedAnalysis or PeriodAnalysis, optional
+        None until some charts have been reviewed.
     labels : Labels, optional
     plan : Plan or TierPlan, optional
         The design that goes into the exports.
     pinned : list of Plan or TierPlan, optional
         Up to four more, to compare with it.
 
+    Attributes
+    ----------
+    counts : StudyCounts or None
+        What was found, and how the files were read. Before any review, all that are drawn are pending.
+    settings : Settings
+        The choices for the analysis. Those of the result, once there is one.
+    draw : Draw or None
+        The record of the last round that was drawn, which holds the earlier ones.
+
     Examples
     --------
-    >>> from anchorcrc_core import CRISP, Labels, Study, analyze
-    >>> Study(analyze(CRISP), Labels(outcome="recurrences")).labels.outcome
-    'recurrences'
+    >>> from anchorcrc_core import CRISP, Design, Labels, Plan, Study, analyze
+    >>> Study(analyze(CRISP), Labels(outcome="recurrences")).counts.population
+    1029
+    >>> Study(plan=Plan(Design.from_counts(CRISP), 300)).result is None
+    True
     """
 
-    result: Result
+    result: Result | None = None
     labels: Labels = field(default_factory=Labels)
     plan: AnyPlan | None = None
     pinned: Sequence[AnyPlan] = ()
+    _: KW_ONLY
+    counts: StudyCounts | None = None
+    settings: Settings = field(default_factory=Settings)
+    draw: Draw | None = None
 
     def __post_init__(self) -> None:
-        checks.instance(self.result, "result", Result)
         checks.instance(self.labels, "labels", Labels)
         checks.whole_number(len(self.pinned), "The number of pinned designs", 0, MAX_PINNED)
         object.__setattr__(self, "pinned", tuple(self.pinned))
+        if self.result is not None:
+            checks.instance(self.result, "result", Result)
+            object.__setattr__(self, "counts", self.result.data)
+            object.__setattr__(self, "settings", self.result.settings)
+        if self.counts:
+            object.__setattr__(self, "draw", self.counts.draw)
+
+    @property
+    def analysis(self) -> Result:
+        """The result, for whatever cannot do without one."""
+        if self.result is None:
+            raise checks.InputError("This study has no reviewed charts yet, so it has no result.")
+        return self.result
+
+    def analysed(self) -> "Study":
+        """With the result that its counts and settings give, if they give one."""
+        if not (self.counts and self.counts.reviewed):
+            return self
+        return replace(self, result=analyze_counts(self.counts, self.settings))
 
 
 def as_study(subject: Study | Result) -> Study:

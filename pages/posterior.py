@@ -23,17 +23,19 @@ state.set_defaults({"posterior_scale": "Count", "posterior_overlay": True})
 
 def choose_member(result: Result) -> Result:
     """The total, if there is one, or else the period or group that leads."""
-    estimable = [label for label, each in result.members.items() if each.headline]
+    estimable = [label for label, each in result.table_results.items() if each.headline]
     if not estimable:
         return result
     leading = changes.featured(result)[1]
-    first = next((i for i, label in enumerate(estimable) if result.members[label] is leading), None)
+    first = next(
+        (i for i, label in enumerate(estimable) if result.table_results[label] is leading), None
+    )
     name = f"Show one {result.data.by}"
     label = st.selectbox(name, estimable, first, placeholder="The total", width=300)
     if label is None:
         return result
     # Members do not keep their draws.
-    inputs = result.members[label].data, result.members[label].settings
+    inputs = result.table_results[label].data, result.table_results[label].settings
     return state.remembered("member", inputs, lambda: analyze_counts(*inputs))
 
 

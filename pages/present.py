@@ -92,7 +92,7 @@ def show(study: Study) -> None:
             view(views[st.session_state.present_view])
         if doubts := [
             notice
-            for notice in sentences.worded(study.result.warnings, study.labels)
+            for notice in sentences.worded(study.analysis.warnings, study.labels)
             if not notice.is_information
         ]:
             lines = " ".join(f"⚠\ufe0e {escape(sentences.gist(notice))}" for notice in doubts)

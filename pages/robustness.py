@@ -25,7 +25,7 @@ COLUMNS = [3, 7]
 
 def choose_table(study: Result) -> Result:
     """The total, or one group or period. Without a total, the last one that has an estimate."""
-    labels = [label for label, each in study.members.items() if each.headline]
+    labels = [label for label, each in study.table_results.items() if each.headline]
     if not labels:
         return study
     label = st.selectbox(
@@ -36,7 +36,7 @@ def choose_table(study: Result) -> Result:
         label_visibility="collapsed",
         width=240,
     )
-    return study if label is None else study.members[label]
+    return study if label is None else study.table_results[label]
 
 
 def answer(finding: str, chart: Chart, name: str, note: str) -> None:
@@ -79,11 +79,13 @@ def threshold_field(threshold: float | None) -> None:
 def missing_charts(result: Result, main: Headline) -> None:
     controls, view = st.columns(COLUMNS, gap="large")
     lost = result.not_found
-    can_suppose = not (lost or result.members or result.data.has_tiers or result.data.is_census)
+    can_suppose = not (
+        lost or result.table_results or result.data.has_tiers or result.data.is_census
+    )
     if not (lost or can_suppose):
         reason = "Everyone was reviewed" if result.data.is_census else "None is recorded"
         st.info(f"No chart is missing. {reason}, so there is nothing here to vary.")
-        if result.members and not result.data.has_tiers:
+        if result.table_results and not result.data.has_tiers:
             st.caption("Choose one group above to suppose that some were not found.")
         return
     with controls:

@@ -1,9 +1,11 @@
 """Two synthetic studies that between them use all that a study can hold."""
 
+from dataclasses import replace
+
 from anchorcrc_core import CRISP, CellCounts, Design, Labels, Plan, Study, Tier
 from anchorcrc_core.analysis.from_counts import analyze_counts
-from anchorcrc_core.analysis.from_records import with_record_warnings
 from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts, TierTable
 from anchorcrc_core.planning.tier_design import TierDesign
@@ -13,12 +15,10 @@ _YEARS = {"2021": TierTable.from_cells(CRISP, (2, 9)), "2022": CellCounts(5, 6, 
 _CORRECTED = Settings(
     0.9, draws=1000, reference="2022", review_sensitivity=(89, 95), threshold=120, headline="auto"
 )
+_IMPORT = Import(warnings=(Notice("duplicate_rows", "3 rows were there twice."),))
 _PLAN = Plan(Design(2000, 0.1, 0.5, 0.7), 345)
 CORRECTED_YEARS = Study(
-    with_record_warnings(
-        analyze_counts(StudyCounts.several(_YEARS, "period"), _CORRECTED),
-        [Notice("duplicate_rows", "3 rows were there twice.")],
-    ),
+    analyze_counts(replace(StudyCounts.several(_YEARS, "period"), imported=_IMPORT), _CORRECTED),
     Labels("Two years", "strokes"),
     _PLAN,
     (_PLAN,),

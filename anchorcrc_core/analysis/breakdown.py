@@ -4,9 +4,9 @@ from scipy.special import betaincinv
 
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import Breakdown, GeneralAccuracy, Quantity
-from anchorcrc_core.methods.strata import stratified
 from anchorcrc_core.methods.strata.accuracy_in_general import MEASURES, Cell, logit_limits
 from anchorcrc_core.methods.strata.comparison import share_limits
+from anchorcrc_core.methods.strata.estimands import CellSum
 from anchorcrc_core.methods.strata.finite_population import Stratum
 from anchorcrc_core.methods.strata.thin_tiers import Basis
 
@@ -17,12 +17,11 @@ class _Side:
     def __init__(self, analysed: Stratification, signalled: bool) -> None:
         self.strata = analysed.side(signalled)
         self.counts = Stratum.sum(self.strata)
-        self.estimate = float(stratified.estimates(self.strata).sum())
         several = len(analysed.tables) > 1
+        cells = CellSum(self.strata, over_groups=several)
         # In a total, other groups' reviews outweigh one group's guess.
         self.is_guessed = not several and signalled and bool(analysed.resting_on(Basis.GUESS))
-        rule = stratified.total_distribution if several else stratified.table_distribution
-        self.spread = rule(self.strata)
+        self.estimate, self.spread = cells.estimate, cells.distribution
         self.spread_of_non_cases = self.spread.taken_from(self.counts.size)
 
     def cases(self, level: float) -> Quantity:
@@ -93,7 +92,7 @@ def accuracy_in_general(analysed: Stratification, level: float) -> GeneralAccura
 
     def people(cell: Cell) -> float:
         side = analysed.side(cell.signalled)
-        cases = float(stratified.estimates(side).sum())
+        cases = CellSum(side).estimate
         return cases if cell.is_case else Stratum.sum(side).size - cases
 
     def share(measure: str) -> Quantity | None:

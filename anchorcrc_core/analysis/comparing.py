@@ -10,21 +10,17 @@ from anchorcrc_core.analysis.values import Comparison, Quantity, Trend
 from anchorcrc_core.methods.strata.comparison import (
     ratio_limits,
     slope_weights,
-    weighted_sum_limits,
 )
+from anchorcrc_core.methods.strata.estimands import evaluate, of_prevalences
 from anchorcrc_core.model.periods import Timeline
 
 
 def _weighted_prevalence(tables: Sequence[Result], weights: Sequence[float]) -> Quantity | None:
-    estimate, counts, per_case = 0.0, [], []
-    for table, weight in zip(tables, weights, strict=True):
-        if table.prevalence is None or table.finite_population is None:
-            return None
-        estimate += weight * table.prevalence.estimate
-        counts.append(table.finite_population)
-        per_case.append(weight / table.data.population)
-    limits = weighted_sum_limits(counts, per_case, tables[0].settings.confidence_level)
-    return Quantity.around(estimate, limits, -math.inf, math.inf)
+    if not all(table.headline for table in tables):
+        return None
+    estimand = of_prevalences(weights, [table.stratification.cases for table in tables])
+    estimate, low, high = evaluate(estimand, tables[0].settings.confidence_level)
+    return Quantity.around(estimate, (low, high), -math.inf, math.inf)
 
 
 def _ratio(table: Result, reference: Result) -> Quantity | None:

@@ -1,6 +1,6 @@
 """The analysis of a study's counts: each table's, and then the whole study's."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
@@ -12,12 +12,14 @@ from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnal
 from anchorcrc_core.analysis.robustness import with_robustness
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
-from anchorcrc_core.analysis.values import Breakdown, Comparison, Row
+from anchorcrc_core.analysis.values import Breakdown, Comparison, Row, known
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
 
 LONG_ANALYSIS = 200  # From so many tiers on, people wait long enough to want to see progress.
+
+_NO_ESTIMATE = Row("ml", "finite_population", None, None, None)
 
 Kind = TypeVar("Kind", bound=Result)
 
@@ -39,23 +41,14 @@ def analyze_counts(
     _check_reference(data, settings.reference)
     rng = rng if settings.seed is None else settings.seed
     analysed = Stratification.of(data)
-    if not data.by:
-        return _one_table(data, analysed, settings, rng)
-    members: dict[str, Result] = {}
-    for label, member in _members(data, analysed, replace(settings, reference=None), rng, earlier):
-        members[label] = member
-        progress(f"Worked out {len(members)} of {len(data.labels)} {data.by}s")
-    progress(f"Putting the {data.by}s together")
-    whole: Result
-    if data.by == "period":
-        slope = trend(list(members.values()), data.timeline)
-        whole = PeriodAnalysis(data, settings, analysed, trend=slope)
+    if data.by:
+        result = _several_tables(
+            data, analysed, settings, rng=rng, earlier=earlier, progress=progress
+        )
     else:
-        whole = _counted(GroupedAnalysis, data, analysed, settings)
-        whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
-    whole = replace(whole, members={label: members[label] for label in data.ordered_labels})
-    whole = replace(whole, comparisons=_comparisons(whole, earlier))
-    return _finished(_warned(whole, comparison_notices.about_the_members(whole)))
+        result = _one_table(data, analysed, settings, rng)
+    about_records = data.imported.warnings if data.imported else ()
+    return replace(result, warnings=about_records + result.warnings)
 
 
 def _check_reference(data: StudyCounts, reference: str | None) -> None:
@@ -66,33 +59,45 @@ def _check_reference(data: StudyCounts, reference: str | None) -> None:
     raise checks.InputError(f"The reference is {checks.quoted(reference)}; {reason}.")
 
 
-def _members(
+def _several_tables(
     data: StudyCounts,
     analysed: Stratification,
     settings: Settings,
+    *,
     rng: checks.Seed,
     earlier: Result | None,
-) -> Iterator[tuple[str, Result]]:
-    done = earlier.members.values() if earlier and settings.seed is not None else ()
-    kept = {(each.data, each.stratification): each for each in done if each.settings == settings}
-    # Each table came in the study's rounds, which limit what holds for it.
-    own = (
-        replace(
-            StudyCounts.one(table), rounds=data.rounds, draw=data.draw, no_overlap=data.no_overlap
+    progress: Callable[[str], object],
+) -> Result:
+    alone = replace(settings, reference=None)
+    done = earlier.table_results.values() if earlier and settings.seed is not None else ()
+    kept = {(each.data, each.stratification): each for each in done if each.settings == alone}
+    tables: dict[str, Result] = {}
+    for (label, counts), strata in zip(data.apart().items(), analysed.apart(), strict=True):
+        tables[label] = kept.get((counts, strata)) or _table_among_others(
+            counts, strata, alone, rng
         )
-        for table in data.tables
-    )
-    for label, counts, strata in zip(data.labels, own, analysed.apart(), strict=True):
-        yield label, kept.get((counts, strata)) or _member(counts, strata, settings, rng)
+        progress(f"Worked out {len(tables)} of {len(data.labels)} {data.by}s")
+    progress(f"Putting the {data.by}s together")
+    whole: Result
+    if data.is_series:
+        whole = PeriodAnalysis(
+            data, settings, analysed, trend=trend([*tables.values()], data.timeline)
+        )
+    else:
+        whole = _counted(GroupedAnalysis, data, analysed, settings)
+        whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
+    whole = replace(whole, table_results={label: tables[label] for label in data.ordered_labels})
+    whole = replace(whole, comparisons=_comparisons(whole, earlier))
+    return _finished(_warned(whole, comparison_notices.about_the_tables(whole)))
 
 
 def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]:
-    reference, kept = whole.members[whole.reference], {}
-    if earlier and earlier.members.get(earlier.reference) is reference:
-        kept = {earlier.members[label]: each for label, each in earlier.comparisons.items()}
+    reference, kept = whole.table_results[whole.reference], {}
+    if earlier and earlier.table_results.get(earlier.reference) is reference:
+        kept = {earlier.table_results[label]: each for label, each in earlier.comparisons.items()}
     return {
-        label: kept.get(member) or compare(member, reference)
-        for label, member in whole.members.items()
+        label: kept.get(table) or compare(table, reference)
+        for label, table in whole.table_results.items()
         if label != whole.reference
     }
 
@@ -101,14 +106,11 @@ def _counted(
     kind: type[Kind], data: StudyCounts, analysed: Stratification, settings: Settings
 ) -> Kind:
     """What any list of strata gives."""
-    level = settings.confidence_level
-    cases, distribution = analysed.count(level)
-    row = Row("ml", "finite_population", None, None, None)
-    if cases:
-        limits = cases.low, cases.high
-        row = replace(row, estimate=cases.estimate, se=analysed.standard_error, limits=limits)
-    breakdown = break_down(analysed, level)
-    return kind(data, settings, analysed, cases, (row,), breakdown, (), distribution)
+    level, row = settings.confidence_level, _NO_ESTIMATE
+    if cases := analysed.count(level):
+        se = known(analysed.cases.standard_error)
+        row = replace(row, estimate=cases.estimate, se=se, limits=(cases.low, cases.high))
+    return kind(data, settings, analysed, cases, rows=(row,), breakdown=break_down(analysed, level))
 
 
 def _warned(result: Kind, warnings: Iterable[Notice]) -> Kind:
@@ -125,22 +127,19 @@ def _finished(result: Kind) -> Kind:
 def _one_table(
     data: StudyCounts, analysed: Stratification, settings: Settings, rng: checks.Seed
 ) -> Analysis:
-    result, (table,) = _counted(Analysis, data, analysed, settings), data.tables
+    result = _counted(Analysis, data, analysed, settings)
     if result.headline:
-        result = replace(result, tiers=result.stratification.by_tier(settings.confidence_level))
-    if cells := table.paper_cells:
-        result = with_the_papers_methods(result, cells, checks.generator(rng))
-    else:
-        result = _warned(result, tier_notices.about_the_tiers(analysed))
-    return _finished(result)
+        result = replace(result, tiers=analysed.by_tier(settings.confidence_level))
+    if cells := data.cells_alone:
+        return _finished(with_the_papers_methods(result, cells, checks.generator(rng)))
+    return _finished(_warned(result, tier_notices.about_the_tiers(analysed)))
 
 
-def _member(
+def _table_among_others(
     data: StudyCounts, analysed: Stratification, settings: Settings, rng: checks.Seed
 ) -> Analysis:
     if not data.reviewed:
-        row = Row("ml", "finite_population", None, None, None)
         warnings = (paper_notices.NOBODY_REVIEWED,)
-        return Analysis(data, settings, analysed, rows=(row,), warnings=warnings)
+        return Analysis(data, settings, analysed, rows=(_NO_ESTIMATE,), warnings=warnings)
     # The draws of 200 groups would fill the memory, and the seed brings any group's back.
     return replace(_one_table(data, analysed, settings, rng), _posterior=None)

@@ -1,7 +1,5 @@
 """Analyses of loaded records."""
 
-from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from anchorcrc_core.analysis.entry import analyze
@@ -9,16 +7,6 @@ from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.files.import_checks.empty_columns import refuse_empty_columns
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.notice import Notice, RecordNotice
-
-
-def with_record_warnings(result: Result, warnings: Iterable[Notice]) -> Result:
-    about_records = tuple(RecordNotice(each.code, each.message) for each in warnings)
-    return replace(result, warnings=about_records + result.warnings)
-
-
-def record_warnings(result: Result) -> tuple[Notice, ...]:
-    return tuple(notice for notice in result.warnings if isinstance(notice, RecordNotice))
 
 
 def analyze_records(records: Records, **options: Any) -> Result:
@@ -50,4 +38,4 @@ def analyze_records(records: Records, **options: Any) -> Result:
         refuse_empty_columns(records.warnings)
     if records.sampling:
         options.setdefault("sampling", records.sampling)
-    return with_record_warnings(analyze(records.data, **options), records.warnings)
+    return analyze(records.with_its_reading, **options)

@@ -49,7 +49,6 @@ class Result:
     rows: tuple[Row, ...] = ()
     breakdown: Breakdown = field(default_factory=Breakdown)
     warnings: tuple[Notice, ...] = ()
-    finite_population: Distribution | None = None
     corrected: Quantity | None = None  # For the stated accuracy of the review.
     not_found: NotFound | None = None
     # Of one table.
@@ -60,13 +59,46 @@ class Result:
     paper_interval: str | None = None  # The one that the 20% rule picks.
     _posterior: Draws | None = None
     # Of several tables.
-    members: Mapping[str, "Result"] = field(default_factory=dict)
+    table_results: Mapping[str, "Result"] = field(default_factory=dict)
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # With the reference.
     trend: Trend | None = None
 
     @property
     def counts(self) -> CellCounts | None:
-        return self.data.cells
+        return None if self.data.is_series else self.data.cells
+
+    @property
+    def finite_population(self) -> Distribution | None:
+        return self.stratification.cases.distribution if self.headline else None
+
+    @property
+    def groups(self) -> Mapping[str, "Result"]:
+        return self.table_results if self.data.is_total else {}
+
+    @property
+    def periods(self) -> Mapping[str, "Result"]:
+        return self.table_results if self.data.is_series else {}
+
+    @property
+    def members(self) -> Mapping[str, "Result"]:
+        """Release 1.1's name for ``table_results``."""
+        return self.table_results
+
+    @property
+    def table_name(self) -> str:
+        """What one of ``table_results`` is called: "group" or "period"."""
+        return self.data.by
+
+    @property
+    def estimated_tables(self) -> dict[str, "Result"]:
+        return {label: each for label, each in self.table_results.items() if each.headline}
+
+    @property
+    def featured(self) -> tuple[str | None, "Result"]:
+        """The result whose count leads, with its label if it is a period: the last estimated one."""
+        return (
+            [*(self.estimated_tables or self.periods).items()][-1] if self.periods else (None, self)
+        )
 
     @property
     def lead(self) -> Quantity | None:
@@ -247,12 +279,8 @@ class GroupedAnalysis(Result):
     0.453
     """
 
-    @property
-    def groups(self) -> Mapping[str, Result]:
-        return self.members
-
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | _members_to_dict(self)
+        return super().to_dict() | _tables_to_dict(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -277,14 +305,6 @@ class PeriodAnalysis(Result):
     True
     """
 
-    @property
-    def periods(self) -> Mapping[str, Result]:
-        return self.members
-
-    @property
-    def counts(self) -> None:
-        return None
-
     def to_frame(self) -> pd.DataFrame:
         """Every period's estimate table, under a first column of their labels."""
         frames = {label: period.to_frame() for label, period in self.periods.items()}
@@ -292,7 +312,7 @@ class PeriodAnalysis(Result):
 
     def to_dict(self) -> dict[str, Any]:
         own = {"possible_range": None, "trend": _plain(self.trend)}
-        return super().to_dict() | _members_to_dict(self) | own
+        return super().to_dict() | _tables_to_dict(self) | own
 
     def _summary(self) -> str:
         slope = self.trend
@@ -300,9 +320,11 @@ class PeriodAnalysis(Result):
         return f"{len(self.periods)} periods, {trend or 'no trend'}"
 
 
-def _members_to_dict(result: Result) -> dict[str, Any]:
+def _tables_to_dict(result: Result) -> dict[str, Any]:
     return {
-        f"{result.data.by}s": {label: each.to_dict() for label, each in result.members.items()},
+        f"{result.table_name}s": {
+            label: each.to_dict() for label, each in result.table_results.items()
+        },
         "reference": result.reference,
         "comparisons": {label: asdict(each) for label, each in result.comparisons.items()},
     }

@@ -76,7 +76,7 @@ def _extreme(analysed: Stratification, level: float, *, as_cases: bool) -> Quant
         tuple(replace(tier, parts=(_settled(tier.counts, as_cases),)) for tier in table)
         for table in analysed.tables
     )
-    cases, _ = replace(analysed, tables=tables).count(level)
+    cases = replace(analysed, tables=tables).count(level)
     assert cases  # It has every review that gave the study its estimate.
     return Quantity(cases.estimate, cases.low, cases.high)
 
@@ -88,7 +88,7 @@ def not_found_range(result: Result, supposed: tuple[int, int] | None = None) -> 
     """
     main, data, level = _estimated(result), result.data, result.settings.confidence_level
     analysed = result.stratification
-    if supposed and (cells := data.tables[0].paper_cells):
+    if supposed and (cells := data.cells_alone):
         data = StudyCounts.one(TierTable.from_cells(cells, supposed))
         analysed = Stratification.of(data)
     if not data.not_found:

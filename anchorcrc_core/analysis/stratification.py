@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from anchorcrc_core.analysis.values import Headline, Quantity, TierEstimate, known
-from anchorcrc_core.methods.distribution import Distribution
-from anchorcrc_core.methods.strata import stratified
-from anchorcrc_core.methods.strata.finite_population import Stratum, cases_in
+from anchorcrc_core.analysis.values import Headline, Quantity, TierEstimate
+from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
+from anchorcrc_core.methods.strata.finite_population import Stratum, posterior_total
 from anchorcrc_core.methods.strata.thin_tiers import Basis, Pool, ThinTierRule
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
 from anchorcrc_core.model.strata import StudyCounts, Tier, merged
@@ -86,34 +83,29 @@ class Stratification:
         found = [tier.stratum for tier in self.analysed if tier.counts.signalled is signalled]
         return found or [Stratum(0, 0, 0)]
 
-    @property
-    def standard_error(self) -> float | None:
-        return known(np.sqrt(stratified.variances(self.strata).sum()))
+    @cached_property
+    def cases(self) -> CellSum:
+        return CellSum(self.strata, over_groups=self.is_total)
 
-    def count(self, level: float) -> tuple[Headline, Distribution] | tuple[None, None]:
-        """The estimate with its finite-population interval, and the distribution behind that."""
+    def count(self, level: float) -> Headline | None:
+        """The estimate with its finite-population interval."""
         if self.unknowable:
-            return None, None
-        strata = self.strata
-        rule = stratified.total_distribution if self.is_total else stratified.table_distribution
-        distribution = rule(strata)
-        limits = stratified.whole_limits(distribution, strata, level)
-        estimate = float(stratified.estimates(strata).sum())
-        return Headline(estimate, *limits, "finite_population"), distribution
+            return None
+        return Headline(*evaluate(total(self.cases), level), "finite_population")
 
     def by_tier(self, level: float) -> tuple[TierEstimate, ...]:
-        spreads = [cases_in([stratum]) for stratum in self.strata]
+        spreads = [posterior_total([stratum]) for stratum in self.strata]
         # Not the design-based variance, which calls a tier certain once its reviews all agree.
-        total = sum(spread.variance for spread in spreads)
+        variance = sum(spread.variance for spread in spreads)
         return tuple(
             TierEstimate(
                 tier,
                 Quantity.around(
                     estimate, spread.limits(level), tier.cases, tier.size - tier.non_cases
                 ),
-                spread.variance / total if total else 0.0,
+                spread.variance / variance if variance else 0.0,
             )
             for tier, estimate, spread in zip(
-                self.tiers, stratified.estimates(self.strata).tolist(), spreads, strict=True
+                self.tiers, self.cases.estimates.tolist(), spreads, strict=True
             )
         )

@@ -41,7 +41,7 @@ def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.D
     checks.instance(records, "records", Records)
     level, tally = checks.confidence(confidence_level), records._tally
     masks = {name: 1 << bit for bit, name in enumerate(tally.names)}
-    can_pool = not records.data.has_tiers and records.data.by != "period"
+    can_pool = not records.data.has_tiers and not records.data.is_series
     can_pool &= records.sampling != "by_signal"
 
     def with_only(mask: int) -> Stratification:
@@ -52,7 +52,7 @@ def compare_streams(records: Records, *, confidence_level: float = 0.95) -> pd.D
         )
 
     def half_width(mask: int) -> float | None:
-        cases = with_only(mask).count(level)[0] if can_pool else None
+        cases = with_only(mask).count(level) if can_pool else None
         return (cases.high - cases.low) / 2 if cases else None
 
     with_all = half_width(EVERY_STREAM)

@@ -12,8 +12,6 @@ from typing import Any
 from anchorcrc_core.analysis.from_counts import LONG_ANALYSIS, analyze_counts
 from anchorcrc_core.analysis.from_records import (
     analyze_records,
-    record_warnings,
-    with_record_warnings,
 )
 from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.analysis.streams import compare_streams
@@ -103,10 +101,8 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
         return Study(analyze_records(records, rng=changes.pop("seed", 0), **changes))
     if arguments.open:
         study = open_study(arguments.open)
-        if not changes:
-            return study
-        result = analyze_counts(study.result.data, replace(study.result.settings, **changes))
-        return replace(study, result=with_record_warnings(result, record_warnings(study.result)))
+        settings = replace(study.analysis.settings, **changes)
+        return replace(study, result=None, settings=settings).analysed() if changes else study
     if arguments.counts_file:
         if len(arguments.sheet) > 1:
             raise InputError("Counts are read from one sheet, so give --sheet once.")
@@ -131,11 +127,11 @@ def _study(arguments: argparse.Namespace, records: Records | None) -> Study:
 
 
 def _as_text(study: Study, records: Records | None) -> str:
-    result, tables = study.result, []
+    result, tables = study.analysis, []
     # Six numbers in a row are easily given in another order, so they are shown before the answer.
     cells = None if result.data.has_tiers else result.counts  # Pooled tiers would mislead.
     counts = [analysis_tables.counts_table(cells, study.labels)] if cells else []
-    before = [] if records or result.data.by else counts
+    before = [] if records or result.table_results else counts
     if records:
         tables += counts
         tables += [record_tables.account_table(records)]
@@ -156,9 +152,11 @@ def _as_text(study: Study, records: Records | None) -> str:
 
 
 def _as_json(study: Study, records: Records | None) -> str:
-    content = study.result.to_dict()
+    content = study.analysis.to_dict()
     if records:
-        streams = compare_streams(records, confidence_level=study.result.settings.confidence_level)
+        streams = compare_streams(
+            records, confidence_level=study.analysis.settings.confidence_level
+        )
         content["account"] = [{"what": what, "count": n} for what, n in records.account]
         content["streams"] = rows_of(streams)
     return json.dumps(content, indent=2, allow_nan=False)
@@ -180,7 +178,7 @@ def run(arguments: argparse.Namespace) -> int:
         report_suffix(Path(report))
     records = record_options.load(arguments)
     study = _study(arguments, records)
-    if arguments.threshold is not None and not study.result.data.not_found:
+    if arguments.threshold is not None and not study.analysis.data.not_found:
         raise InputError("--threshold asks what charts not found could change, and there are none.")
     study = replace(study, labels=replace(study.labels, **_given(arguments, Labels, "label_")))
     for report in arguments.report:

@@ -3,7 +3,8 @@
 import math
 import numbers
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -123,3 +124,10 @@ def typed_count(text: str, name: str, maximum: int = MAX_POPULATION) -> int:
         text = re.sub(r"\D", "", text)
     is_numeric = re.fullmatch(r"[+-]?[0-9]+(\.[0-9]*)?", text)
     return whole_number(float(text) if is_numeric else text, name, maximum=maximum)
+
+
+def typed(content: Mapping[str, Any], key: str, *kinds: type) -> Any:
+    """A value of a file that anchorcrc wrote, and that someone may have edited."""
+    if not isinstance(value := content.get(key), kinds):
+        raise InputError(f"Its {quoted(key)} is missing, or not of the right kind.")
+    return value

@@ -3,7 +3,6 @@
 import datetime
 import hashlib
 import json
-import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,8 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.checks import InputError, quoted, whole_number
+from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number
 from anchorcrc_core.model.counts import NOT_SIGNALLED
+from anchorcrc_core.model.imports import Columns
 
 FORMAT = 2  # Release 1.0.0's records have no number, and count as 1.
 MAX_ROUNDS = 20
@@ -36,17 +36,6 @@ class Quota(NamedTuple):
     size: int
     drawn: int
     drawn_before: int = 0
-
-
-class Columns(NamedTuple):
-    """How the strata were formed from the registry's file."""
-
-    id: str | None = None
-    signals: tuple[str, ...] = ()
-    tier: str | None = None
-    cuts: tuple[float, ...] = ()
-    by_stream: bool = False
-    group: str | None = None  # If set, the strata are named by `stratum_name`.
 
 
 def stratum_name(group: str, tier: str) -> str:
@@ -116,27 +105,12 @@ class Draw:
         return max(total - self.drawn, 0) if isinstance(total, int) else 0
 
 
-def _typed(content: Mapping[str, Any], key: str, *kinds: type) -> Any:
-    if not isinstance(value := content.get(key), kinds):
-        raise InputError(f"Its {quoted(key)} is missing, or not of the right kind.")
-    return value
-
-
 def _quota(strata: Mapping[str, Any], name: str) -> Quota:
-    given, of = {"drawn_before": 0} | _typed(strata, name, dict), f"of {quoted(name)}"
+    given, of = {"drawn_before": 0} | typed(strata, name, dict), f"of {quoted(name)}"
     quota = Quota(*(whole_number(given.get(key), f"{key} {of}") for key in Quota._fields))
     if quota.drawn + quota.drawn_before > quota.size:
         raise InputError(f"It draws more {of} than there are.")
     return quota
-
-
-def _columns(given: Mapping[str, Any]) -> Columns:
-    signals, cuts = (tuple(_typed(given, key, list, tuple)) for key in ("signals", "cuts"))
-    numeric = all(isinstance(cut, int | float) and math.isfinite(cut) for cut in cuts)
-    if not numeric or not all(isinstance(name, str) for name in signals):
-        raise InputError("Its signals must be names, and its cuts numbers.")
-    person, tier, group = (_typed(given, key, str, type(None)) for key in ("id", "tier", "group"))
-    return Columns(person, signals, tier, cuts, _typed(given, "by_stream", bool), group)
 
 
 def _date(content: Mapping[str, Any]) -> str | None:
@@ -148,7 +122,7 @@ def _date(content: Mapping[str, Any]) -> str | None:
 
 def _guided(content: Mapping[str, Any], quotas: Iterable[Quota]) -> bool | None:
     """A record that does not say can still show that its round was in proportion."""
-    if (stated := _typed(content, "guided", bool, type(None))) is not None:
+    if (stated := typed(content, "guided", bool, type(None))) is not None:
         return bool(stated)
     left = [(quota.size - quota.drawn_before, quota.drawn) for quota in quotas]
     rate = sum(drawn for _, drawn in left) / sum(people for people, _ in left)
@@ -160,17 +134,17 @@ def _checked(content: Mapping[str, Any]) -> Draw:
         raise InputError("A later version of anchorcrc wrote it. Upgrade to read it.")
     sampling = checks.one_of(content.get("sampling"), "Its sampling", SAMPLINGS)
     renamed = {UNSIGNALLED: NOT_SIGNALLED} if sampling == "by_signal" else {}
-    given = _typed(content, "strata", dict)
+    given = typed(content, "strata", dict)
     strata = {renamed.get(name, name): _quota(given, name) for name in given}
     size = whole_number(content.get("sample_size"), "Its sample size", 1)
-    rounds = _typed({"rounds": [size], **content}, "rounds", list)
+    rounds = typed({"rounds": [size], **content}, "rounds", list)
     whole_number(len(rounds), "Its number of rounds", 1, MAX_ROUNDS)
     *before, last = (whole_number(each, "A round's size", 1) for each in rounds)
     totals = [sum(column) for column in zip(*strata.values(), strict=True)]
     if totals != [content.get("population"), size, sum(before)] or last != size:
         raise InputError("Its strata do not add up to its totals.")
-    columns = _typed(content, "columns", dict, type(None))
-    earlier = _typed(content, "earlier", dict, type(None))
+    columns = typed(content, "columns", dict, type(None))
+    earlier = typed(content, "earlier", dict, type(None))
     if earlier and earlier.get("rounds", [earlier.get("sample_size")]) != before:
         raise InputError("Its earlier round does not match its list of rounds.")
     return Draw(
@@ -179,9 +153,9 @@ def _checked(content: Mapping[str, Any]) -> Draw:
         sampling,
         strata,
         (*before, last),
-        None if columns is None else _columns(columns),
-        _typed(content, "id_list_sha256", str),
-        _typed(content, "drawn_sha256", str, type(None)),
+        None if columns is None else Columns.from_dict(columns),
+        typed(content, "id_list_sha256", str),
+        typed(content, "drawn_sha256", str, type(None)),
         _checked(earlier) if earlier else None,
         _date(content),
         _guided(content, strata.values()) if before else False,

@@ -34,7 +34,3 @@ class Notice:
 
     def to_dict(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
-
-
-class RecordNotice(Notice):
-    """A warning about the records behind an analysis, which its counts alone would not give again."""

@@ -5,13 +5,14 @@ The paper's six cells are the table with the two tiers "signalled" and "not sign
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import MAX_POPULATION, InputError, quoted, whole_number
 from anchorcrc_core.model.counts import MAX_GROUPS, NOT_SIGNALLED, SIGNALLED, CellCounts
 from anchorcrc_core.model.draw_record import MAX_ROUNDS, Draw, Round
+from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, harmless
 from anchorcrc_core.model.periods import Timeline, read_timeline
 
@@ -66,6 +67,8 @@ class Tier:
     signalled : bool, optional
         Whether all of the tier is signalled, or none of it. The PPV and the missed cases need
         this of every tier.
+    pending : int, optional
+        Its sampled records whose chart has yet to be read. They count as if not sampled.
 
     Examples
     --------
@@ -80,12 +83,13 @@ class Tier:
     not_sampled: int
     not_found: int = 0
     signalled: bool | None = None
+    pending: int = 0
 
     def __post_init__(self) -> None:
         name = _names([self.name], "tier")[0].strip()
         whole_number(len(name), "The length of a tier's name", 1, MAX_LABEL_LENGTH)
         object.__setattr__(self, "name", name)
-        for field in TIER_COUNTS:
+        for field in (*TIER_COUNTS, "pending"):
             count = whole_number(getattr(self, field), f"{field} of tier {quoted(name)}")
             object.__setattr__(self, field, count)
         if self.signalled is not None:
@@ -99,7 +103,11 @@ class Tier:
 
     @property
     def unreviewed(self) -> int:
-        return self.not_sampled + self.not_found
+        return self.not_sampled + self.not_found + self.pending
+
+    @property
+    def drawn(self) -> int:
+        return self.size - self.not_sampled
 
     @property
     def size(self) -> int:
@@ -108,7 +116,9 @@ class Tier:
 
 def merged(tiers: Sequence[Tier], name: str) -> Tier:
     sides = {tier.signalled for tier in tiers}
-    counts = {field: sum(getattr(tier, field) for tier in tiers) for field in TIER_COUNTS}
+    counts = {
+        field: sum(getattr(tier, field) for tier in tiers) for field in (*TIER_COUNTS, "pending")
+    }
     return Tier(name, signalled=sides.pop() if len(sides) == 1 else None, **counts)
 
 
@@ -132,6 +142,14 @@ class _Totals:
     @property
     def not_found(self) -> int:
         return sum(tier.not_found for tier in self.tiers)
+
+    @property
+    def pending(self) -> int:
+        return sum(tier.pending for tier in self.tiers)
+
+    @property
+    def drawn(self) -> int:
+        return sum(tier.drawn for tier in self.tiers)
 
     @property
     def is_census(self) -> bool:
@@ -239,6 +257,8 @@ class StudyCounts(_Totals):
         The record of the last round's draw, if the counts came with one.
     no_overlap : bool
         Whether it is settled that no person is in two rows: by records, or by the user's word.
+    imported : Import or None
+        How the files were read, if the counts came from records.
 
     Examples
     --------
@@ -253,6 +273,7 @@ class StudyCounts(_Totals):
     rounds: tuple[int, ...] = ()
     draw: Draw | None = None
     no_overlap: bool = False
+    imported: Import | None = None
 
     def __post_init__(self) -> None:
         kind = self.by and checks.one_of(self.by, "The kind of tables", ("group", "period"))
@@ -290,6 +311,34 @@ class StudyCounts(_Totals):
         return any(table.paper_cells is None for table in self.tables)
 
     @property
+    def is_total(self) -> bool:
+        """Whether its tables are parts of one registry, and add up."""
+        return self.by == "group"
+
+    @property
+    def is_series(self) -> bool:
+        """Whether its tables are one registry at several times. They have no total."""
+        return self.by == "period"
+
+    @property
+    def cells_alone(self) -> CellCounts | None:
+        """The six cells, if the study is just the paper's table."""
+        return None if self.by else self.tables[0].paper_cells
+
+    @property
+    def latest(self) -> "StudyCounts":
+        """The registry as it last stood: the whole of it, or its last period."""
+        return self.apart()[self.ordered_labels[-1]] if self.is_series else self
+
+    def apart(self) -> dict[str, "StudyCounts"]:
+        """Each table alone. It came in the study's rounds, which limit what holds for it."""
+        alone = replace(self, by="", labels=("",), tables=self.tables[:1], imported=None)
+        return {
+            label: replace(alone, tables=(table,), no_overlap=self.no_overlap)
+            for label, table in self.items()
+        }
+
+    @property
     def history(self) -> list[Round]:
         """What is known of each round's draw. Empty if nobody has said anything of the draw."""
         return self.draw.history if self.draw else list(map(Round, self.rounds))
@@ -297,7 +346,7 @@ class StudyCounts(_Totals):
     @property
     def is_as_drawn(self) -> bool:
         """Whether the record is of these very counts: not of one group of them, or since edited."""
-        totals = self.population, self.reviewed + self.not_found
+        totals = self.population, self.drawn
         return self.draw is not None and (self.draw.population, self.draw.drawn) == totals
 
     @property
@@ -308,7 +357,7 @@ class StudyCounts(_Totals):
     @property
     def tier_kinds(self) -> list[int]:
         """A number for each tier, which tiers of the same name in other groups share."""
-        if self.by != "group":
+        if not self.is_total:
             return list(range(len(self.tiers)))
         kinds: dict[object, int] = {}
         names = ((side_named(t.name), t.name.casefold(), t.signalled) for t in self.tiers)
@@ -318,7 +367,7 @@ class StudyCounts(_Totals):
     @cached_property
     def timeline(self) -> Timeline:
         """Where each table stands. Only periods have a time; others keep their order."""
-        if self.by == "period":
+        if self.is_series:
             return read_timeline(self.labels)
         return Timeline(tuple(range(len(self.labels))), "period")
 

@@ -44,7 +44,7 @@ def _uncorrected(section: Section) -> Section:
 
 
 def sections(study: Study, places: Place) -> list[Section]:
-    is_corrected = robustness_text.is_corrected(study.result)
+    is_corrected = robustness_text.is_corrected(study.analysis)
     return [
         _uncorrected(section) if is_corrected and section.assumes_faultless_review else section
         for build in _BUILDERS

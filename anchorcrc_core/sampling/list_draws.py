@@ -8,7 +8,8 @@ from typing import Any
 from anchorcrc_core.files.records.id_list import IdList, Roster
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
-from anchorcrc_core.model.draw_record import Columns, stratum_name
+from anchorcrc_core.model.draw_record import stratum_name
+from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.planning.next_round import NextRound
 from anchorcrc_core.planning.plan import Plan
 from anchorcrc_core.sampling.sample import Sample, Split, draw_sample
@@ -17,8 +18,7 @@ Wanted = int | Mapping[str, int]
 
 
 def _noted(sample: Sample, columns: Columns, **notes: Any) -> Sample:
-    lists = {"signals": list(columns.signals), "cuts": list(columns.cuts)}
-    return Sample(sample.ids, sample.record | {"columns": columns._asdict() | lists} | notes)
+    return Sample(sample.ids, sample.record | {"columns": columns.to_dict()} | notes)
 
 
 def strata_sizes(listed: IdList) -> dict[str, int]:

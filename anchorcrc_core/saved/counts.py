@@ -1,11 +1,14 @@
 """A study's counts as they stand in a saved analysis."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
-from anchorcrc_core.model.checks import InputError
+from anchorcrc_core.model.checks import InputError, typed
 from anchorcrc_core.model.counts import CELL_MEANINGS, CellCounts
-from anchorcrc_core.model.draw_record import read_draw
+from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.imports import Columns, Import
+from anchorcrc_core.model.labels import plain_text
+from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
 from anchorcrc_core.saved.plans import fields
 
@@ -20,46 +23,59 @@ def items(value: object, part: str) -> list[Any]:
     return value
 
 
+def _tier_to_dict(tier: Tier) -> dict[str, Any]:
+    return {key: value for key, value in asdict(tier).items() if key != "pending" or value}
+
+
 def _table_to_dict(table: TierTable) -> dict[str, Any]:
     if (cells := table.paper_cells) and table == TierTable.from_cells(cells):
         return cells.to_dict()
-    return {"tiers": [asdict(tier) for tier in table.tiers]}
+    return {"tiers": [_tier_to_dict(tier) for tier in table.tiers]}
 
 
 def _table(value: object, part: str) -> TierTable:
     if not (isinstance(value, dict) and "tiers" in value):
         return TierTable.from_cells(CellCounts(**fields(value, part, CELL_MEANINGS)))
     tiers = items(fields(value, part, ["tiers"])["tiers"], "tiers")
-    return TierTable(tuple(Tier(**fields(tier, "tiers", _TIER.split())) for tier in tiers))
+    return TierTable(
+        tuple(Tier(**fields(tier, "tiers", _TIER.split(), ["pending"])) for tier in tiers)
+    )
 
 
-def counts_to_dict(data: StudyCounts) -> dict[str, Any]:
-    tables = {label: _table_to_dict(table) for label, table in data.items()}
-    held = tables if data.by else tables[""]
-    kinds = {key: held if by == data.by else None for key, by in _KINDS.items()}
-    return kinds | {
-        "rounds": list(data.rounds),
-        "draw": data.draw and data.draw.to_dict(),
-        "no_overlap": data.no_overlap,
+def _notice(value: object) -> Notice:
+    notice = fields(value, "warnings", ("code", "message"))
+    return Notice(plain_text(str(notice["code"])), plain_text(str(notice["message"])))
+
+
+def counts_to_dict(data: StudyCounts | None) -> dict[str, Any]:
+    """All but the record of the draw, which a study can have before it has counts."""
+    tables = {label: _table_to_dict(table) for label, table in data.items()} if data else {}
+    columns, warnings = (data and data.imported) or Import()
+    return {
+        **{key: tables if data and data.by == by else None for key, by in _KINDS.items()},
+        "counts": tables[""] if data and not data.by else None,
+        "rounds": list(data.rounds if data else ()),
+        "no_overlap": bool(data and data.no_overlap),
+        "columns": columns and columns.to_dict(),
+        "record_warnings": [notice.to_dict() for notice in warnings],
     }
 
 
-def counts_from_dict(content: dict[str, Any]) -> StudyCounts:
-    given = [key for key in _KINDS if content[key] is not None]
-    if len(given) != 1 or not isinstance(held := content[given[0]], dict):
+def counts_from_dict(content: dict[str, Any], draw: Draw | None) -> StudyCounts | None:
+    if not (given := [key for key in _KINDS if content[key] is not None]):
+        return None
+    if len(given) > 1 or not isinstance(held := content[given[0]], dict):
         raise InputError("It should hold either counts, or named groups, or named periods.")
-    if by := _KINDS[given[0]]:
-        data = StudyCounts.several({k: _table(v, given[0]) for k, v in held.items()}, by)
-    else:
-        data = StudyCounts.one(_table(held, "counts"))
-    if not isinstance(content["draw"], dict | None):  # Text would be taken for a path.
-        raise InputError("Its record of the draw should be a set of named values.")
-    if not isinstance(content["no_overlap"], bool):
-        raise InputError("Its no_overlap should be true or false.")
-    draw = None if content["draw"] is None else read_draw(content["draw"])
-    return replace(
-        data,
+    by, columns = _KINDS[given[0]], typed(content, "columns", dict, type(None))
+    tables = {k: _table(v, given[0]) for k, v in (held if by else {"": held}).items()}
+    warnings = tuple(map(_notice, items(content["record_warnings"], "warnings")))
+    imported = Import(None if columns is None else Columns.from_dict(columns), warnings)
+    return StudyCounts(
+        by,
+        tuple(tables),
+        tuple(tables.values()),
         rounds=tuple(items(content["rounds"], "rounds")),
         draw=draw,
-        no_overlap=content["no_overlap"],
+        no_overlap=typed(content, "no_overlap", bool),
+        imported=imported if any(imported) else None,
     )

@@ -38,7 +38,7 @@ def _study_in(query: Mapping[str, Sequence[str]]) -> Study:
         raise InputError("It should hold one analysis.")
     if (content := study_file.parsed(_unpacked(packed[0]))) is None:
         raise InputError("It was cut short, or changed on its way.")
-    return study_file.study_from_dict(content)
+    return study_file.study_from_dict(content).analysed()
 
 
 def from_query(query: Mapping[str, Sequence[str]]) -> Study:

@@ -17,13 +17,19 @@ _TIER_DESIGN = "tiers confidence_level cost_per_review"
 _TIER = "name size share signalled"
 
 
-def fields(value: object, part: str, names: Collection[str]) -> dict[str, Any]:
+class UnknownKeyError(InputError):
+    pass
+
+
+def fields(
+    value: object, part: str, names: Collection[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"Its {part} should be a set of named values.")
     if missing := [name for name in names if name not in value]:
         raise InputError(f"{quoted(missing[0])} is missing from its {part}.")
-    if extra := [name for name in value if name not in names]:
-        raise InputError(f"{quoted(extra[0])} does not belong in its {part}.")
+    if extra := [name for name in value if name not in names and name not in optional]:
+        raise UnknownKeyError(f"{quoted(extra[0])} does not belong in its {part}.")
     return value
 
 

@@ -6,16 +6,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from anchorcrc_core.analysis.from_counts import analyze_counts
-from anchorcrc_core.analysis.from_records import record_warnings, with_record_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.files.outputs import write_file
-from anchorcrc_core.model.checks import InputError, quoted, whole_number
-from anchorcrc_core.model.labels import Labels, plain_text
-from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number
+from anchorcrc_core.model.draw_record import read_draw
+from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.saved.counts import counts_from_dict, counts_to_dict, items
-from anchorcrc_core.saved.plans import fields, plan_from_dict, plan_to_dict
+from anchorcrc_core.saved.plans import UnknownKeyError, fields, plan_from_dict, plan_to_dict
 from anchorcrc_core.study import Study, as_study
 from anchorcrc_core.version import __version__
 
@@ -25,37 +23,30 @@ MAX_BYTES = 10_000_000
 
 # Spelled out, not taken from the classes: a field added later must not invalidate saved files.
 _TOP = "format format_version saved_by counts groups settings labels plan pinned record_warnings"
-# Each later key, with the version that added it and what an earlier file means by its absence.
-_ADDED: dict[str, tuple[int, Any]] = {
-    "periods": (2, None),
-    "rounds": (2, []),
-    "draw": (3, None),
-    "no_overlap": (3, False),
-}
+_FROM_2: dict[str, Any] = {"periods": None, "rounds": []}
+# From format 3 on, a key may be left out, so that a later release can add one.
+_OPTIONAL: dict[str, Any] = {"draw": None, "no_overlap": False, "columns": None}
 _LABELS = "study outcome population signal_stream anchor_stream"
 
 
-def to_json(study: Study, indent: int | None = 2) -> str:
-    result = study.result
-    if result.settings.seed is None:
+def to_dict(study: Study) -> dict[str, Any]:
+    if study.settings.seed is None:
         raise InputError("This analysis cannot be repeated: run it with a whole number as rng.")
-    content = {
+    return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "saved_by": __version__,
-        **counts_to_dict(result.data),
-        "settings": asdict(result.settings),
+        **counts_to_dict(study.counts),
+        "draw": study.draw and study.draw.to_dict(),
+        "settings": asdict(study.settings),
         "labels": asdict(study.labels),
         "plan": study.plan and plan_to_dict(study.plan),
         "pinned": list(map(plan_to_dict, study.pinned)),
-        "record_warnings": [notice.to_dict() for notice in record_warnings(result)],
     }
-    return json.dumps(content, indent=indent) + "\n"
 
 
-def _notice(value: object) -> Notice:
-    notice = fields(value, "warnings", ("code", "message"))
-    return Notice(plain_text(str(notice["code"])), plain_text(str(notice["message"])))
+def to_json(study: Study, indent: int | None = 2) -> str:
+    return json.dumps(to_dict(study), indent=indent) + "\n"
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -74,19 +65,31 @@ def parsed(data: bytes) -> dict[str, Any] | None:
 
 
 def study_from_dict(content: dict[str, Any]) -> Study:
+    """The study's inputs, not yet analysed."""
     version = whole_number(content.get("format_version"), "Its format version", 1, FORMAT_VERSION)
-    absent = {key: value for key, (since, value) in _ADDED.items() if since > version}
-    fields(content, "contents", [*_TOP.split(), *(key for key in _ADDED if key not in absent)])
+    required = [*_TOP.split(), *(_FROM_2 if version > 1 else ())]
+    content = (
+        _FROM_2
+        | _OPTIONAL
+        | fields(content, "contents", required, _OPTIONAL if version > 2 else ())
+    )
     names = [name for name, setting in DEFINITIONS.items() if setting.since <= version]
     settings = Settings(**fields(content["settings"], "settings", names))
     if settings.seed is None:
         raise InputError("It has no seed.")
-    labels = Labels(**fields(content["labels"], "labels", _LABELS.split()))
-    plan = None if content["plan"] is None else plan_from_dict(content["plan"])
-    pinned = list(map(plan_from_dict, items(content["pinned"], "pinned designs")))
-    warnings = list(map(_notice, items(content["record_warnings"], "warnings")))
-    result = analyze_counts(counts_from_dict(absent | content), settings)
-    return Study(with_record_warnings(result, warnings), labels, plan, pinned)
+    record = typed(content, "draw", dict, type(None))
+    draw = None if record is None else read_draw(record)
+    counts = counts_from_dict(content, draw)
+    if version < 3 and not (counts and counts.reviewed):
+        raise InputError("It should hold counts, with at least one review.")
+    return Study(
+        labels=Labels(**fields(content["labels"], "labels", _LABELS.split())),
+        plan=None if content["plan"] is None else plan_from_dict(content["plan"]),
+        pinned=list(map(plan_from_dict, items(content["pinned"], "pinned designs"))),
+        counts=counts,
+        settings=settings,
+        draw=draw,
+    )
 
 
 def from_json(data: bytes) -> Study:
@@ -105,7 +108,11 @@ def from_json(data: bytes) -> Study:
             f"{FORMAT_VERSION}). Upgrade anchorcrc to open it."
         )
     try:
-        return study_from_dict(content)
+        return study_from_dict(content).analysed()
+    except UnknownKeyError as error:
+        raise InputError(
+            f"This saved analysis is damaged, or was saved by a newer anchorcrc. {error}"
+        ) from None
     except InputError as error:
         raise InputError(f"This saved analysis is damaged. {error}") from None
 
@@ -116,7 +123,7 @@ def save_study(study: Study | Result, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     study : Study or result
-        A `Study` brings its labels and designs along. No record is ever saved.
+        A `Study` brings its labels and designs along, and needs no result yet. No record is ever saved.
     path : str or path
         Where to write. If writing fails, an earlier file there is left whole.
 

@@ -5,7 +5,6 @@ import numpy as np
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods.robustness.imperfect_review import rogan_gladen
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
-from anchorcrc_core.methods.strata import stratified
 from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
 
 
@@ -14,7 +13,7 @@ def census_like(
 ) -> tuple[StudyCounts, tuple[int, ...]]:
     """Its tiers as they are analysed, each with its estimated cases; and each tier's reviews."""
     data, analysed = result.data, result.stratification
-    estimates = stratified.estimates(analysed.strata)
+    estimates = analysed.cases.estimates
     if review:
         estimates = np.array([rogan_gladen([each], *review.shares) for each in analysed.strata])
     # Rounding the running total keeps the sum right over many small tiers.

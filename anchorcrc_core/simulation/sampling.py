@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from anchorcrc_core.methods.paper.estimators import Estimate, Limits
-from anchorcrc_core.methods.strata import allocation, stratified
+from anchorcrc_core.methods.strata import allocation
 from anchorcrc_core.methods.strata.allocation import IntArray
+from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.finite_population import Stratum
 from anchorcrc_core.methods.strata.thin_tiers import ThinTierRule, estimable_strata
 from anchorcrc_core.model.strata import StudyCounts, TierTable
@@ -52,11 +53,11 @@ class Sampler:
         return self._review(allocation.allocate(self.sizes, shares, sum(self.reviews)), count, rng)
 
     def two_rounds(self, count: int, rng: np.random.Generator) -> Reviews:
-        sizes, total = self.sizes, sum(self.reviews)
-        split = allocation.first_round(sizes, total)
+        sizes, in_all = self.sizes, sum(self.reviews)
+        split = allocation.first_round(sizes, in_all)
         reviewed, found = self._review(split, count, rng)
         more = allocation.next_round(
-            sizes, found, reviewed, total - split.sum(), kinds=self.census.tier_kinds
+            sizes, found, reviewed, in_all - split.sum(), kinds=self.census.tier_kinds
         )
         cases_left = self.cases - found
         found_next = rng.hypergeometric(cases_left, sizes - reviewed - cases_left, more)
@@ -87,13 +88,9 @@ def by_signal(census: StudyCounts) -> StudyCounts | None:
 def _analyse(census: StudyCounts, strata: list[Stratum] | None, level: float) -> list[float]:
     if strata is None:
         return [np.nan] * 4
-    spread = stratified.total_distribution if census.by else stratified.table_distribution
-    se = stratified.variances(strata).sum() ** 0.5
-    return [
-        stratified.estimates(strata).sum(),
-        se,
-        *stratified.whole_limits(spread(strata), strata, level),
-    ]
+    cells = CellSum(strata, over_groups=census.is_total)
+    estimate, low, high = evaluate(total(cells), level)
+    return [estimate, cells.standard_error, low, high]
 
 
 def analyse(census: StudyCounts, reviews: Reviews, level: float) -> tuple[Estimate, Limits]:

@@ -48,8 +48,7 @@ def _counted(cells: tuple[int, ...]) -> Analysis:
     """Only what a comparison reads: the paper's draws would take a hundred times as long."""
     data = StudyCounts.one(CellCounts(*cells))
     analysed = Stratification.of(data)
-    cases, distribution = analysed.count(_SETTINGS.confidence_level)
-    return Analysis(data, _SETTINGS, analysed, cases, finite_population=distribution)
+    return Analysis(data, _SETTINGS, analysed, analysed.count(_SETTINGS.confidence_level))
 
 
 def _truths(registries: list[FixedRegistry]) -> list[float]:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from anchorcrc_core.methods.robustness.imperfect_review import corrected
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
-from anchorcrc_core.methods.strata import stratified
 from anchorcrc_core.methods.strata.allocation import IntArray
+from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.thin_tiers import ThinTierRule, estimable_strata
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
@@ -94,7 +94,6 @@ def corrected_coverage(
     """Of 95% intervals, among runs with an estimate. Each run has its own validation study."""
     census, truth, runs = setting.census, setting.census.confirmed, []
     sizes, cases = np.array([(tier.size, tier.cases) for tier in census.tiers]).T
-    spread = stratified.total_distribution if census.by else stratified.table_distribution
     rule = ThinTierRule(census)
     for _ in range(replicates):
         called = rng.binomial(cases, rates[0]) + rng.binomial(sizes - cases, 1 - rates[1])
@@ -103,8 +102,8 @@ def corrected_coverage(
         checked = zip(rng.binomial(VALIDATION, rates).tolist(), VALIDATION, strict=True)
         accuracy = Accuracy(*(checked if validated else rates))
         if strata := estimable_strata(rule.pools(reviewed.tolist(), seen.tolist())):
-            estimate, *limits = corrected([strata], accuracy, 0.95, total=bool(census.by))
-            plain = stratified.whole_limits(spread(strata), strata, 0.95)
+            estimate, *limits = corrected([strata], accuracy, 0.95, total=census.is_total)
+            plain = evaluate(total(CellSum(strata, census.is_total)), 0.95)[1:]
             covers = [low <= truth <= high for low, high in (limits, plain)]
             runs.append((*covers, estimate / truth - 1))
     means = np.mean(runs, axis=0).tolist()

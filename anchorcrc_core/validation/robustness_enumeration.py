@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from anchorcrc_core.methods.robustness.guaranteed import guaranteed_limits
-from anchorcrc_core.methods.strata import stratified
+from anchorcrc_core.methods.strata.estimands import CellSum, Strata, Term, evaluate
 from anchorcrc_core.methods.strata.finite_population import Stratum
-from anchorcrc_core.methods.strata.stratified import Strata
 from anchorcrc_core.model.counts import FloatArray
 
 Layout = Sequence[tuple[int, int]]  # Each stratum's size and reviews.
@@ -30,7 +29,7 @@ LAYOUTS: tuple[Layout, ...] = (
 
 
 def finite_population_limits(strata: Strata, level: float) -> tuple[float, float]:
-    return stratified.whole_limits(stratified.table_distribution(strata), strata, level)
+    return evaluate([Term(1, CellSum(strata))], level)[1:]
 
 
 def _chances(size: int, reviews: int) -> FloatArray:

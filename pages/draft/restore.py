@@ -1,19 +1,26 @@
 """Put a saved or linked study on screen."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from anchorcrc_core import InputError, Study
-from anchorcrc_core.analysis.from_records import record_warnings
 from anchorcrc_core.presentation.result.sentences import EXAMPLE_TITLE
 from anchorcrc_core.saved.link import from_query
 from pages.draft import design_state, state
 
 
 def show_study(study: Study, origin: str) -> None:
-    result, counts = study.result, study.result.data
+    result, counts = study.analysis, study.analysis.data
     if counts == state.EXAMPLE and study.labels.study == EXAMPLE_TITLE:
         origin = "example"
-    state.load(state.Loaded(counts, origin, record_warnings(result)))
+    state.load(
+        state.Loaded(
+            replace(counts, imported=None),
+            origin,
+            counts.imported.warnings if counts.imported else (),
+        )
+    )
     state.set_settings(result.settings)
     # Left unset, the page would take the earliest period.
     if result.reference != counts.ordered_labels[0]:

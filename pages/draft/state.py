@@ -7,9 +7,9 @@ import streamlit as st
 
 from anchorcrc_core import InputError, Labels
 from anchorcrc_core.analysis.from_counts import LONG_ANALYSIS, analyze_counts
-from anchorcrc_core.analysis.from_records import with_record_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.presentation.result.sentences import EXAMPLE_TITLE
 from pages.common.session import IncompleteError, kept, remembered, set_defaults
@@ -105,8 +105,9 @@ def result() -> Result:
     if chosen.reference is None and (earliest := counts.ordered_labels[0]) != counts.labels[0]:
         chosen = replace(chosen, reference=earliest)
     earlier = st.session_state.get("latest_result")
+    if (loaded := source()) and loaded.warnings:
+        counts = replace(counts, imported=Import(None, loaded.warnings))
     analysis = st.session_state.latest_result = remembered(
         "result", (counts, chosen), lambda: _analysed(counts, chosen, earlier)
     )
-    loaded = source()
-    return with_record_warnings(analysis, loaded.warnings) if loaded else analysis
+    return analysis

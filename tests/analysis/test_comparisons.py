@@ -93,7 +93,7 @@ def test_an_edit_redoes_only_its_own_table():
 
     before, edited = run(FIVE_YEARS), FIVE_YEARS | {"2021": CRISP}
     after = run(edited, before)
-    assert [k for k in edited if after.members[k] is not before.members[k]] == ["2021"]
+    assert [k for k in edited if after.table_results[k] is not before.table_results[k]] == ["2021"]
     assert [k for k, v in after.comparisons.items() if v is not before.comparisons[k]] == ["2021"]
     for options in ({}, {"reference": "2022"}, {"confidence_level": 0.9}):
         assert run(edited, before, **options).to_dict() == run(edited, **options).to_dict()

@@ -12,7 +12,7 @@ from anchorcrc_core.files.formats import open_source
 from anchorcrc_core.files.records.id_list import read_id_list
 from anchorcrc_core.files.records.roles import Roles
 from anchorcrc_core.files.records.tiering import Tiering, proposed_cuts, typed_cuts
-from anchorcrc_core.model.draw_record import Columns
+from anchorcrc_core.model.imports import Columns
 from tests.support import codes
 
 BANDS = ["score under 27", "score 27 to under 30", "score 30 or more", "score missing"]

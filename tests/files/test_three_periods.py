@@ -50,5 +50,5 @@ def test_the_unlisted_and_the_estimates_stay_with_their_period(labels):
     sizes = {labels[i]: sum(CELLS[i]) for i in (2, 0, 1)}
     records = read_records(listed, population=sizes, **COLUMNS)
     assert cells_by_period(records.data) == dict(zip(labels, CELLS, strict=True))
-    periods = analyze_records(records).members
+    periods = analyze_records(records).table_results
     assert [periods[label].headline.estimate for label in labels] == pytest.approx(ESTIMATES)

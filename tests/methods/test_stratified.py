@@ -3,7 +3,7 @@ those of YZHA-yuzi/Anchor-Stream-Design and mcdoerf/5-Cell-FPC-Demonstration."""
 
 import pytest
 
-from anchorcrc_core.methods.strata import stratified
+from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.finite_population import Stratum
 
 
@@ -17,6 +17,5 @@ from anchorcrc_core.methods.strata.finite_population import Stratum
 )
 def test_reference_values(counts, estimate, se, limits):
     strata = [Stratum(*each) for each in counts]
-    assert stratified.estimates(strata).sum() == pytest.approx(estimate, abs=5e-5)
-    assert stratified.variances(strata).sum() ** 0.5 == pytest.approx(se, abs=5e-6)
-    assert stratified.whole_limits(stratified.table_distribution(strata), strata, 0.95) == limits
+    assert CellSum(strata).standard_error == pytest.approx(se, abs=5e-6)
+    assert evaluate(total(CellSum(strata)), 0.95) == pytest.approx((estimate, *limits), abs=5e-5)

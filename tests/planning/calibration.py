@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.finite_population import Stratum
-from anchorcrc_core.methods.strata.stratified import table_distribution, whole_limits
 from anchorcrc_core.model.strata import StudyCounts, Tier
 from anchorcrc_core.planning.next_round import Outlook
 from anchorcrc_core.planning.tier_design import TierDesign
@@ -36,7 +36,7 @@ def columns(registry, *, pooled=False):
 
 def limits(sizes, found, reviews):
     strata = list(map(Stratum, found, reviews - found, sizes - reviews))
-    return whole_limits(table_distribution(strata), strata, 0.95)
+    return evaluate(total(CellSum(strata)), 0.95)[1:]
 
 
 def mean_half_width(sizes, cases, splits, rng):

@@ -4,6 +4,8 @@ import base64
 import json
 import zlib
 from contextlib import suppress
+from dataclasses import replace
+from urllib.parse import parse_qs
 
 import numpy as np
 import pytest
@@ -17,20 +19,27 @@ from anchorcrc_core import (
     Labels,
     Plan,
     Study,
+    Tier,
     analyze,
     analyze_groups,
     analyze_periods,
+    analyze_records,
     draw_sample,
     open_study,
+    read_records,
     repeat_draw,
     save_study,
+    write_report,
 )
-from anchorcrc_core.saved.link import from_query
+from anchorcrc_core.model.draw_record import read_draw
+from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.saved.link import from_query, to_query
 from anchorcrc_core.saved.study_file import from_json, to_json
 from tests.support import (
     FIVE_YEARS,
     FOUR_TIERS,
     HOSTILE,
+    RECORD_FILES,
     SAVED_VERSION_1,
     SAVED_VERSION_2,
     TWO_SITES,
@@ -70,7 +79,7 @@ def test_version_2_opens_whole():
 def test_saving_again_keeps_every_input():
     released = json.loads(SAVED_VERSION_2.read_text())
     saved = json.loads(to_json(open_study(SAVED_VERSION_2)))
-    added = {"format_version": 3, "draw": None, "no_overlap": False}
+    added = {"format_version": 3, "draw": None, "no_overlap": False, "columns": None}
     assert saved | {"saved_by": None} == released | {"saved_by": None} | added
 
 
@@ -138,7 +147,7 @@ def test_no_damage_escapes_as_another_error(data, file, junk):
     parent[key] = junk
     with suppress(InputError):
         result = from_json(json.dumps(content).encode()).result
-        assert result.members.get("2021", result).data.population == CRISP.population
+        assert result.table_results.get("2021", result).data.population == CRISP.population
 
 
 def test_an_oversized_file_record_or_link_is_called_too_large(tmp_path):
@@ -153,3 +162,28 @@ def test_an_oversized_file_record_or_link_is_called_too_large(tmp_path):
     )
     with pytest.raises(InputError, match="too large"):
         repeat_draw(tmp_path / "draw.json", 100)
+
+
+def test_a_study_saves_and_opens_before_it_has_a_result(tmp_path):
+    plan, labels = Plan(Design(2000, 0.1, 0.5, 0.7), 345), Labels("Strokes")
+    draw = read_draw(draw_sample(2000, 345, seed=1).record)
+    pending = replace(StudyCounts.one([Tier("all", 0, 0, 1655, pending=345)]), draw=draw)
+    for study in (Study(plan=plan), Study(None, labels, plan, draw=draw), Study(counts=pending)):
+        save_study(study, tmp_path / "saved.json")
+        assert open_study(tmp_path / "saved.json") == study == from_query(parse_qs(to_query(study)))
+        assert study.result is None
+        with pytest.raises(InputError, match="no reviewed charts yet"):
+            write_report(study, tmp_path / "report.html")
+
+
+def test_pending_charts_count_as_not_sampled():
+    waiting = [replace(tier, not_sampled=tier.not_sampled - 9, pending=9) for tier in FOUR_TIERS]
+    result = from_json(to_json(Study(analyze(waiting))).encode()).result
+    assert (result.data.pending, result.data.drawn, result.data.population) == (36, 236, 4028)
+    assert result.headline == analyze(FOUR_TIERS).headline
+
+
+def test_how_the_files_were_read_is_saved():
+    records = read_records(RECORD_FILES / "clean.csv", signal="signal", result="review", id="id")
+    columns = from_json(to_json(Study(analyze_records(records))).encode()).counts.imported.columns
+    assert (columns.id, columns.signals, columns.result) == ("id", ("signal",), "review")

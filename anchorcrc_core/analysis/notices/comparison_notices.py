@@ -29,14 +29,14 @@ _LEADING = {
 
 
 def named(result: Result, labels: list[str]) -> str:
-    return f"{result.data.by}{'s' * (len(labels) > 1)} {checks.listed(labels)}"
+    return f"{result.table_name}{'s' * (len(labels) > 1)} {checks.listed(labels)}"
 
 
 def too_few_cases(result: Result) -> list[str]:
     """The tables whose comparisons can miss more often than they claim."""
     return [
         label
-        for label, each in result.members.items()
+        for label, each in result.table_results.items()
         if each.headline
         and each.data.confirmed < FEWEST_CASES_TO_COMPARE
         and not each.data.is_census
@@ -44,7 +44,7 @@ def too_few_cases(result: Result) -> list[str]:
 
 
 def _about_groups(result: Result) -> Iterator[Notice]:
-    groups = {label: each for label, each in result.members.items() if each.data.population}
+    groups = {label: each for label, each in result.table_results.items() if each.data.population}
     rates = [each.data.reviewed / each.data.population for each in groups.values()]
     if sparse := [label for label, each in groups.items() if each.headline is None]:
         yield Notice(
@@ -62,14 +62,14 @@ def _about_groups(result: Result) -> Iterator[Notice]:
 
 
 def _about_periods(result: Result) -> Iterator[Notice]:
-    if (reading := result.data.timeline.doubt) and len(result.members) > 1:
+    if (reading := result.data.timeline.doubt) and len(result.table_results) > 1:
         yield Notice(
             "period_order_unsure",
             f"Is this the order of time? The periods were read {reading}, from the earliest: "
-            f"{checks.listed(result.members, 13)}. If that is wrong, so is the trend. To settle it, "
+            f"{checks.listed(result.table_results, 13)}. If that is wrong, so is the trend. To settle it, "
             "write the labels as in 2018/19, 2021-Q1, 2021-03, 2021-W09 or 2021-03-04.",
         )
-    if sparse := [label for label, each in result.members.items() if each.headline is None]:
+    if sparse := [label for label, each in result.table_results.items() if each.headline is None]:
         yield Notice(
             "period_too_sparse",
             f"There is no trend, because {named(result, sparse)} cannot be estimated: a part of "
@@ -80,10 +80,12 @@ def _about_periods(result: Result) -> Iterator[Notice]:
 
 def _passed_on(result: Result, messages: dict[str, str] = _PASSED_ON) -> Iterator[Notice]:
     for code, message in messages.items():
-        having = [k for k, v in result.members.items() if any(n.code == code for n in v.warnings)]
+        having = [
+            k for k, v in result.table_results.items() if any(n.code == code for n in v.warnings)
+        ]
         if having:
             yield Notice(code, message.format(named(result, having)))
 
 
-def about_the_members(result: Result) -> Iterator[Notice]:
-    return (_about_periods if result.data.by == "period" else _about_groups)(result)
+def about_the_tables(result: Result) -> Iterator[Notice]:
+    return (_about_periods if result.periods else _about_groups)(result)

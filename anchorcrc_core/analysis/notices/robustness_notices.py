@@ -22,7 +22,7 @@ def why_no_correction(result: Result) -> str | None:
         case = f"several rounds of review over more than {MOST_STRATA_ANY_GUIDE} tiers"
     else:
         return None
-    groups = [each for each in result.members.values() if each.headline]
+    groups = [each for each in result.table_results.values() if each.headline]
     alone = bool(groups) and not any(map(why_no_correction, groups))
     instead = " Each group can be corrected on its own." * alone
     return (
@@ -33,7 +33,7 @@ def why_no_correction(result: Result) -> str | None:
 
 def contradiction(result: Result, accuracy: Accuracy) -> Notice | None:
     """Names the tiers, or the groups or periods, in which the corrected estimate is cut."""
-    tables, by = result.stratification.tables, result.data.by
+    tables, by = result.stratification.tables, result.table_name
     names = [
         label if by else tier.counts.name
         for label, tiers in zip(result.data.labels, tables, strict=True)
@@ -100,7 +100,7 @@ def _about_charts_not_found(result: Result) -> Iterator[Notice]:
         )
     elif named := [
         label
-        for label, each in result.members.items()
+        for label, each in result.table_results.items()
         if each.not_found and each.not_found.could_matter
     ]:
         yield Notice(
@@ -113,11 +113,13 @@ def _about_charts_not_found(result: Result) -> Iterator[Notice]:
 def _about_the_correction(result: Result, accuracy: Accuracy) -> Iterator[Notice]:
     if result.headline and (reason := why_no_correction(result)):
         yield Notice("correction_declined", f"{reason} The figure that leads is uncorrected.")
-    elif named := [k for k, each in result.members.items() if each.headline and not each.corrected]:
-        reason = why_no_correction(result.members[named[0]])
+    elif named := [
+        k for k, each in result.table_results.items() if each.headline and not each.corrected
+    ]:
+        reason = why_no_correction(result.table_results[named[0]])
         yield Notice("correction_declined", f"{reason} This concerns {listed(named)}.")
-    if any(each.corrected for each in (result, *result.members.values())):
-        others = ", comparisons and trends among them," * bool(result.members)
+    if any(each.corrected for each in (result, *result.table_results.values())):
+        others = ", comparisons and trends among them," * bool(result.table_results)
         yield Notice(
             "review_corrected",
             "Only the figures labelled as corrected allow for errors of review. "

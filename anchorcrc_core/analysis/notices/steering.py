@@ -28,6 +28,4 @@ def steered_strata(rounds: Iterable[Round], analysed: Stratification) -> int:
 
 def too_many_to_guide(data: StudyCounts) -> bool:
     tiers = zip(data.tiers, data.tier_kinds, strict=True)
-    return (
-        data.by == "group" and len({kind for tier, kind in tiers if tier.size}) > MOST_TIERS_GUIDED
-    )
+    return data.is_total and len({kind for tier, kind in tiers if tier.size}) > MOST_TIERS_GUIDED

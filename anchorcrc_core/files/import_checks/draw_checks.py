@@ -45,7 +45,7 @@ def check_totals(data: StudyCounts, draw: Draw) -> None:
             f"The sample was drawn from {draw.population:,} people, but the records give "
             f"{data.population:,}. Load the list that it was drawn from, and check the ID columns."
         )
-    if (sampled := data.reviewed + data.not_found) != draw.drawn:
+    if (sampled := data.drawn) != draw.drawn:
         rounds = f" in {len(draw.rounds)} rounds" * (len(draw.rounds) > 1)
         advice = (
             "Load every round's worksheet, with all its rows, even those without a result."
@@ -104,7 +104,7 @@ def _quotas(tiers: Iterable[tuple[str, Tier]]) -> Quotas:
     quotas: Quotas = {}
     for name, tier in tiers:
         size, drawn = quotas.get(name, (0, 0))
-        quotas[name] = size + tier.size, drawn + tier.reviewed + tier.not_found
+        quotas[name] = size + tier.size, drawn + tier.drawn
     return {name: quota for name, quota in quotas.items() if quota[0]}
 
 

@@ -14,7 +14,8 @@ from anchorcrc_core.files.cells.sheet import Sheet
 from anchorcrc_core.files.cells.values import MEANINGS, normalised, text_column
 from anchorcrc_core.files.records.registry import registry_files
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.draw_record import Columns, Draw
+from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.imports import Columns
 
 SAMPLED_NAME = re.compile(r"sampl|selected|drawn|échantillon|^(was.)?reviewed$")
 _RESULT = re.compile(r"review|result|confirm|verif|recurred|gold|chart|outcome|true|status")

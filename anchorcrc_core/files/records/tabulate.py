@@ -1,7 +1,7 @@
 """Count people into the study's tables, with an account of every row."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from anchorcrc_core.files.cells.values import MISSING, ValueMap
 from anchorcrc_core.files.import_checks import draw_checks, reading_checks, sampling_checks
@@ -15,7 +15,8 @@ from anchorcrc_core.files.records.streams import StreamTally
 from anchorcrc_core.files.records.tiering import Tiering, Tiers, form_tiers
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.counts import CellCounts
-from anchorcrc_core.model.draw_record import Columns, Draw
+from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.imports import Columns, Import
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
 
@@ -67,10 +68,17 @@ class Records:
         return self.data.cells
 
     @property
+    def with_its_reading(self) -> StudyCounts:
+        return replace(self.data, imported=Import(self.columns, self.warnings))
+
+    @property
     def groups(self) -> dict[str, CellCounts | None] | None:
         """Each group's six counts."""
-        by_group = self.data.by == "group"
-        return {label: table.cells for label, table in self.data.items()} if by_group else None
+        return (
+            {label: table.cells for label, table in self.data.items()}
+            if self.data.is_total
+            else None
+        )
 
     @property
     def signals(self) -> int | None:
@@ -110,8 +118,10 @@ def _require_roles(parts: Sequence[Part]) -> None:
 def _columns(people: People, tiers: Tiers | None) -> Columns:
     used = tiers.tiering if tiers else Tiering()
     signals = tuple(dict.fromkeys(column for _, roles in people.parts for column in roles.signals))
-    person, group = people.column("id"), people.column("group")
-    return Columns(person, signals, used.column, used.cuts, used.by_stream, group)
+    named = {role: people.column(role) for role in ("id", "group", "period", "result", "sampled")}
+    return Columns(
+        signals=signals, tier=used.column, cuts=used.cuts, by_stream=used.by_stream, **named
+    )
 
 
 def _doubts(people: People, review: Review, size: int, size_given: bool) -> Iterator[Notice]:

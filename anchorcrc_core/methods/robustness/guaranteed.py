@@ -10,8 +10,8 @@ import math
 import numpy as np
 from scipy.special import betaln, gammainccinv, gammaln
 
+from anchorcrc_core.methods.strata.estimands import Strata
 from anchorcrc_core.methods.strata.finite_population import Stratum
-from anchorcrc_core.methods.strata.stratified import Strata
 from anchorcrc_core.model.counts import FloatArray
 
 EXACT_UP_TO = 50_000

@@ -15,8 +15,8 @@ from anchorcrc_core.methods.paper.estimators import PRIOR_MEAN_PPV
 from anchorcrc_core.methods.robustness.imperfect_review_inversion import inverted_cdf
 from anchorcrc_core.methods.robustness.imperfect_review_posterior import posterior_cdf
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
-from anchorcrc_core.methods.strata import stratified
-from anchorcrc_core.methods.strata.stratified import Strata
+from anchorcrc_core.methods.strata import estimands
+from anchorcrc_core.methods.strata.estimands import CellSum, Strata, evaluate
 from anchorcrc_core.model.counts import FloatArray
 
 _ROUNDING = 1e-9
@@ -82,13 +82,13 @@ def corrected(
     if not strata:
         return Corrected(0.0, 0.0, 0.0)
     total = total or len(tables) > 1
-    apparent = stratified.total_distribution if total else stratified.table_distribution
+    apparent = CellSum(strata, over_groups=total)
     estimate = float(rogan_gladen(strata, *accuracy.shares))
     if accuracy.is_faultless:
-        return Corrected(estimate, *stratified.whole_limits(apparent(strata), strata, level))
+        return Corrected(estimate, *evaluate(estimands.total(apparent), level)[1:])
     size = round(sum(stratum.size for stratum in strata))
     if inverts(strata, total=total):
-        cdf = inverted_cdf(apparent(strata), size, accuracy)
+        cdf = inverted_cdf(apparent.distribution, size, accuracy)
     else:
         cdf = posterior_cdf(strata, accuracy)
     low, high = _quantiles(cdf, size, level)

@@ -18,7 +18,7 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from anchorcrc_core.methods.distribution import Distribution, add
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy, Rate
-from anchorcrc_core.methods.strata.finite_population import Stratum, cases_in
+from anchorcrc_core.methods.strata.finite_population import Stratum, posterior_total
 
 _BINS = 2048
 
@@ -40,7 +40,7 @@ def _judged(size: int, rate: Rate, *, rightly: bool) -> Distribution:
         return _binomial(size, rate if rightly else 1 - rate)
     right, total = rate
     seen = right if rightly else total - right
-    with_seen = cases_in([Stratum(seen, total - seen, size)])
+    with_seen = posterior_total([Stratum(seen, total - seen, size)])
     return replace(with_seen, start=with_seen.start - seen)
 
 

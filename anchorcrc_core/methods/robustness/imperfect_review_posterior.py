@@ -15,8 +15,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy, Rate
+from anchorcrc_core.methods.strata.estimands import Strata
 from anchorcrc_core.methods.strata.finite_population import Stratum
-from anchorcrc_core.methods.strata.stratified import Strata
 from anchorcrc_core.model.counts import FloatArray
 
 # A Korobov lattice in the unit cube; the multiplier minimises its P2 error in four dimensions.

@@ -108,7 +108,7 @@ def _binned(stratum: Stratum, low: int, high: int, step: int) -> Distribution:
     return binned.with_mean(cases + stratum.expected_unreviewed_cases)
 
 
-def cases_in(strata: Sequence[Stratum]) -> Distribution:
+def posterior_total(strata: Sequence[Stratum]) -> Distribution:
     """The cases in these strata together: exact up to 100,000 records, and binned above that."""
     windows = [stratum.window() for stratum in strata]
     step = 1
@@ -126,6 +126,6 @@ def cases_in(strata: Sequence[Stratum]) -> Distribution:
 def finite_population_limits(t: Tables, level: float) -> Limits:
     """Each table's interval. Tables that repeat, as simulated ones do, are worked out once."""
     pairs = list(zip(signalled_strata(t), unsignalled_strata(t), strict=True))
-    found = {pair: cases_in(pair).limits(level) for pair in set(pairs)}
+    found = {pair: posterior_total(pair).limits(level) for pair in set(pairs)}
     limits = np.clip(np.array([found[pair] for pair in pairs]).T, *t.possible_range)
     return Limits(*np.where(lacks_unsignalled_reviews(t), np.nan, limits))

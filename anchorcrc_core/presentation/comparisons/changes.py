@@ -18,16 +18,13 @@ def direction(change: Quantity | None) -> int:
 
 def in_time_order(result: Result) -> list[tuple[float, str, Result]]:
     places = sorted(result.data.timeline.places)
-    return [(x, *member) for x, member in zip(places, result.members.items(), strict=True)]
+    return [(x, *member) for x, member in zip(places, result.table_results.items(), strict=True)]
 
 
 def featured(result: Result) -> tuple[str, Result]:
     """The result whose count leads, and when it applies. Of periods, that is the latest."""
-    if result.data.by != "period":
-        return "", result
-    periods = in_time_order(result)
-    _, label, latest = ([each for each in periods if each[2].headline] or periods)[-1]
-    return f" in {shortened(label, 30)}", latest
+    label, leading = result.featured
+    return "" if label is None else f" in {shortened(label, 30)}", leading
 
 
 def trend_unit(result: Result) -> str:
@@ -93,7 +90,7 @@ def accuracy_sentence(result: Result, labels: Labels) -> str:
 def range_sentence(result: Result) -> str:
     shares = sorted(
         (each.prevalence.estimate, shortened(label, 30))
-        for label, each in result.members.items()
+        for label, each in result.table_results.items()
         if each.prevalence
     )
     if len(shares) < 2:

@@ -46,8 +46,11 @@ def _over_time(result: Result, title: str, shares: Sequence[tuple[str, Share, st
 
 
 def trend(study: Study) -> Section | None:
-    result, labels = study.result, study.labels
-    if result.data.by != "period" or sum(bool(p.headline) for p in result.members.values()) < 2:
+    result, labels = study.analysis, study.labels
+    if (
+        result.data.by != "period"
+        or sum(bool(p.headline) for p in result.table_results.values()) < 2
+    ):
         return None
     cases = f"Estimated {shortened(labels.outcome, LABEL_LIMIT)}, with {interval_heading(result)}"
     shares: list[tuple[str, Share, str, str]] = [
@@ -78,10 +81,10 @@ def trend(study: Study) -> Section | None:
 
 
 def reporting(study: Study) -> Section | None:
-    result, labels = study.result, study.labels
+    result, labels = study.analysis, study.labels
     if (
         result.data.by != "period"
-        or sum(bool(p.breakdown.ppv) for p in result.members.values()) < 2
+        or sum(bool(p.breakdown.ppv) for p in result.table_results.values()) < 2
     ):
         return None
     caught = f"{capitalised(shortened(labels.outcome, LABEL_LIMIT))} caught (completeness)"
@@ -123,7 +126,7 @@ def _prevalences(result: Result) -> Forest | None:
             style="",
             written=f"{numbers.percent(share.estimate)} ({numbers.percent_span(share)})",
         )
-        for label, each in result.members.items()
+        for label, each in result.table_results.items()
         if (share := each.prevalence)
     ]
     if not rows or result.data.by == "period":  # Periods have their chart over time.
@@ -135,7 +138,7 @@ def _prevalences(result: Result) -> Forest | None:
 
 
 def members(study: Study) -> Section | None:
-    if not (result := study.result).members:
+    if not (result := study.analysis).table_results:
         return None
     kind = result.data.by
     return Section(
@@ -156,7 +159,7 @@ def members(study: Study) -> Section | None:
 
 
 def comparisons(study: Study) -> Section | None:
-    if not (result := study.result).comparisons:
+    if not (result := study.analysis).comparisons:
         return None
     return Section(
         "comparisons",
@@ -171,8 +174,8 @@ def comparisons(study: Study) -> Section | None:
 
 
 def accuracy(study: Study) -> Section | None:
-    result = study.result
-    if not any(each.breakdown.ppv for each in result.members.values()):
+    result = study.analysis
+    if not any(each.breakdown.ppv for each in result.table_results.values()):
         return None
     return Section(
         "accuracy",

@@ -21,7 +21,7 @@ from anchorcrc_core.presentation.result.sentences import interval_heading, worde
 
 
 def _with_total(result: Result, name: str) -> list[tuple[str, Result]]:
-    return [*result.members.items(), *[(name, result)] * (result.data.by == "group")]
+    return [*result.table_results.items(), *[(name, result)] * (result.data.by == "group")]
 
 
 def members_table(result: Result) -> Table:
@@ -72,7 +72,7 @@ def warnings_table(result: Result, labels: Labels) -> Table | None:
     """The warnings that ‡ points to, if there are any."""
     rows = [
         [label, notice.message]
-        for label, member in result.members.items()
+        for label, member in result.table_results.items()
         for notice in worded(member.warnings, labels)
         if not notice.is_information
     ]
@@ -169,7 +169,7 @@ def accuracy_table(result: Result) -> Table:
         [result.data.by.capitalize(), *_ACCURACY.values()],
         [
             [label, *(cell(getattr(each.breakdown_to_show, name)) for name in _ACCURACY)]
-            for label, each in result.members.items()
+            for label, each in result.table_results.items()
         ],
         numeric=range(1, 5),
         note=f"Each with its {interval_heading(result)}, for the people counted here. A PPV from one "
@@ -185,7 +185,7 @@ def accuracy_frame(result: Result) -> pd.DataFrame:
             for name in _ACCURACY
             for k, v in _columns(name, getattr(each.breakdown_to_show, name)).items()
         }
-        for label, each in result.members.items()
+        for label, each in result.table_results.items()
     )
 
 

@@ -79,7 +79,7 @@ def estimate_table(result: Result) -> Table:
 
 def results_frame(result: Result) -> pd.DataFrame:
     """The unrounded estimates: of each estimator, or else of each group or period."""
-    return members_frame(result) if result.members else result.to_frame()
+    return members_frame(result) if result.table_results else result.to_frame()
 
 
 def figures_table(result: Result, labels: Labels) -> Table:

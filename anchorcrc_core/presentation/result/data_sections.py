@@ -22,7 +22,7 @@ def _flow(data: StudyCounts, labels: Labels) -> Flow:
         names = f"signalled by {stream}", "not signalled"
         rows.append([node(side.size, name, 0) for side, name in zip(sides, names, strict=True)])
     parts = sides or [merged(data.tiers, "all")]
-    rows.append([node(p.reviewed + p.not_found, "sampled", i) for i, p in enumerate(parts)])
+    rows.append([node(p.drawn, "sampled", i) for i, p in enumerate(parts)])
     results = []
     for i, part in enumerate(parts):
         results += [node(part.cases, outcome, i, palette.ESTIMATOR["ml"])]
@@ -32,7 +32,7 @@ def _flow(data: StudyCounts, labels: Labels) -> Flow:
 
 
 def flow(study: Study) -> Section:
-    (when, result), labels = changes.featured(study.result), study.labels
+    (when, result), labels = changes.featured(study.analysis), study.labels
     data = result.data
     lost = f"; we could not find {data.not_found:,} of the sampled charts" * bool(data.not_found)
     return Section(
@@ -59,8 +59,8 @@ def _every_count(data: StudyCounts) -> Table:
 
 
 def counts(study: Study) -> Section:
-    data = study.result.data
-    cells = None if data.by or data.not_found else data.tables[0].paper_cells
+    data = study.analysis.data
+    cells = None if data.not_found else data.cells_alone
     return Section(
         "counts",
         "Counts",
@@ -74,7 +74,7 @@ def counts(study: Study) -> Section:
 
 
 def captures(study: Study) -> Section | None:
-    if not (study.result.parameters and (cells := study.result.counts)):
+    if not (study.analysis.parameters and (cells := study.analysis.counts)):
         return None
     return Section(
         "captures",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from anchorcrc_core.analysis.from_records import record_warnings
 from anchorcrc_core.analysis.notices.comparison_notices import named
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.labels import Labels
@@ -21,14 +20,14 @@ _SHIFTED = "shifted to keep only the priors' largest pull in each direction"
 
 def provenance(result: Result) -> str:
     """The seed is named for what it is, lest it pass for that of the sample."""
-    if not any(each.parameters for each in (result, *result.members.values())):
+    if not any(each.parameters for each in (result, *result.table_results.values())):
         return f"anchorcrc {__version__}"
     seed = "not recorded" if result.settings.seed is None else result.settings.seed
     return f"anchorcrc {__version__} (posterior draws: seed {seed})"
 
 
 def _codes(result: Result) -> set[str]:
-    return {n.code for each in (result, *result.members.values()) for n in each.warnings}
+    return {n.code for each in (result, *result.table_results.values()) for n in each.warnings}
 
 
 def _registry(result: Result, labels: Labels) -> str:
@@ -113,7 +112,7 @@ def _why_switched(result: Result) -> str:
 def _interval(result: Result) -> Iterator[str]:
     settings, level = result.settings, numbers.level(result.settings.confidence_level)
     if result.headline is None:
-        if not result.members:
+        if not result.table_results:
             yield "The sample was too sparse to give an estimate."
     elif result.data.is_census:
         yield "Every record was reviewed, so the count has no sampling error."
@@ -121,7 +120,7 @@ def _interval(result: Result) -> Iterator[str]:
         yield f"The {level} interval is {robustness_text.GUARANTEED_METHOD}."
     elif result.headline.interval == "finite_population":
         yield f"The {level} interval is {_finite_population(result)}."
-        if result.members:
+        if result.table_results:
             yield "The groups' distributions were convolved and centred on the summed estimate."
         elif len(result.tiers) > 2:
             yield f"Their sum was {_SHIFTED}."
@@ -141,7 +140,7 @@ def _interval(result: Result) -> Iterator[str]:
 
 def _members(result: Result) -> Iterator[str]:
     kind, level = result.data.by, numbers.level(result.settings.confidence_level)
-    tables = {label: each for label, each in result.members.items() if each.headline}
+    tables = {label: each for label, each in result.table_results.items() if each.headline}
     estimated = [
         t.headline.interval for t in tables.values() if t.headline and not t.data.is_census
     ]
@@ -160,7 +159,9 @@ def _members(result: Result) -> Iterator[str]:
     }
     for interval, count in uses.items():
         if count:
-            some = f"each {kind}" if count == len(result.members) else f"{count} of the {kind}s"
+            some = (
+                f"each {kind}" if count == len(result.table_results) else f"{count} of the {kind}s"
+            )
             yield f"The {level} interval for {some} is {interval}."
     if not result.data.is_census and (full := [k for k, t in tables.items() if t.data.is_census]):
         yield f"Every record was reviewed in {named(result, full)}."
@@ -193,7 +194,7 @@ def _accuracy(result: Result) -> Iterator[str]:
 
 def _cautions(result: Result, labels: Labels) -> Iterator[str]:
     stated = _STATED_IN_FULL | ({"non_response"} if result.data.not_found else set())
-    of_records = record_warnings(result)
+    of_records = result.data.imported.warnings if result.data.imported else ()
     notices = [
         notice
         for notice in result.warnings

@@ -60,8 +60,8 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
 
 
 def answer(study: Study) -> Section:
-    (_, result), labels = changes.featured(study.result), study.labels
-    block = answer_block(study.result, labels)
+    (_, result), labels = changes.featured(study.analysis), study.labels
+    block = answer_block(study.analysis, labels)
     chart = result_charts.correction if result.corrected else result_charts.story
     return Section(
         "answer",
@@ -74,7 +74,7 @@ def answer(study: Study) -> Section:
 
 
 def warnings(study: Study) -> Section | None:
-    if not (notices := sentences.worded(study.result.warnings, study.labels)):
+    if not (notices := sentences.worded(study.analysis.warnings, study.labels)):
         return None
     places = Place.TERMINAL | Place.MAIN
     return Section(
@@ -97,7 +97,7 @@ def _against_the_sample(result: Result, labels: Labels) -> str:
 
 
 def estimators(study: Study) -> Section | None:
-    result, labels = study.result, study.labels
+    result, labels = study.analysis, study.labels
     if not result.parameters:
         return None
     return Section(
@@ -113,7 +113,7 @@ def estimators(study: Study) -> Section | None:
 
 
 def signals(study: Study) -> Section | None:
-    (when, result), labels = changes.featured(study.result), study.labels
+    (when, result), labels = changes.featured(study.analysis), study.labels
     parts, finding = result.breakdown_to_show, ""
     if not parts.false_signals:
         return None
@@ -140,7 +140,7 @@ def signals(study: Study) -> Section | None:
 
 
 def model(study: Study) -> Section | None:
-    if not study.result.parameters:
+    if not study.analysis.parameters:
         return None
     return Section(
         "model",
@@ -148,13 +148,13 @@ def model(study: Study) -> Section | None:
         "The fitted model",
         "",
         Place.FOLDED,
-        lambda: [analysis_tables.parameter_table(study.result)],
+        lambda: [analysis_tables.parameter_table(study.analysis)],
         assumes_faultless_review=True,
     )
 
 
 def posterior(study: Study) -> Section | None:
-    result = study.result
+    result = study.analysis
     if (cases := result.headline) is None or result.data.is_census:
         return None
     return Section(
@@ -176,7 +176,7 @@ def assumptions(study: Study) -> Section:
         "What the estimate assumes",
         "",
         Place.MAIN,
-        lambda: [Bullets(sentences.assumptions(study.result, study.labels))],
+        lambda: [Bullets(sentences.assumptions(study.analysis, study.labels))],
     )
 
 
@@ -189,8 +189,8 @@ def methods(study: Study) -> Section:
         Place.FOLDED | Place.APPENDIX,
         lambda: [
             Text(
-                methods_text.methods_paragraph(study.result, study.labels),
-                brief=methods_text.methods_in_brief(study.result, study.labels),
+                methods_text.methods_paragraph(study.analysis, study.labels),
+                brief=methods_text.methods_in_brief(study.analysis, study.labels),
             )
         ],
     )
@@ -203,5 +203,5 @@ def code(study: Study) -> Section:
         "Reproduce it in Python",
         "",
         Place.REPORT,
-        lambda: [Text(reproducing_code(study.result), "code")],
+        lambda: [Text(reproducing_code(study.analysis), "code")],
     )

@@ -14,7 +14,7 @@ _SHARED_OUT = {True: "shared out by the results so far", False: "shared out in p
 
 def _size(result: Result) -> str:
     data = result.data
-    size = f"{data.reviewed + data.not_found:,}"
+    size = f"{data.drawn:,}"
     # Saved format 1 kept this warning, but not how many were drawn.
     unrecorded = not data.not_found and any(n.code == "non_response" for n in result.warnings)
     return f"more than {size}" if unrecorded else size
@@ -53,7 +53,7 @@ def _analysed_as(result: Result) -> str:
     data = result.data
     doubted = any(
         notice.code == "not_simple_random_sample"
-        for each in (result, *result.members.values())
+        for each in (result, *result.table_results.values())
         for notice in each.warnings
     )
     within = f" within each {data.by}" if data.by else ""
@@ -84,7 +84,7 @@ def _rounds(result: Result) -> str:
     history, detail = data.history, ""
     if data.is_as_drawn:
         detail = f", of {joined([_round(each, is_first=not i) for i, each in enumerate(history)])}"
-    elif sum(data.rounds) == data.reviewed + data.not_found:  # Not one group's, or edited counts.
+    elif sum(data.rounds) == data.drawn:  # Not one group's, or edited counts.
         detail = f" ({joined([f'{size:,}' for size in data.rounds])} records)"
     return (
         f"It was drawn in {len(history)} rounds{detail}, each from the records not yet drawn, and "

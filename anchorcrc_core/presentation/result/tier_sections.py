@@ -13,7 +13,7 @@ from anchorcrc_core.study import Study
 
 
 def _tables(result: Result) -> dict[str, Result]:
-    return {k: v for k, v in (result.members or {"": result}).items() if v.tiers}
+    return {k: v for k, v in (result.table_results or {"": result}).items() if v.tiers}
 
 
 def _table(result: Result, labels: Labels) -> Table:
@@ -48,7 +48,7 @@ def _table(result: Result, labels: Labels) -> Table:
             ["", *line("★ All tiers", data.population, data.reviewed, result.headline, doubt)]
         )
         styles.append("strong")
-        if (se := result.stratification.standard_error) is not None:
+        if (se := result.row("ml", "finite_population").se) is not None:
             note += f" The design-based standard error is {numbers.decimal(se)}."
     share = f"Share that are {shortened(labels.outcome, 24)}"
     header = ["Tier", "Size", "Reviewed", share, "Estimate", interval_heading(result)]
@@ -76,7 +76,7 @@ def _frame(result: Result) -> pd.DataFrame:
 
 
 def tiers(study: Study) -> Section | None:
-    result = study.result
+    result = study.analysis
     if not (result.data.has_tiers and _tables(result)):
         return None
     own, of_members = Place.PAGE | Place.STAGE | Place.MAIN, Place.FOLDED | Place.APPENDIX
@@ -85,7 +85,7 @@ def tiers(study: Study) -> Section | None:
         "Tiers",
         "Estimates by tier",
         _finding(result),
-        Place.TERMINAL | (of_members if result.members else own),
+        Place.TERMINAL | (of_members if result.table_results else own),
         lambda: [_table(result, study.labels)],
         lambda: _frame(result),
         assumes_faultless_review=True,

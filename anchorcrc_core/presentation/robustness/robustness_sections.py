@@ -22,8 +22,8 @@ Columns = dict[str, Callable[[Result], Quantity | None]]
 
 
 def _named(result: Result) -> Sequence[tuple[str, Result]]:
-    whole = [("Total" if result.members else "", result)] if result.headline else []
-    return [*result.members.items(), *whole]
+    whole = [("Total" if result.table_results else "", result)] if result.headline else []
+    return [*result.table_results.items(), *whole]
 
 
 def _table(result: Result, columns: Columns) -> Table:
@@ -37,7 +37,7 @@ def _table(result: Result, columns: Columns) -> Table:
         [result.data.by.capitalize(), *columns],
         [[label, *(cell(read(each)) for read in columns.values())] for label, each in named],
         range(1, len(columns) + 1),
-        ["strong" * (each is result and bool(result.members)) for _, each in named],
+        ["strong" * (each is result and bool(result.table_results)) for _, each in named],
         f"With {numbers.level(result.settings.confidence_level)} intervals.",
     )
     return table.without("")
@@ -78,7 +78,7 @@ def _section(
 
 
 def not_found(study: Study) -> Section | None:
-    result, labels = study.result, study.labels
+    result, labels = study.analysis, study.labels
     if not any(each.not_found for _, each in _named(result)):
         return None
     chart = None
@@ -99,7 +99,7 @@ def not_found(study: Study) -> Section | None:
 
 
 def review_errors(study: Study) -> Section | None:
-    result, labels, accuracy = study.result, study.labels, study.result.settings.accuracy
+    result, labels, accuracy = study.analysis, study.labels, study.analysis.settings.accuracy
     if not (accuracy and words.is_corrected(result)):
         return None
     chart, note = None, words.review_note(None, None)
@@ -119,7 +119,7 @@ def _finite_population(result: Result) -> Quantity | None:
 
 
 def guarantee(study: Study) -> Section | None:
-    result, labels = study.result, study.labels
+    result, labels = study.analysis, study.labels
     if result.settings.headline != "guaranteed" or not any(r.headline for _, r in _named(result)):
         return None
     chart, finding = None, ""

@@ -122,7 +122,7 @@ def guarantee_finding(result: Result, cases: Headline, labels: Labels, *, applie
 
 
 def _tables(result: Result) -> tuple[Result, ...]:
-    return result, *result.members.values()
+    return result, *result.table_results.values()
 
 
 def is_corrected(result: Result) -> bool:

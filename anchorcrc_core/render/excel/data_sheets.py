@@ -35,7 +35,7 @@ def _frame_rows(frame: pd.DataFrame) -> Rows:
 
 
 def _summary(study: Study) -> Rows:
-    result, labels = study.result, study.labels
+    result, labels = study.analysis, study.labels
     parts, outcome = result.breakdown_to_show, sentences.capitalised(labels.outcome)
     figures: list[tuple[str, Quantity | None]] = [
         (f"Estimated {labels.outcome}", result.headline),
@@ -63,14 +63,14 @@ def _summary(study: Study) -> Rows:
 
 
 def _estimates(study: Study) -> Rows:
-    frame = results_frame(study.result)
+    frame = results_frame(study.analysis)
     # The groups' later columns are on their section's own sheet.
-    return _frame_rows(frame.loc[:, :"warnings"] if study.result.data.by == "group" else frame)
+    return _frame_rows(frame.loc[:, :"warnings"] if study.analysis.data.by == "group" else frame)
 
 
 def _six_counts(study: Study) -> Rows:
     """Declared tiers are not pooled into them, since the paper's estimators would then mislead."""
-    cells, tables = study.result.counts, study.result.data.tables
+    cells, tables = study.analysis.counts, study.analysis.data.tables
     if cells is None or not all(table.paper_cells for table in tables):
         return []
     counts = ([cell, CELL_MEANINGS[cell], n] for cell, n in cells.to_dict().items())
@@ -78,7 +78,7 @@ def _six_counts(study: Study) -> Rows:
 
 
 def _all_counts(study: Study) -> Rows:
-    data, fields = study.result.data, (*TIER_COUNTS, "signalled")
+    data, fields = study.analysis.data, (*TIER_COUNTS, "signalled")
     rows = [[data.by, "tier", *fields]] + [
         [label, tier.name, *(getattr(tier, field) for field in fields)]
         for label, table in data.items()
@@ -88,7 +88,7 @@ def _all_counts(study: Study) -> Rows:
 
 
 def _methods(study: Study) -> Rows:
-    result, labels = study.result, study.labels
+    result, labels = study.analysis, study.labels
     settings = asdict(result.settings)
     first = [[name, settings.pop(name)] for name in _FIRST_SETTINGS]
     return [
@@ -109,7 +109,7 @@ def _methods(study: Study) -> Rows:
 def data_sheets(study: Study) -> dict[str, Rows]:
     designs = plans.named(study.plan, study.pinned)
     sheets = {
-        "Summary": [] if study.result.data.by == "period" else _summary(study),  # No total.
+        "Summary": [] if study.analysis.data.by == "period" else _summary(study),  # No total.
         "Estimates": _estimates(study),
         "Counts": _six_counts(study),
         "Designs": _frame_rows(plans.plans_frame(designs)) if designs else [],

@@ -42,7 +42,7 @@ def today() -> str:
 
 
 def credit(study: Study) -> str:
-    return f"Method: {CITATION}. Made with {provenance(study.result)}."
+    return f"Method: {CITATION}. Made with {provenance(study.analysis)}."
 
 
 def describe_file(properties: Any, study: Study) -> None:

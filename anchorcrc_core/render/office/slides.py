@@ -121,7 +121,7 @@ def _add_cover(deck: Any, study: Study) -> None:
 
 
 def _footer(study: Study) -> str:
-    results = study.result, *study.result.members.values()
+    results = study.analysis, *study.analysis.table_results.values()
     has_warnings = any(not notice.is_information for each in results for notice in each.warnings)
     items = [fitting.clipped(study.labels.study, 45), contents.today()]
     return "  ·  ".join(items + ["Read with the warnings"] * has_warnings)

@@ -8,7 +8,8 @@ from anchorcrc_core.files.cells.sheet import Sheet
 from anchorcrc_core.files.records.id_list import IdList, read_id_list
 from anchorcrc_core.files.records.roles import Roles, guess_roles, require_columns
 from anchorcrc_core.files.records.tiering import Tiering, typed_cuts
-from anchorcrc_core.model.draw_record import Columns, Draw, is_draw_record, last_round, read_draw
+from anchorcrc_core.model.draw_record import Draw, is_draw_record, last_round, read_draw
+from anchorcrc_core.model.imports import Columns
 from pages.common import meanings, uploads, widgets
 from pages.draft import state
 

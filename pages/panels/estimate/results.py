@@ -48,7 +48,7 @@ def show_answer(result: Result) -> None:
 
 
 def _choose_reference(result: Result) -> None:
-    labels, key = list(result.members), f"reference_{state.study_id()}_{result.reference}"
+    labels, key = list(result.table_results), f"reference_{state.study_id()}_{result.reference}"
     st.selectbox(
         "Compare with",
         labels,
@@ -82,12 +82,12 @@ def _one_member(result: Result) -> None:
     kind = result.data.by
     st.header(f"One {kind} in full")
     label = st.selectbox(
-        f"Show one {kind}", list(result.members), None, placeholder="Choose…", width=260
+        f"Show one {kind}", list(result.table_results), None, placeholder="Choose…", width=260
     )
     if label is not None:
         with st.container(border=True):
-            show_answer(result.members[label])
-            _sections(result.members[label], f"one-{kind}-")
+            show_answer(result.table_results[label])
+            _sections(result.table_results[label], f"one-{kind}-")
 
 
 def _records(result: Result) -> None:
@@ -105,7 +105,7 @@ def _records(result: Result) -> None:
 
 def show_details(result: Result) -> None:
     _sections(result)
-    if result.members:
+    if result.table_results:
         _one_member(result)
     _records(result)
     widgets.chart_format()

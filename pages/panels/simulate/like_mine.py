@@ -7,7 +7,7 @@ import streamlit as st
 from anchorcrc_core import InputError, Labels, Scenario
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
 from anchorcrc_core.model.checks import quoted
-from anchorcrc_core.model.notice import Notice, RecordNotice
+from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.simulation.plug_in_population import census_like
 from pages.common import widgets
@@ -40,9 +40,9 @@ def take() -> Copy:
     whole = result = state.result()
     warnings, what = whole.warnings, "your counts"
     if whole.data.by == "period":
-        result = whole.members[label := whole.data.ordered_labels[-1]]
+        result = whole.table_results[label := whole.data.ordered_labels[-1]]
         warnings = (
-            *(each for each in warnings if isinstance(each, RecordNotice)),
+            *(whole.data.imported.warnings if whole.data.imported else ()),
             *result.warnings,
         )
         what = f"your last period, {quoted(label)}, since periods have no total"

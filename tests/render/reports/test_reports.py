@@ -52,7 +52,9 @@ def test_every_report_keeps_text_and_warnings_and_recomputes_nothing(result, suf
     data = build_report(Study(result, labels, PLAN, [PLAN]), suffix)
     text = text_of(data, suffix)
     assert plain_text(HOSTILE) in text
-    own = [n for each in result.members.values() for n in each.warnings if not n.is_information]
+    own = [
+        n for each in result.table_results.values() for n in each.warnings if not n.is_information
+    ]
     assert all(notice.message in text for notice in worded([*result.warnings, *own], labels))
     assert not {"nan", "NaN", "None", "inf"} & set(text.split())
     if suffix == ".html":

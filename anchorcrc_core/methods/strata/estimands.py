@@ -1,0 +1,109 @@
+"""What is reported, as weights over cells: a total, a difference or a trend.
+
+Cells that lie in one table, or in one registry, are first summed as a :class:`CellSum`. An estimand
+weights one or more such sums, which must come from separate samples.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from anchorcrc_core.methods.distribution import Distribution
+from anchorcrc_core.methods.paper.estimators import stratum_total, total_variance
+from anchorcrc_core.methods.strata.comparison import weighted_sum_limits
+from anchorcrc_core.methods.strata.finite_population import Stratum, posterior_total
+from anchorcrc_core.model.counts import FloatArray
+
+Strata = Sequence[Stratum]
+
+
+def _margins(strata: Strata) -> tuple[FloatArray, FloatArray, FloatArray]:
+    cases, non_cases, unreviewed, _ = np.array(strata, dtype=float).reshape(-1, 4).T
+    return cases + non_cases + unreviewed, cases + non_cases, cases
+
+
+@dataclass(frozen=True, eq=False)
+class CellSum:
+    """The true cases in some strata.
+
+    Parameters
+    ----------
+    strata : sequence of Stratum
+    over_groups : bool
+        Whether they come from several groups, and not from one table.
+    """
+
+    strata: Strata
+    over_groups: bool = False
+
+    @cached_property
+    def estimates(self) -> FloatArray:
+        """Each stratum's Nh xh/nh."""
+        assumed = np.array([stratum.assumed_share for stratum in self.strata])
+        return stratum_total(*_margins(self.strata), assumed)
+
+    @property
+    def estimate(self) -> float:
+        return float(self.estimates.sum())
+
+    @property
+    def standard_error(self) -> float:
+        """Design-based. NaN if a stratum has records left and under two reviews."""
+        return float(np.sqrt(total_variance(*_margins(self.strata)).sum()))
+
+    @property
+    def possible_range(self) -> tuple[float, float]:
+        fewest = sum(stratum.cases for stratum in self.strata)
+        return fewest, fewest + sum(stratum.unreviewed for stratum in self.strata)
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        """The finite-population distribution.
+
+        Each stratum's prior pulls the mean away from the estimate, and many pulls would add up. So
+        a sum over groups keeps none, and from three strata on a table keeps only the largest upward
+        pull and the largest downward one.
+        """
+        together = posterior_total(self.strata)
+        if self.over_groups:
+            return together.with_mean(self.estimate)
+        if sum(stratum.size > 0 for stratum in self.strata) < 3:
+            return together
+        pulls = [s.cases + s.expected_unreviewed_cases for s in self.strata] - self.estimates
+        kept = pulls.max(initial=0) + pulls.min(initial=0)
+        return replace(together, start=together.start + float(kept - pulls.sum()))
+
+
+class Term(NamedTuple):
+    weight: float
+    cells: CellSum
+
+
+Estimand = Sequence[Term]
+
+
+def total(cells: CellSum) -> Estimand:
+    return [Term(1, cells)]
+
+
+def of_prevalences(weights: Sequence[float], tables: Sequence[CellSum]) -> Estimand:
+    """Σ weight × prevalence: with (1, −1) a difference, and with a slope's weights a trend."""
+    sizes = (sum(stratum.size for stratum in table.strata) for table in tables)
+    return [Term(w / size, table) for w, size, table in zip(weights, sizes, tables, strict=True)]
+
+
+def evaluate(estimand: Estimand, level: float) -> tuple[float, float, float]:
+    """The estimate, and the limits of its finite-population interval at this level.
+
+    A count's limits are whole cases within its possible range: a shift leaves fractions, and a limit
+    between two counts would shut the outer one out.
+    """
+    weights, sums = zip(*estimand, strict=True)
+    estimate = sum(weight * cells.estimate for weight, cells in estimand)
+    if weights == (1,):
+        limits = np.clip(np.rint(sums[0].distribution.limits(level)), *sums[0].possible_range)
+        return estimate, float(limits[0]), float(limits[1])
+    return estimate, *weighted_sum_limits([cells.distribution for cells in sums], weights, level)

@@ -1,0 +1,42 @@
+"""How record files were read. It names columns and codes, and holds no record."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from anchorcrc_core.model.checks import InputError, typed
+from anchorcrc_core.model.notice import Notice
+
+
+class Columns(NamedTuple):
+    """What each column of the registry's files held, and how tiers were formed from them."""
+
+    id: str | None = None
+    signals: tuple[str, ...] = ()
+    tier: str | None = None
+    cuts: tuple[float, ...] = ()
+    by_stream: bool = False
+    group: str | None = None  # In a draw: its strata are then named by `stratum_name`.
+    period: str | None = None
+    result: str | None = None
+    sampled: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {"signals": list(self.signals), "cuts": list(self.cuts)}
+
+    @classmethod
+    def from_dict(cls, given: Mapping[str, Any]) -> "Columns":
+        signals, cuts = (tuple(typed(given, key, list, tuple)) for key in ("signals", "cuts"))
+        numeric = all(isinstance(cut, int | float) and math.isfinite(cut) for cut in cuts)
+        if not numeric or not all(isinstance(name, str) for name in signals):
+            raise InputError("Its signals must be names, and its cuts numbers.")
+        roles = ("id", "tier", "group", "period", "result", "sampled")
+        names = {role: typed(given, role, str, type(None)) for role in roles}
+        return cls(signals=signals, cuts=cuts, by_stream=typed(given, "by_stream", bool), **names)
+
+
+class Import(NamedTuple):
+    """``warnings`` are those about the records, which their counts alone would not give again."""
+
+    columns: Columns | None = None
+    warnings: tuple[Notice, ...] = ()
