@@ -4,13 +4,12 @@ import streamlit as st
 
 from anchorcrc_core import InputError
 from pages.common import widgets
-from pages.draft import design_state, state
-from pages.panels.design import design_more, design_plan, sample_draw
+from pages.draft.study_draft import draft
+from pages.panels.design import design_controls, design_more, design_plan, sample_draw
 from pages.panels.robustness import review_accuracy
 from pages.shell.router import ensure_routed
 
 ensure_routed()
-design_state.initialise()
 
 STEPS = {
     "Plan": ("How many charts must we review?", design_plan.show),
@@ -18,8 +17,8 @@ STEPS = {
     "Review more": ("What would more reviews buy?", design_more.show),
 }
 
-state.set_defaults({"design_step": "Plan"})
-title, show = STEPS[st.session_state.design_step]
+design_controls.follow_the_study()
+title, show = STEPS[draft.guesses.step]
 with widgets.title_row(title):
     st.space("stretch")
     st.segmented_control(
@@ -27,7 +26,7 @@ with widgets.title_row(title):
         list(STEPS),
         required=True,
         label_visibility="collapsed",
-        **state.kept("design_step"),
+        **draft.guesses.widget("step"),
     )
 review_accuracy.say_if_adopted("Plans take every review as right.")
 try:

@@ -1,7 +1,6 @@
 """The landing page: six counts in, a case count out."""
 
 import time
-from collections.abc import Callable
 from contextlib import nullcontext
 
 import streamlit as st
@@ -9,7 +8,7 @@ import streamlit as st
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
 from pages.common import widgets
-from pages.draft import count_inputs, state
+from pages.draft.study_draft import draft
 from pages.panels.estimate import count_form, count_grid, record_import, results, saving
 from pages.shell import lifetimes
 from pages.shell.router import ensure_routed
@@ -24,7 +23,7 @@ with widgets.title_row("How many true cases?"):
 
 def analysis() -> tuple[Result | None, InputError | None]:
     try:
-        return state.result(), None
+        return draft.result(), None
     except InputError as error:
         return None, error
 
@@ -39,7 +38,7 @@ def let_the_answer_show(analysis_seconds: float) -> None:
 
 
 def show_counts() -> None:
-    in_grid = count_inputs.in_grid()
+    in_grid = draft.grid.on
     # The switch keeps its place, and so the keyboard's focus, whether there is one column or two.
     sides = st.columns([1] if in_grid else [5, 6], gap="medium")
     with sides[0]:
@@ -65,13 +64,11 @@ def show_counts() -> None:
         results.show_details(result)
 
 
-views: dict[str, Callable[[], None]] = {
-    count_form.TAB: show_counts,
-    "Load records": record_import.show,
-    "Export, save and open": lambda: saving.show(analysis()[0]),
-}
-tabs = st.tabs(list(views), key="estimate_tab", on_change="rerun")
-for tab, show in zip(tabs, views.values(), strict=True):
-    if tab.open:
-        with tab:
-            show()
+widgets.tabs(
+    "estimate_tab",
+    {
+        count_form.TAB: show_counts,
+        "Load records": record_import.show,
+        "Export, save and open": lambda: saving.show(analysis()[0]),
+    },
+)

@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.common import widgets
+from pages.common.session import value_of
 from pages.panels.guide import manual
 from pages.shell.router import ensure_routed
 
@@ -16,7 +17,7 @@ follow_links = st.components.v2.component(
 
 
 def go_to_followed() -> None:
-    st.query_params.topic = st.session_state.guide_links["followed"]
+    st.query_params.topic = value_of("guide_links")["followed"]
 
 
 topic = st.query_params.get("topic", manual.FIRST_TOPIC)

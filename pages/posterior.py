@@ -8,35 +8,32 @@ from anchorcrc_core.analysis import posterior_view
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.names import distribution_name
-from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import glossary, numbers
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result import analysis_tables, result_charts, sentences
 from anchorcrc_core.render.figures.charts import curves_figure
 from pages.common import widgets
-from pages.draft import state
+from pages.common.session import Fields, kept, remembered
+from pages.draft.study_draft import draft
 from pages.shell.router import ensure_routed
 
 ensure_routed()
-state.set_defaults({"posterior_scale": "Count", "posterior_overlay": True})
 
 
-def choose_member(result: Result) -> Result:
-    """The total, if there is one, or else the period or group that leads."""
-    estimable = [label for label, each in result.table_results.items() if each.headline]
-    if not estimable:
-        return result
-    leading = changes.featured(result)[1]
-    first = next(
-        (i for i, label in enumerate(estimable) if result.table_results[label] is leading), None
-    )
-    name = f"Show one {result.data.by}"
-    label = st.selectbox(name, estimable, first, placeholder="The total", width=300)
-    if label is None:
-        return result
-    # Members do not keep their draws.
-    inputs = result.table_results[label].data, result.table_results[label].settings
-    return state.remembered("member", inputs, lambda: analyze_counts(*inputs))
+class Controls(Fields):
+    scale: str = "Count"
+    overlay: bool = True
+
+
+controls = Controls("posterior_")
+
+
+def with_draws(table: Result) -> Result:
+    """Groups and periods do not keep the draws behind the paper's intervals."""
+    if table.draws is not None or not table.paper_interval:
+        return table
+    inputs = table.data, table.settings
+    return remembered("with_draws", inputs, lambda: analyze_counts(*inputs))
 
 
 def show_chance(result: Result, estimate: float) -> None:
@@ -46,19 +43,19 @@ def show_chance(result: Result, estimate: float) -> None:
         "The probability that the true count exceeds",
         value=int(suggestion),
         step=1,
-        **state.kept(f"exceeds_{int(suggestion)}"),
+        **kept(f"exceeds_{int(suggestion)}"),
     )
     chances = posterior_view.chances_above(result, count)
     fewest, most = result.data.possible_range
     headline = result.headline and result.headline.interval
     rows = [
         [
-            "★ " * (name == headline) + distribution_name(name),
+            f"★ {distribution_name(name)}" if name == headline else distribution_name(name),
             numbers.chance(chance, certain=not fewest <= count < most),
         ]
         for name, chance in chances.items()
     ]
-    styles = ["strong" * (name == headline) for name in chances]
+    styles = ["strong" if name == headline else "" for name in chances]
     widgets.table(Table(["Distribution", "Probability"], rows, (1,), styles))
 
 
@@ -66,7 +63,7 @@ def show_ingredients(result: Result) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.header("How true are the signals?")
-        if curves := result_charts.ppv_posterior(result, state.labels()):
+        if curves := result_charts.ppv_posterior(result, draft.labels()):
             widgets.chart(curves_figure(curves, 310), "ppv-posterior", "The posterior of the PPV")
         elif result.breakdown.ppv:
             st.info("Every signal was reviewed, so their PPV is known exactly.")
@@ -81,13 +78,12 @@ def show_ingredients(result: Result) -> None:
 
 
 def show(result: Result) -> None:
-    as_prevalence = st.session_state.posterior_scale == "Prevalence"
-    overlay = st.session_state.posterior_overlay
+    as_prevalence = controls.scale == "Prevalence"
     curves = result_charts.posterior(
-        result, state.labels(), as_prevalence=as_prevalence, overlay=overlay
+        result, draft.labels(), as_prevalence=as_prevalence, overlay=controls.overlay
     )
     if curves is None or result.headline is None:
-        widgets.text(sentences.answer(result, state.labels()), "lead")
+        widgets.text(sentences.answer(result, draft.labels()), "lead")
         widgets.notices(result.warnings)
         return
     if result.corrected:
@@ -100,12 +96,12 @@ def show(result: Result) -> None:
                 ["Count", "Prevalence"],
                 required=True,
                 label_visibility="collapsed",
-                **state.kept("posterior_scale"),
+                **controls.widget("scale"),
             )
             if result.paper_interval:
                 st.toggle(
                     "Overlay the finite-population distribution (anchorcrc's addition)",
-                    **state.kept("posterior_overlay"),
+                    **controls.widget("overlay"),
                 )
         widgets.chart(
             curves_figure(curves, 490, 16), "posterior", "The distribution of the true count"
@@ -134,4 +130,4 @@ def show(result: Result) -> None:
 with widgets.title_row("How likely is each count?"):
     widgets.source_badge()
 if current := widgets.result_or_pointer():
-    show(choose_member(current))
+    show(with_draws(widgets.choose_table(current, width=300)))

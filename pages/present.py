@@ -13,7 +13,8 @@ from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.render.figures.charts import chart_figure
 from pages.common import sharing, widgets
-from pages.draft import state
+from pages.common.session import Fields
+from pages.draft.study_draft import draft
 from pages.shell import window
 from pages.shell.router import ensure_routed
 
@@ -22,6 +23,13 @@ ensure_routed()
 PHONE_WIDTH = 640
 NOMINAL_HEIGHT = 440  # The charts stretch to whatever the window leaves.
 FOREST_ROWS = 11
+
+
+class Controls(Fields):
+    view: str = ""
+
+
+controls = Controls("present_")
 
 
 def text_size(width: int, height: int) -> int:
@@ -83,13 +91,13 @@ def view(section: Section) -> None:
 
 def show(study: Study) -> None:
     views = {section.name: section for section in sections(study, Place.STAGE)}
-    if st.session_state.get("present_view") not in views:
-        st.session_state.present_view = next(iter(views))
+    if controls.view not in views:
+        controls.view = next(iter(views))
     with st.container(key="stage", height=640, border=False, gap="xsmall"):
         title = study.labels.study
-        st.html(f'<h1 class="title clamp{" long" * (len(title) > 60)}">{escape(title)}</h1>')
+        st.html(f'<h1 class="title clamp{" long" if len(title) > 60 else ""}">{escape(title)}</h1>')
         with st.container(height="stretch", key="view", gap="xsmall"):
-            view(views[st.session_state.present_view])
+            view(views[controls.view])
         if doubts := [
             notice
             for notice in sentences.worded(study.analysis.warnings, study.labels)
@@ -103,7 +111,7 @@ def show(study: Study) -> None:
                 list(views),
                 required=True,
                 label_visibility="collapsed",
-                **state.kept("present_view"),
+                **controls.widget("view"),
             )
             st.space("stretch")
             widgets.source_badge()
@@ -114,10 +122,10 @@ def show(study: Study) -> None:
                 st.container(width=380, gap="xsmall"),
             ):
                 sharing.export_buttons(study)
-                sharing.save_and_link(study)
+                sharing.save_and_link("stage")
                 widgets.chart_format()
 
 
 screen = window.size()
-if result := widgets.result_or_pointer():
-    show(sharing.study_of(result))
+if widgets.result_or_pointer():
+    show(draft.study())

@@ -1,5 +1,7 @@
 """Three questions about trust, each with one chart and one sentence."""
 
+from functools import partial
+
 import streamlit as st
 
 from anchorcrc_core import InputError
@@ -13,7 +15,8 @@ from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.presentation.robustness import robustness_charts
 from anchorcrc_core.presentation.robustness import robustness_text as words
 from pages.common import section_view, widgets
-from pages.draft import state
+from pages.common.session import Fields, kept
+from pages.draft.study_draft import draft
 from pages.panels.robustness import review_accuracy
 from pages.shell.router import ensure_routed
 
@@ -23,20 +26,11 @@ CHART_HEIGHT = 370
 COLUMNS = [3, 7]
 
 
-def choose_table(study: Result) -> Result:
-    """The total, or one group or period. Without a total, the last one that has an estimate."""
-    labels = [label for label, each in study.table_results.items() if each.headline]
-    if not labels:
-        return study
-    label = st.selectbox(
-        f"Show one {study.data.by}",
-        labels,
-        None if study.headline else len(labels) - 1,
-        placeholder="The total",
-        label_visibility="collapsed",
-        width=240,
-    )
-    return study if label is None else study.table_results[label]
+class Threshold(Fields):
+    threshold: float | None = None
+
+
+typed = Threshold("trust_")
 
 
 def answer(finding: str, chart: Chart, name: str, note: str) -> None:
@@ -48,7 +42,7 @@ def answer(finding: str, chart: Chart, name: str, note: str) -> None:
 def supposed_charts() -> tuple[int, int]:
     st.markdown("The study records no chart as not found. Suppose that some were:")
     signalled, others = (
-        st.text_input(label, placeholder="0", **state.kept(f"trust_not_found_{place}"))
+        st.text_input(label, placeholder="0", **kept(f"trust_not_found_{place}"))
         for place, label in enumerate(("Not found, with a signal", "Not found, without a signal"))
     )
     st.caption("This changes nothing else. To record them in the study, enter them on Estimate.")
@@ -57,20 +51,16 @@ def supposed_charts() -> tuple[int, int]:
 
 
 def set_threshold() -> None:
-    typed = st.session_state.trust_threshold
-    state.update_settings(threshold=typed if typed and typed > 0 else None)
+    draft.settings.set(threshold=typed.threshold if (typed.threshold or 0) > 0 else None)
 
 
 def threshold_field(threshold: float | None) -> None:
-    typed = st.session_state.get("trust_threshold")
-    refused = threshold is None and typed is not None and typed <= 0
+    refused = threshold is None and typed.threshold is not None and typed.threshold <= 0
     if not refused:
-        st.session_state.trust_threshold = threshold
+        typed.threshold = threshold
+    label = "A count that would change a decision"
     widgets.number_field(
-        "A count that would change a decision",
-        "trust_threshold",
-        placeholder="Optional",
-        on_change=set_threshold,
+        label, placeholder="Optional", on_change=set_threshold, **typed.widget("threshold")
     )
     if refused:
         widgets.problem(InputError("That count must be above 0."))
@@ -85,7 +75,7 @@ def missing_charts(result: Result, main: Headline) -> None:
     if not (lost or can_suppose):
         reason = "Everyone was reviewed" if result.data.is_census else "None is recorded"
         st.info(f"No chart is missing. {reason}, so there is nothing here to vary.")
-        if result.table_results and not result.data.has_tiers:
+        if any(each.parameters for each in result.table_results.values()):
             st.caption("Choose one group above to suppose that some were not found.")
         return
     with controls:
@@ -101,18 +91,18 @@ def missing_charts(result: Result, main: Headline) -> None:
         if lost is None:
             st.info("Enter a number of charts, to see how far they could move the estimate.")
             return
-        labels = state.labels()
+        labels = draft.labels()
         answer(
             words.not_found_finding(result, lost, labels),
             robustness_charts.not_found_chart(result, main, lost, labels),
             "charts-not-found",
-            "These figures are uncorrected. " * bool(result.corrected) + words.NOT_FOUND_NOTE,
+            ("These figures are uncorrected. " if result.corrected else "") + words.NOT_FOUND_NOTE,
         )
 
 
 def review_errors(result: Result, main: Headline) -> None:
     controls, view = st.columns(COLUMNS, gap="large")
-    adopted, labels, shown = result.settings.accuracy, state.labels(), None
+    adopted, labels, shown = result.settings.accuracy, draft.labels(), None
     with controls:
         review_accuracy.controls(adopted)
     with view:
@@ -136,7 +126,7 @@ def review_errors(result: Result, main: Headline) -> None:
 
 
 def guarantee(result: Result, main: Headline) -> None:
-    cases, labels = robustness.guaranteed_count(result), state.labels()
+    cases, labels = robustness.guaranteed_count(result), draft.labels()
     doubt = robustness_notices.limits_of_the_guarantee(result)
     answer(
         words.guarantee_finding(result, cases, labels, applies=doubt is None),
@@ -148,7 +138,7 @@ def guarantee(result: Result, main: Headline) -> None:
     leads = result.settings.headline == "guaranteed"
     st.button(
         "Undo: choose the headline automatically" if leads else "Make this the headline interval",
-        on_click=state.update_settings,
+        on_click=draft.settings.set,
         kwargs={"headline": "auto" if leads else "guaranteed"},
     )
 
@@ -162,14 +152,11 @@ QUESTIONS = {
 
 def show(result: Result) -> None:
     if result.headline is None:
-        widgets.text(sentences.answer(result, state.labels()), "lead")
+        widgets.text(sentences.answer(result, draft.labels()), "lead")
         widgets.notices(result.warnings)
         return
-    tabs = st.tabs(list(QUESTIONS), key="trust_tab", on_change="rerun")
-    for tab, question in zip(tabs, QUESTIONS.values(), strict=True):
-        if tab.open:
-            with tab:
-                question(result, result.headline)
+    views = {name: partial(show, result, result.headline) for name, show in QUESTIONS.items()}
+    widgets.tabs("trust_tab", views)
 
 
 heading = widgets.title_row("How far can we trust it?")
@@ -177,5 +164,5 @@ with heading:
     widgets.source_badge()
 if current := widgets.result_or_pointer():
     with heading:
-        chosen = choose_table(current)
+        chosen = widgets.choose_table(current, label_visibility="collapsed", width=240)
     show(chosen)

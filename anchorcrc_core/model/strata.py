@@ -330,6 +330,20 @@ class StudyCounts(_Totals):
         """The registry as it last stood: the whole of it, or its last period."""
         return self.apart()[self.ordered_labels[-1]] if self.is_series else self
 
+    @property
+    def without_pending(self) -> "StudyCounts":
+        """Its tables alone, as they can be typed: charts yet to be read count as not sampled."""
+        tables = (
+            TierTable(
+                tuple(
+                    replace(t, not_sampled=t.not_sampled + t.pending, pending=0) if t.pending else t
+                    for t in table.tiers
+                )
+            )
+            for table in self.tables
+        )
+        return StudyCounts(self.by, self.labels, tuple(tables))
+
     def apart(self) -> dict[str, "StudyCounts"]:
         """Each table alone. It came in the study's rounds, which limit what holds for it."""
         alone = replace(self, by="", labels=("",), tables=self.tables[:1], imported=None)

@@ -19,7 +19,7 @@ from anchorcrc_core.files.records.people import coded_values
 from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.model.checks import quoted
 from pages.common import widgets
-from pages.draft import state
+from pages.common.session import IncompleteError, kept, remembered
 
 _ONE_BY_ONE = 12
 _NAMED = 8
@@ -41,11 +41,11 @@ def _columns(parts: Sequence[Part]) -> dict[str, _Column]:
 
 
 def _label(value: str, rows: int) -> str:
-    return f"{quoted(value) if value else 'Blank'} ({rows:,} row{'s' * (rows > 1)})"
+    return f"{quoted(value) if value else 'Blank'} ({rows:,} {'rows' if rows > 1 else 'row'})"
 
 
 def _commonest(counts: Counter[str]) -> str:
-    more = f", and {len(counts) - _NAMED:,} more" * (len(counts) > _NAMED)
+    more = f", and {len(counts) - _NAMED:,} more" if len(counts) > _NAMED else ""
     return ", ".join(_label(*each) for each in counts.most_common(_NAMED)) + more
 
 
@@ -58,7 +58,7 @@ def _choice(value: str, label: str, answers: Sequence[str], key: str) -> dict[st
         index=usual,
         placeholder="Choose",
         width=170,
-        **state.kept(f"{key}_{value!r}"),
+        **kept(f"{key}_{value!r}"),
     )
     return {} if answer is None else {value: ANSWERS[answer]}
 
@@ -80,7 +80,7 @@ def _ask(name: str, column: _Column, is_result: bool, key: str) -> ValueMap:
                 placeholder="Such as C78*, C79*" if answer == "yes" else "",
                 help="Separate them with commas. A final \\* stands for any ending.",
                 autocomplete="off",
-                **state.kept(f"{key}_rule_{answer}"),
+                **kept(f"{key}_rule_{answer}"),
             )
             chosen |= dict.fromkeys(filter(None, typed_values(typed)), ANSWERS[answer])
         if column.has_unknown:
@@ -100,7 +100,7 @@ def with_meanings(
 
     They are asked about the columns ``also`` too, whose usual meanings they want to change.
     """
-    columns = state.remembered(f"{slot}_values", list(parts), lambda: _columns(parts))
+    columns = remembered(f"{slot}_values", list(parts), lambda: _columns(parts))
     maps = {}
     for name, column in columns.items():
         if column.has_unknown or name in also:
@@ -112,6 +112,6 @@ def with_meanings(
     except UnknownValuesError as error:
         left = sum(map(Counter, error.values.values()), Counter[str]())
         count = sum(map(len, error.values.values()))
-        raise state.IncompleteError(
+        raise IncompleteError(
             f"{error.hint} Say what each value above means; {count:,} to go: {_commonest(left)}."
         ) from None

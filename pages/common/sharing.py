@@ -5,15 +5,14 @@ from functools import partial
 import streamlit as st
 
 from anchorcrc_core import InputError, Labels, Study
-from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.files.spreadsheet import MIME_TYPE
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
 from anchorcrc_core.render.reports import SUFFIXES, build_report, file_stem
-from anchorcrc_core.saved.link import to_query
+from anchorcrc_core.saved.link import from_query, to_query
 from anchorcrc_core.saved.study_file import to_json
 from pages.common import clipboard, widgets
-from pages.draft import design_state, state
-from pages.shell import router
+from pages.common.session import Fields
+from pages.draft.study_draft import draft, passing
 
 _PROMPTS = {
     "study": "Title of the study",
@@ -35,8 +34,32 @@ _REPORTS = {
 }
 
 
-def study_of(result: Result) -> Study:
-    return Study(result, state.labels(), design_state.chosen_plan(), design_state.pinned())
+class _Address(Fields):
+    page_path: str = ""
+    followed_link: dict[str, list[str]] | None = None
+
+    def home(self) -> str:
+        """Where the user's browser finds the first page, which a proxy may have moved."""
+        return (st.context.url or "").rstrip("/").removesuffix(f"/{self.page_path}") + "/"
+
+
+address = _Address()
+
+
+def follow_link() -> None:
+    query = {name: st.query_params.get_all(name) for name in st.query_params}
+    if not query or query == address.followed_link:
+        return
+    address.followed_link = query
+    try:
+        draft.open(from_query(query), "link")
+    except InputError as error:
+        draft.load(
+            None
+        )  # The example must not stand in for the numbers that someone meant to send.
+        passing.link_error = str(error)
+    else:
+        st.query_params.clear()  # Left in the address bar, it would go stale at the first edit.
 
 
 def name_inputs() -> None:
@@ -45,7 +68,7 @@ def name_inputs() -> None:
             prompt,
             placeholder=getattr(Labels, name),
             max_chars=MAX_LABEL_LENGTH,
-            **state.kept(f"label_{name}"),
+            **draft.words.widget(name),
         )
 
 
@@ -56,23 +79,34 @@ def export_buttons(study: Study) -> None:
         st.download_button(label, build, name, mime, icon=icon, on_click="ignore", width="stretch")
 
 
-def save_and_link(study: Study) -> None:
+def save_and_link(key: str) -> None:
+    try:
+        study = draft.study_to_save()
+    except InputError as error:
+        widgets.problem(InputError(f"It cannot be saved as it stands. {error}"))
+        return
+    if not study.counts:
+        left_out = " The example's counts are left out." if draft.example_title() else ""
+        st.caption(
+            f"There are no counts of yours yet, so this saves names, settings and plans.{left_out}"
+        )
     st.download_button(
         "Save the analysis",
         partial(to_json, study),
         f"{file_stem(study.labels.study)}.anchorcrc.json",
         "application/json",
         icon=":material/save:",
+        key=f"save_{key}",
         on_click="ignore",
         width="stretch",
     )
-    if st.button("Copy link", icon=":material/link:", width="stretch"):
+    if st.button("Copy link", icon=":material/link:", key=f"link_{key}", width="stretch"):
         try:
             query = to_query(study)
         except InputError as error:
             widgets.problem(error)
             return
-        clipboard.copy(f"{router.home_address()}?{query}", "link")
+        clipboard.copy(f"{address.home()}?{query}", "link")
         st.caption(
             "Anyone who sees the link can read the study's counts and names. It opens where "
             "anchorcrc runs at this address."

@@ -11,7 +11,7 @@ from anchorcrc_core.files.cells.sheet import Sheet, as_chosen
 from anchorcrc_core.files.formats import FORMATS, HIDDEN_ROWS, open_bytes
 from anchorcrc_core.files.formats.encodings import CODE_PAGES
 from pages.common import widgets
-from pages.draft import state
+from pages.common.session import IncompleteError, kept, remembered
 
 __all__ = ["FORMATS", "choose_files", "forget", "open_sheets", "open_upload"]
 
@@ -56,7 +56,7 @@ def _open(file: UploadedFile, slot: str, tab: str | None) -> Sheet:
     keys = [f"{choice}_{file.file_id}" for choice in ("encoding", "hidden", "tabs")]
     encoding, hidden = map(st.session_state.get, keys[:2])
     try:
-        return state.remembered(
+        return remembered(
             f"{slot}_{tab}",
             (file.file_id, encoding, hidden),
             lambda: open_bytes(file.getvalue(), file.name, (), tab, encoding, hidden),
@@ -76,13 +76,13 @@ def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[
         st.session_state.setdefault(key, list(first.tabs[:1]) if several else first.tabs[0])
         if several:
             hint = "Several sheets are linked by ID, as several files are."
-            tabs = st.multiselect("Sheets", first.tabs, help=hint, width=500, **state.kept(key))
+            tabs = st.multiselect("Sheets", first.tabs, help=hint, width=500, **kept(key))
         else:
-            tabs = [st.selectbox("Sheet", first.tabs, width=300, **state.kept(key))]
+            tabs = [st.selectbox("Sheet", first.tabs, width=300, **kept(key))]
         if not tabs:
-            raise state.IncompleteError("Choose a sheet.")
+            raise IncompleteError("Choose a sheet.")
         if tabs != list(first.tabs[:1]):
-            sheets = state.remembered(
+            sheets = remembered(
                 f"{slot}_chosen",
                 opened := [
                     first if tab == first.tabs[0] else _open(file, slot, tab) for tab in tabs
@@ -94,13 +94,13 @@ def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[
             zip(HIDDEN_ROWS, ("Yes, count them", "No, only the visible rows"), strict=True)
         )
         question = f"{hidden:,} rows are hidden or filtered out. Do they count?"
-        options = state.kept(f"hidden_{file.file_id}")
+        options = kept(f"hidden_{file.file_id}")
         if not st.radio(question, answers, None, answers.__getitem__, horizontal=True, **options):
-            raise state.IncompleteError("Say whether the hidden rows count.")
+            raise IncompleteError("Say whether the hidden rows count.")
     key = f"encoding_{file.file_id}"
     if st.session_state.get(key) or first.encoding_is_a_guess:
         prompt = "If accents look wrong, choose the encoding"
-        st.selectbox(prompt, ("utf-8", *CODE_PAGES), index=None, width=300, **state.kept(key))
+        st.selectbox(prompt, ("utf-8", *CODE_PAGES), index=None, width=300, **kept(key))
     return sheets
 
 

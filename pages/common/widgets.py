@@ -1,7 +1,7 @@
 """Widgets that several pages share. Those that show users' text show it literally."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import Any, Literal
 
@@ -16,7 +16,8 @@ from anchorcrc_core.presentation.elements.tables import Table, to_csv
 from anchorcrc_core.presentation.result.sentences import worded
 from anchorcrc_core.render.figures.style import Figure
 from anchorcrc_core.render.reports import file_stem
-from pages.draft import state
+from pages.common.session import IncompleteError
+from pages.draft.study_draft import draft, passing
 
 _BADGES: dict[str, tuple[str, Literal["orange", "blue"]]] = {
     "example": ("Example: the paper's CRISP study", "orange"),
@@ -45,30 +46,28 @@ def as_markdown(message: str) -> str:
 
 
 def problem(error: InputError) -> None:
-    if isinstance(error, state.IncompleteError):
+    if isinstance(error, IncompleteError):
         st.info(as_markdown(str(error)), icon=":material/edit:")
     else:
         st.error(as_markdown(str(error)), icon=":material/error:")
 
 
 def notices(warnings: Iterable[Notice]) -> None:
-    for notice in worded(warnings, state.labels()):
+    for notice in worded(warnings, draft.labels()):
         if notice.is_information:
             st.info(as_markdown(notice.message), icon=":material/info:")
         else:
             st.warning(as_markdown(notice.message), icon=":material/warning:")
 
 
-def number_field(label: str, key: str, step: float = 1.0, **options: Any) -> float | None:
+def number_field(label: str, step: float = 1.0, **options: Any) -> float | None:
     """It has no bounds of its own: Streamlit would refuse a value silently, and the core says why."""
-    value = st.number_input(label, value=None, step=step, format="%g", **state.kept(key), **options)
+    value = st.number_input(label, value=None, step=step, format="%g", **options)
     return None if value is None else float(value)
 
 
-def percent_slider(label: str, key: str, step: float, on_change: Callable[[], None]) -> None:
-    st.slider(
-        label, 0.0, 100.0, step=float(step), format="%.4g%%", on_change=on_change, **state.kept(key)
-    )
+def percent_slider(label: str, step: float, **options: Any) -> None:
+    st.slider(label, 0.0, 100.0, step=step, format="%.4g%%", **options)
 
 
 def text(words: str, style: str = "") -> None:
@@ -81,14 +80,14 @@ def table(content: Table) -> None:
 
 def download_name(what: str, of_study: bool = True) -> str:
     """A file that is not about the study on screen does not take its name."""
-    return f"{file_stem(state.labels().study if of_study else '')}-{what}"
+    return f"{file_stem(draft.labels().study if of_study else '')}-{what}"
 
 
 def chart(
     figure: Figure, name: str, alt: str, *, stretch: bool = False, of_study: bool = True
 ) -> None:
     filename = download_name(name, of_study)
-    saved = {"format": st.session_state.chart_format, "filename": filename, "scale": 2}
+    saved = {"format": draft.chart_format, "filename": filename, "scale": 2}
     config = {
         "displaylogo": False,
         "showSendToCloud": False,
@@ -105,7 +104,7 @@ def chart_format() -> None:
         ["png", "svg"],
         format_func=str.upper,
         horizontal=True,
-        **state.kept("chart_format"),
+        **draft.widget("chart_format"),
     )
 
 
@@ -124,11 +123,24 @@ def csv_button(
 
 
 def source_badge() -> None:
-    if st.session_state.link_error:
+    if passing.link_error:
         return
-    loaded = state.source()
+    loaded = draft.source()
     label, colour = _BADGES[loaded.origin if loaded else "typed"]
     st.badge(label, color=colour)
+
+
+def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
+    """Only the open tab is worked out."""
+    for tab, show in zip(
+        st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                try:
+                    show()
+                except InputError as error:
+                    problem(error)
 
 
 def title_row(title: str) -> DeltaGenerator:
@@ -138,10 +150,21 @@ def title_row(title: str) -> DeltaGenerator:
     return row
 
 
+def choose_table(result: Result, **options: Any) -> Result:
+    """The total, or one group or period. Without a total, the last that has an estimate comes first."""
+    if not (labels := list(result.estimated_tables)):
+        return result
+    first = None if result.headline else len(labels) - 1
+    label = st.selectbox(
+        f"Show one {result.table_name}", labels, first, placeholder="The total", **options
+    )
+    return result if label is None else result.table_results[label]
+
+
 def result_or_pointer() -> Result | None:
     """For pages without the form: the result, or why there is none."""
     try:
-        return state.result()
+        return draft.result()
     except InputError as error:
         problem(error)
         st.page_link("pages/estimate.py", label="Go to the form", icon=":material/arrow_back:")

@@ -1,73 +1,55 @@
-"""Which of a session's values make up the study, and how they turn into text and back."""
+"""The draft as text and back, so that it outlasts a reload. Records are never in it."""
 
-import importlib
 import json
-import pkgutil
 import zlib
-from collections.abc import Callable, Mapping
-from functools import cache
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
-from anchorcrc_core import InputError
+from anchorcrc_core import InputError, Study
+from anchorcrc_core.model.draw_record import Draw, read_draw
+from anchorcrc_core.saved.plans import plan_from_dict, plan_to_dict
+from anchorcrc_core.saved.study_file import study_from_dict, to_dict
 from anchorcrc_core.version import __version__
-
-Value = TypeVar("Value")
-
-_Codec = tuple[Callable[[Any], Any], Callable[[Any], Any]]
-_AS_IT_IS: _Codec = (lambda value: value, lambda value: value)
-_codecs: dict[str, _Codec] = {}
+from pages.draft.study_draft import Copy, Loaded, draft
 
 
-def keep(*keys: str) -> None:
-    """Keep these session-state keys, which hold plain JSON values, through a reload.
-
-    Call it at the top level of a module in pages/common or pages/panels. A key that ends in ``*``
-    stands for all that start so. Never keep a record, an ID, a button or an uploader.
-    """
-    _codecs.update(dict.fromkeys(keys, _AS_IT_IS))
+def _loaded(kept: list[Any]) -> Loaded | None:
+    counts = study_from_dict(kept[0]).counts
+    return Loaded(counts, kept[1]) if counts else None
 
 
-def keep_as(key: str, encode: Callable[[Value], Any], decode: Callable[[Any], Value]) -> None:
-    """As `keep`, for a value that ``encode`` turns into plain JSON. None passes by both functions."""
-    _codecs[key] = encode, decode
+# Every other field holds plain JSON.
+_CODECS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
+    ".loaded": (lambda loaded: [to_dict(Study(counts=loaded.data)), loaded.origin], _loaded),
+    ".rounds": (list, tuple),
+    ".draw": (Draw.to_dict, lambda kept: read_draw(dict(kept))),
+    ".plan": (plan_to_dict, plan_from_dict),
+    ".pinned": (
+        lambda plans: [*map(plan_to_dict, plans)],
+        lambda kept: (*map(plan_from_dict, kept),),
+    ),
+}
 
 
-@cache
-def _load_registrations() -> None:
-    """A study can hold the values of a page that nobody has opened since the server started."""
-    for package in map(importlib.import_module, ("pages.draft", "pages.panels")):
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            importlib.import_module(module.name)
-
-
-def _codec(key: str) -> _Codec | None:
-    _load_registrations()
-    starred = (name for name in _codecs if name[-1] == "*" and key.startswith(name[:-1]))
-    return _codecs.get(key) or _codecs.get(next(starred, ""))
+def _converted(values: Copy, way: int) -> Copy:
+    return values | {
+        k: codec[way](values[k]) for k, codec in _CODECS.items() if values[k] is not None
+    }
 
 
 def _checksum(body: str) -> str:
     return f"{zlib.crc32(body.encode(errors='replace')):08x}"
 
 
-def _edition() -> str:
-    """Builds of one version can differ in their keys, and part of a study would be a wrong one."""
-    _load_registrations()
-    return f"{__version__}+{_checksum(' '.join(sorted(_codecs)))}"
-
-
-def to_text(state: Mapping[str, Any]) -> str:
-    values = {
-        key: None if value is None else codec[0](value)
-        for key, value in sorted(state.items(), key=lambda item: item[0])
-        if (codec := _codec(key))
-    }
-    body = json.dumps({"edition": _edition(), "values": values}, separators=(",", ":"))
+def to_text() -> str:
+    body = json.dumps(
+        {"edition": __version__, "values": _converted(draft.copy(), 0)}, separators=(",", ":")
+    )
     return f"{_checksum(body)} {body}"
 
 
-def from_text(text: str) -> dict[str, Any]:
-    """All of the values, or an InputError.
+def from_text(text: str) -> Copy:
+    """All of the draft, or an InputError.
 
     Entries that are half typed or invalid are kept too, so only a checksum can tell damage.
     """
@@ -77,12 +59,9 @@ def from_text(text: str) -> dict[str, Any]:
         raise damaged
     try:
         content = json.loads(body)
-        if content["edition"] == _edition():
-            return {
-                key: None if value is None else codec[1](value)
-                for key, value in content["values"].items()
-                if (codec := _codec(key))
-            }
+        # Builds of one version can differ in their fields, and part of a study would be a wrong one.
+        if content["edition"] == __version__ and content["values"].keys() == draft.copy().keys():
+            return _converted(content["values"], 1)
     except (InputError, ValueError, TypeError, LookupError, AttributeError):
         raise damaged from None
     raise InputError("anchorcrc has been updated, and cannot bring back the study in this tab.")

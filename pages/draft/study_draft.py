@@ -1,113 +1,250 @@
-"""The analysis that all pages share. It lives in this browser session's memory, and nowhere else."""
+"""The dashboard's work, as one object. It lives in this browser session's memory, and nowhere else."""
 
-from dataclasses import asdict, replace
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
-from anchorcrc_core import InputError, Labels
+from anchorcrc_core import CRISP, InputError, Labels, Study
 from anchorcrc_core.analysis.from_counts import LONG_ANALYSIS, analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
-from anchorcrc_core.model.imports import Import
+from anchorcrc_core.files.counts.counts_examples import SYNTHETIC_TITLE
+from anchorcrc_core.files.counts.counts_rows import BadCell, six_cell_row
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.presentation.result.sentences import EXAMPLE_TITLE
-from pages.common.session import IncompleteError, kept, remembered, set_defaults
-from pages.draft import count_inputs, setting_state
-from pages.draft.count_inputs import (
-    EXAMPLE,
-    TOTALS,
-    Loaded,
-    data,
-    is_example,
-    load,
-    load_records,
-    source,
-    study_id,
-    tables,
-)
+from pages.common.session import Fields, IncompleteError, remembered
+from pages.draft.design_inputs import DesignInputs, RoundInputs
+from pages.draft.form_inputs import FormInputs
+from pages.draft.grid_inputs import GridInputs
+from pages.draft.setting_inputs import LabelInputs, SettingInputs
 
-# Pages reach the counts and the session through this module too.
-__all__ = [
-    "EXAMPLE",
-    "TOTALS",
-    "IncompleteError",
-    "Loaded",
-    "data",
-    "is_example",
-    "kept",
-    "load",
-    "load_records",
-    "remembered",
-    "set_defaults",
-    "source",
-    "study_id",
-    "tables",
-]
+Copy = dict[str, Any]  # Each field's value, under a name such as "form.n1".
+
+_EXAMPLE_TITLES = {
+    "example": EXAMPLE_TITLE,
+    "synthetic_counts": SYNTHETIC_TITLE,
+    "synthetic": "Synthetic example: a registry's records",
+}
 
 
-def initialise() -> None:
-    if "loaded" not in st.session_state:
-        set_defaults({"chart_format": "png"})
-        count_inputs.initialise()
-        set_settings(Settings(headline="auto"))
-        set_labels(Labels())
+@dataclass(frozen=True)
+class Loaded:
+    """Counts that came from a file or a link. They lapse while the user has typed over them."""
+
+    data: StudyCounts
+    origin: str
+    records: Records | None = None
 
 
-def set_settings(settings: Settings) -> None:
-    setting_state.update(**vars(settings))
+EXAMPLE = Loaded(StudyCounts.one(CRISP), "example")
 
 
-def update_settings(**changes: Any) -> None:
-    setting_state.update(**changes)
+class _Passing(Fields):
+    """What is neither undone nor kept through a reload."""
+
+    is_started: bool = False
+    link_error: str | None = None
+    latest_result: Result | None = None
 
 
-def set_labels(labels: Labels) -> None:
-    for name, text in asdict(labels).items():
-        st.session_state[f"label_{name}"] = (
-            "" if text in (getattr(Labels, name), EXAMPLE_TITLE) else text
-        )
+passing = _Passing()
 
 
-def settings() -> Settings:
-    return setting_state.read()
+class StudyDraft(Fields):
+    loaded: Loaded | None = None
+    rounds: tuple[int, ...] = ()
+    draw: Draw | None = None
+    plan: AnyPlan | None = None
+    pinned: tuple[AnyPlan, ...] = ()
+    chart_format: str = "png"
+
+    form = FormInputs()
+    grid = GridInputs("grid_")
+    settings = SettingInputs()
+    words = LabelInputs("label_")
+    guesses = DesignInputs("design_")
+    next_round = RoundInputs("more_")
+
+    def _parts(self) -> dict[str, Fields]:
+        return {"": self} | {k: v for k, v in vars(StudyDraft).items() if isinstance(v, Fields)}
+
+    def copy(self) -> Copy:
+        parts = self._parts().items()
+        return {f"{part}.{k}": v for part, fields in parts for k, v in fields.values().items()}
+
+    def restore(self, copy: Mapping[str, Any]) -> None:
+        """All of a copy, or some of it."""
+        parts = self._parts()
+        for key, value in copy.items():
+            part, _, name = key.partition(".")
+            parts[part][name] = value
+
+    def _unedited_in_grid(self) -> StudyCounts | None:
+        """Loaded counts that nobody has edited stand as they are, even under a label such as "All"."""
+        grid, data = self.grid, self.loaded.data if self.loaded else None
+        is_same = data and data.by in ("", grid.by) and grid.is_copy("loaded", grid.shape)
+        return data if is_same else None
+
+    def bad_cells(self) -> list[BadCell]:
+        return [] if self._unedited_in_grid() else self.grid.bad_cells()
+
+    def counts(self) -> StudyCounts:
+        """The counts on screen. Raises InputError, with a message for the user, if there are none."""
+        in_grid = self.grid.on
+        typed = (self._unedited_in_grid() or self.grid.counts()) if in_grid else self.form.counts()
+        inputs = typed, self.loaded, self.rounds, self.draw, in_grid and self.grid.is_vouched_for()
+        return remembered("counts", inputs, lambda: _with_history(*inputs))
+
+    def source(self) -> Loaded | None:
+        """Where the counts on screen came from; None if they were typed."""
+        with suppress(InputError):
+            loaded, counts = self.loaded, self.counts()
+            if loaded and (loaded.data.by, *loaded.data.items()) == (counts.by, *counts.items()):
+                return loaded
+        return None
+
+    def example_title(self) -> str | None:
+        """The title of the example on screen, if the counts are one."""
+        return _EXAMPLE_TITLES.get(loaded.origin) if (loaded := self.source()) else None
+
+    def form_is_example(self) -> bool:
+        with suppress(InputError):
+            return self.loaded == EXAMPLE and self.form.counts() == EXAMPLE.data
+        return False
+
+    def own_counts(self) -> StudyCounts | None:
+        with suppress(InputError):
+            return None if self.example_title() else self.counts()
+        return None
+
+    def has_own_entries(self) -> bool:
+        """Whether the form or the grid holds anything of the user's, valid or not."""
+        in_form = any(self.form.row.values()) and not self.form_is_example()
+        return in_form or (self.grid.has_text() and not (self.grid.on and self.example_title()))
+
+    def labels(self) -> Labels:
+        named = Labels(**self.words.values())
+        title = self.example_title() if named.study == Labels.study else None
+        return replace(named, study=title) if title else named
+
+    def _inputs(self) -> tuple[StudyCounts, Settings]:
+        counts, chosen = self.counts(), self.settings.read()
+        if not counts.by or chosen.reference not in counts.labels:  # Its row is renamed, or gone.
+            earliest = counts.ordered_labels[0]
+            chosen = replace(chosen, reference=None if earliest == counts.labels[0] else earliest)
+        return counts, chosen
+
+    def result(self) -> Result:
+        """The analysis on screen. Raises InputError, with a message for the user, if there is none."""
+        try:
+            inputs = self._inputs()
+        except IncompleteError as error:
+            if passing.link_error:
+                raise InputError(passing.link_error) from None
+            if self.plan:
+                raise IncompleteError(f"{error} The study's plan is on the Design page.") from None
+            raise
+        passing.link_error = None
+        result = passing.latest_result = remembered("result", inputs, lambda: _analysed(*inputs))
+        return result
+
+    def study(self) -> Study:
+        """As it is presented, even if it is an example."""
+        return Study(self.result(), self.labels(), self.plan, self.pinned)
+
+    def study_to_save(self) -> Study:
+        """At whatever stage it is. An example's counts never go into a study of the user's own."""
+        is_own = self.plan or self.pinned or self.words["study"].strip()
+        has_entries = self.grid.rows() if self.grid.on else any(self.form.row.values())
+        if has_entries and not (is_own and self.example_title()):
+            counts, settings = self._inputs()
+            return Study(
+                None, self.labels(), self.plan, self.pinned, counts=counts, settings=settings
+            )
+        labels, settings = Labels(**self.words.values()), self.settings.read()
+        return Study(None, labels, self.plan, self.pinned, settings=settings, draw=self.draw)
+
+    def _forget_the_last_study(self, coming: StudyCounts | None) -> None:
+        """Nothing of one study may reach another's output."""
+        self.settings.reset("reference", "review_sensitivity", "review_specificity", "threshold")
+        if not (last := self.own_counts()):
+            return  # With no counts of the user's own, what they have set is for those to come.
+        self.settings.reset("sampling", "known_ppv")
+        if coming and coming.population == last.population:
+            return  # It is the same registry, with more of it reviewed.
+        self.reset("plan", "pinned")
+        if self.loaded and self.loaded.origin in ("file", "link"):  # The names came with it.
+            self.words.reset()
+
+    def load(self, loaded: Loaded | None, grid_shape: str | None = None) -> None:
+        """One table of six cells goes to the form, unless a ``grid_shape`` is asked for."""
+        data = loaded.data if loaded else None
+        self._forget_the_last_study(data)
+        self.update(loaded=loaded, rounds=data.rounds if data else (), draw=data and data.draw)
+        passing.link_error = None
+        shown = data and data.without_pending
+        row = six_cell_row(shown.tables[0]) if shown and not (shown.by or grid_shape) else None
+        self.form.fill(row or {})
+        self.grid.on = bool(grid_shape or (data and not row))
+        if data and shown and not row:
+            self.grid.show(shown, grid_shape or "cells")
+            self.grid.vouch_for_rows(data.no_overlap)
+        else:
+            self.grid.start(shape=grid_shape or "cells")
+
+    def open(self, study: Study, origin: str) -> None:
+        """Put a saved or linked study in the place of all else."""
+        counts = study.counts
+        is_example = counts == EXAMPLE.data and study.labels.study == EXAMPLE_TITLE
+        self.load(EXAMPLE if is_example else Loaded(counts, origin) if counts else None)
+        self.update(plan=study.plan, pinned=study.pinned, draw=study.draw)
+        self.settings.set(**vars(study.settings))
+        # Left unset, the page would take the earliest period.
+        if (
+            counts
+            and study.settings.reference is None
+            and counts.labels[0] != counts.ordered_labels[0]
+        ):
+            self.settings.set(reference=counts.labels[0])
+        for name, text in vars(study.labels).items():
+            self.words[name] = "" if text in (getattr(Labels, name), EXAMPLE_TITLE) else text
+        self.guesses.reset()
+        if study.plan:
+            self.guesses.show(study.plan)
 
 
-def labels() -> Labels:
-    named = Labels(**{name: st.session_state[f"label_{name}"] for name in asdict(Labels())})
-    title = count_inputs.example_title() if named.study == Labels.study else None
-    return replace(named, study=title) if title else named
+def _with_history(
+    typed: StudyCounts,
+    loaded: Loaded | None,
+    rounds: tuple[int, ...],
+    draw: Draw | None,
+    no_overlap: bool,
+) -> StudyCounts:
+    """Counts as they were loaded bring all that came with them. Edited, they keep only their rounds."""
+    if loaded and typed.without_pending == loaded.data.without_pending:
+        typed = loaded.data
+    counts = replace(typed, rounds=rounds, draw=draw, no_overlap=no_overlap)
+    return counts if counts.rounds or counts.is_as_drawn else replace(counts, draw=None)
 
 
-def _analysed(counts: StudyCounts, chosen: Settings, earlier: Result | None) -> Result:
+def _analysed(counts: StudyCounts, chosen: Settings) -> Result:
     if len(counts.tiers) < LONG_ANALYSIS:
-        return analyze_counts(counts, chosen, earlier=earlier)
-    line = st.empty()
-    analysis = analyze_counts(
-        counts, chosen, earlier=earlier, progress=lambda step: line.caption(f"{step}…")
-    )
-    line.empty()
-    return analysis
+        return analyze_counts(counts, chosen, earlier=passing.latest_result)
+    with st.empty():
+        result = analyze_counts(
+            counts,
+            chosen,
+            earlier=passing.latest_result,
+            progress=lambda step: st.caption(f"{step}…"),
+        )
+        st.empty()
+    return result
 
 
-def result() -> Result:
-    """The analysis on screen. Raises InputError, with a message for the user, if there is none."""
-    try:
-        counts, chosen = data(), settings()
-    except IncompleteError:
-        if st.session_state.link_error:
-            raise InputError(st.session_state.link_error) from None
-        raise
-    st.session_state.link_error = None
-    if not counts.by or chosen.reference not in counts.labels:
-        # Its row has been renamed, or has gone.
-        chosen = replace(chosen, reference=None)
-    if chosen.reference is None and (earliest := counts.ordered_labels[0]) != counts.labels[0]:
-        chosen = replace(chosen, reference=earliest)
-    earlier = st.session_state.get("latest_result")
-    if (loaded := source()) and loaded.warnings:
-        counts = replace(counts, imported=Import(None, loaded.warnings))
-    analysis = st.session_state.latest_result = remembered(
-        "result", (counts, chosen), lambda: _analysed(counts, chosen, earlier)
-    )
-    return analysis
+draft = StudyDraft()

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.common import widgets
-from pages.draft import restore, state
+from pages.common import sharing, widgets
+from pages.draft.study_draft import EXAMPLE, draft, passing
 from pages.shell import lifetimes, process, tab_storage
 
 _HERE = Path(__file__).parent
@@ -31,11 +31,17 @@ def run() -> None:
     ]
     guide = st.Page("pages/guide.py", title="Guide", icon=":material/help:", visibility="hidden")
     page = st.navigation([*pages, guide], position="top")
-    st.session_state.page_path = page.url_path
+    sharing.address.page_path = page.url_path
     st.set_page_config(page_title=f"{page.title} · anchorcrc")
     st.logo(icon)
     st.html(_HERE / "style.css")
-    st.container(key="guide_link").page_link(guide)
+    corner = st.container(
+        key="guide_link", horizontal=True, vertical_alignment="center", gap="small", wrap=False
+    )
+    save = corner.popover(
+        "Save", icon=":material/save:", type="tertiary", key="save_popover", on_change="rerun"
+    )
+    corner.page_link(guide)
     lifetimes.watch()
     has_link = bool(st.query_params) and page.url_path != guide.url_path
     _open_study(has_link)
@@ -45,6 +51,9 @@ def run() -> None:
         page.run()
     finally:
         _routing.reset(token)
+    if save.open:  # Opening it sends whatever was being typed, so the file is never behind.
+        with save, st.container(width=340, gap="xsmall"):
+            sharing.save_and_link("corner")
     tab_storage.save()
     if problem := tab_storage.problem():
         advice = "Open a saved analysis, or enter the counts again."
@@ -55,18 +64,14 @@ def run() -> None:
 
 def _open_study(has_link: bool) -> None:
     """A link's study comes first, then the one that the tab has kept, then the example."""
-    state.initialise()
-    tab_storage.restore(has_link, start_empty=lambda: state.load(None))
+    if not passing.is_started:
+        passing.is_started = True
+        draft.load(EXAMPLE)
+    tab_storage.restore(has_link)
     if has_link:
-        restore.follow_link()
+        sharing.follow_link()
         if st.query_params:  # Only a link that cannot be opened is still in the address.
             tab_storage.spare()
-
-
-def home_address() -> str:
-    """Where the user's browser finds the first page, which a proxy may have moved."""
-    address = (st.context.url or "").rstrip("/")
-    return address.removesuffix(f"/{st.session_state.page_path}") + "/"
 
 
 def ensure_routed() -> None:

@@ -15,10 +15,9 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from anchorcrc_core import InputError
-from pages.draft.session_codec import from_text, keep, keep_as, to_text
+from pages.draft.session_codec import from_text, to_text
+from pages.draft.study_draft import draft
 from pages.shell import lifetimes
-
-__all__ = ["fragment", "keep", "keep_as"]
 
 Arguments = ParamSpec("Arguments")
 
@@ -50,10 +49,10 @@ def _note_answer() -> None:
         st.session_state[_ANSWER] = st.session_state[_READER].get("stored")
 
 
-def restore(has_link: bool, start_empty: Callable[[], None]) -> None:
+def restore(has_link: bool) -> None:
     """Put the tab's study into a new session, or end this run to wait for it.
 
-    A link in the address takes its place. ``start_empty`` is called if it cannot be read.
+    A link in the address takes its place. If it cannot be read, the session starts empty.
     """
     session = st.session_state
     if "tab" not in session and has_link:
@@ -66,10 +65,10 @@ def restore(has_link: bool, start_empty: Callable[[], None]) -> None:
         _wait()
     if is_new:
         try:
-            session.update(from_text(str(answer)) if answer else {})
+            draft.restore(from_text(str(answer)) if answer else {})
             session.tab = _Tab()
         except InputError as error:
-            start_empty()
+            draft.load(None)
             session.tab = _Tab(error, is_spared=True)
         session.pop(_ANSWER, None)
 
@@ -104,7 +103,7 @@ def _say_refused() -> None:
 
 
 def save(place: str = "page") -> None:
-    tab, text = _tab(), to_text(st.session_state.to_dict())
+    tab, text = _tab(), to_text()
     if text != tab.text:
         tab.serial += not (tab.is_spared and tab.text is None)
         tab.text = text

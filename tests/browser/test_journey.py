@@ -55,11 +55,10 @@ def test_the_whole_journey(visit, tmp_path):
     user.click("Design", "link")
     user.click("Plan", "radio")
     user.click("Pin to compare")
-    user.page.get_by_text("Keep with the study").click()
-    user.settle()
+    user.click("Adopt this plan")
 
     user.click("Simulate", "link")
-    user.click("A registry like mine")
+    user.click("Vary this registry")
     expect(user.page.get_by_label("True cases")).to_have_value(f"{estimate:.0f}")
     user.click("Run the simulation")
     user.sees("held the true count")

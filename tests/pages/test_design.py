@@ -1,16 +1,20 @@
 """The Design page's first step, and what becomes of its designs."""
 
+from urllib.parse import parse_qs, urlsplit
+
 import pytest
 
 from anchorcrc_core import Design, Plan, TierDesign, TierPlan
 from anchorcrc_core.presentation.elements import numbers
-from pages.draft import design_state
+from anchorcrc_core.saved.link import from_query
+from pages.draft.design_inputs import TIERS
 from pages.panels.design import design_plan
 
 
 @pytest.fixture
-def page(start):
-    return start("design")
+def page(app):
+    """Without counts, it starts from a registry of 1,000 with 100 cases."""
+    return app.click("Clear").open("design")
 
 
 def view(page, name):
@@ -73,10 +77,9 @@ def test_tiers_reach_the_plan_and_outlast_a_reload(page, monkeypatch):
     monkeypatch.setattr(design_plan, "_CHECKED_STUDIES", 50)
     rows = [["*a*", 3000, 3, False], ["b", 1000, None, True], [None, None, None, False]]
     page.test.session_state["design_tiers"] = rows
-    assert "Fill in the people" in page.set("radio", "What is known", design_state.TIERS).text
+    assert "Fill in the people" in page.set("radio", "What is known", TIERS).text
     rows[1][2] = 60
     page.test.session_state["design_tiers"] = rows
-    del page.test.session_state["design_grid"]
     page.run().set("number_input", "Reviews", 300).set("number_input", "Confidence", 90)
     plan = TierPlan(TierDesign([("*a*", 3000, 0.03), ("b", 1000, 0.6, True)], 0.9), 300)
     said = f"about 690, to within {numbers.plus_minus(plan.half_width)}"
@@ -87,40 +90,52 @@ def test_tiers_reach_the_plan_and_outlast_a_reload(page, monkeypatch):
     assert "Best split of 2 tiers" in view(again, "Compare pinned designs").text
 
 
-def test_tiers_can_be_taken_from_the_counts(page):
-    page.set("radio", "What is known", design_state.TIERS).click("Take from")
-    assert "about 156" in page.text
-    assert "These tiers save next to nothing" in presented(page)
+OWN = 5, 6, 0, 39, 46, 404  # 111 cases among 500, from 50 reviews.
 
 
-def test_trying_out_guesses_puts_nothing_in_the_examples_output(page):
-    assert not presented(page.set("text_input", "Registry size", "3000"))
-    page.open("design").set("checkbox", "Keep with the study", True)
-    assert "registry of 3,000" in presented(page)
+def test_the_guesses_follow_the_counts_until_the_user_changes_them(app):
+    assert "about 156" in app.open("design").text
+    app.open("estimate").type_counts(*OWN).open("design")
+    assert "about 111" in app.text
+    # Five of five signals were true, which a guess takes as 5.5 of 6: 51 × 5.5/6 + 449 × 6/45.
+    assert "about 107" in app.set("radio", "What is known", TIERS).text
+    app.set("number_input", "Reviews", 60).open("estimate").type_counts(8, 1, 2, 89, 90, 810)
+    assert "With 60 reviews" in app.open("design").text
+    assert "With 100 reviews" in app.click("Start again").text
+
+
+def test_exploring_changes_nothing_until_a_plan_is_adopted(app):
+    page = app.type_counts(*OWN).open("design").set("text_input", "Registry size", "3000")
+    assert not presented(page)
+    assert "registry of 3,000" in presented(page.open("design").click("Adopt this plan"))
+    page.open("design").set("radio", "What is known", TIERS).set("number_input", "Reviews", 77)
+    assert "registry of 3,000: with 50 reviews" in presented(page)
+    assert "With 50 reviews" in page.open("design").click("Show the study's plan").text
+    assert not presented(page.click("Drop the study's plan"))
 
 
 @pytest.mark.parametrize("change", ["Clear", "Load example"])
-def test_a_design_does_not_outlive_its_study(app, change):
-    app.type_counts(5, 6, 0, 39, 46, 404).open("design").click("Take from").click("Pin to compare")
+def test_a_plan_does_not_outlive_its_study_unless_that_is_undone(app, change):
+    app.type_counts(*OWN).open("design").click("Adopt this plan").click("Pin to compare")
     assert "with 50 reviews" in presented(app)
-    app.open("estimate").click(change)
-    if change == "Clear":
-        app.type_counts(8, 1, 2, 89, 90, 810)
-    assert not presented(app)
-    assert not presented(app.open("design").set("number_input", "Reviews", 60))
-    view(app.open("design"), "Compare pinned designs").click("Include them")
-    assert "Design A for a registry of 500" in presented(app)
+    assert not presented(app.open("estimate").click(change))
+    assert "with 50 reviews" in presented(app.open("estimate").click("Bring my entries back"))
 
 
-def test_guesses_made_for_other_counts_do_not_come_back_with_the_example(page):
-    page.click("Take from").open("estimate").type_counts(5, 6, 0, 39, 46, 404)
-    page.open("design").set("text_input", "Registry size", "3000")
-    assert not presented(page.open("estimate").click("Load example"))
+def test_a_plan_waits_for_its_counts(page):
+    page.click("Adopt this plan").open("estimate").click("Clear").type_counts(*OWN)
+    assert "registry of 1,000" in presented(page)
 
 
-def test_a_click_on_tiers_does_not_put_the_placeholder_into_the_study(app):
-    app.open("design").click("Take from the Estimate page")
-    assert app.widget("checkbox", "Keep with the study").value
-    app.set("radio", "What is known of each record", "Tiers")
-    assert not app.widget("checkbox", "Keep with the study").value
-    assert "Design" not in app.open("present").text
+@pytest.mark.parametrize("name", ["design", "simulate", "guide"])
+def test_a_plan_is_saved_from_any_page_without_the_example(app, start, name):
+    app.open("design").set("text_input", "Registry size", "3000").click("Adopt this plan")
+    app.test.session_state["sim_replicates"] = "2"
+    app.open_tabs["save_popover"] = True
+    assert "The example's counts are left out" in app.open(name).run().text
+    query = parse_qs(urlsplit(app.click("Copy link").test.code[-1].value).query)
+    study = from_query(query)
+    assert (study.counts, study.plan.design.population) == (None, 3000)
+    opened = start(query=query)
+    assert "plan is on the Design page" in opened.text
+    assert opened.open("design").widget("text_input", "Registry size").value == "3,000"

@@ -8,7 +8,7 @@ import pytest
 
 from anchorcrc_core import CRISP, analyze, review_more
 from pages.common import widgets
-from pages.draft import design_state
+from pages.draft.design_inputs import TIERS
 from tests.released.test_pins import RELEASED
 from tests.sampling.test_draws import ranked
 
@@ -42,6 +42,7 @@ def step(app, name):
 
 @pytest.fixture
 def page(app):
+    app.click("Clear")
     return step(app, "Draw").set("text_input", "Seed", "5")
 
 
@@ -85,7 +86,7 @@ def test_a_split_plan_gets_a_split_sample(page, offered, registry):
 
 
 def test_one_round_in_tiers_takes_the_plans_guesses(page, offered, registry):
-    page.set("radio", "What is known", design_state.TIERS).upload("list", registry)
+    page.set("radio", "What is known", TIERS).upload("list", registry)
     page.set("selectbox", "Tiers from", "score").set("text_input", "Cut a score", "50")
     page.set("checkbox", "which streams", True).set("radio", "Sample this way", "In one round")
     assert "Fill in the people" in page.click("Plan with the list's tiers").text
@@ -101,7 +102,7 @@ def test_one_round_in_tiers_takes_the_plans_guesses(page, offered, registry):
 
 def test_a_draw_is_repeated_from_its_record(page, offered, registry, tmp_path):
     record = tmp_path / "draw.json"
-    page.set("radio", "What is known", design_state.TIERS).upload("list", registry)
+    page.set("radio", "What is known", TIERS).upload("list", registry)
     page.set("selectbox", "Tiers from", "score").click("Draw 80")
     first = drawn(offered)
     record.write_text(file(offered, ".json"))

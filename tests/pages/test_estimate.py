@@ -110,7 +110,7 @@ def test_with_groups_no_page_shows_the_pooled_estimate(app):
         shown = app.open(page).text + " ".join(app.charts)
         assert "152" in shown
         assert "207.6" not in shown  # 140 × 18/25 + 13 × 2260/275
-    assert '<td class="number">152</td>' in app.open("simulate").click("like mine").text
+    assert '<td class="number">152</td>' in app.open("simulate").text
 
 
 def test_a_saved_analysis_opens_whole_and_a_damaged_one_changes_nothing(app, tmp_path):

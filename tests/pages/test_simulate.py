@@ -48,7 +48,7 @@ def like(app, tmp_path):
     def copy(data):
         save_study(analyze_counts(data, Settings(draws=100)), tmp_path / "study.json")
         app.upload("It replaces", tmp_path / "study.json")
-        return finished(app.open("simulate").click("A registry like mine"))
+        return finished(app.open("simulate"))
 
     return copy
 
@@ -149,29 +149,26 @@ def test_a_registry_with_next_to_no_cases_runs(page, cases):
     assert "met a special case" in rerun(page.set("text_input", "True cases", cases)).text
 
 
-def test_a_copy_repeats_its_counts_warnings_and_goes_with_its_study(app):
+def test_it_starts_from_the_study_on_screen_and_follows_it(app):
     app.type_counts(9, 0, 1, 90, 40, 860)
     warnings = [each.proto.body for each in app.test.warning]
-    page = finished(app.open("simulate").click("A registry like mine"))
+    page = finished(app.open("simulate"))
     assert warnings
     assert [each.proto.body for each in page.test.warning] == warnings
-    assert [run.scenario.cases for run in result(page)] == [45]
-    page.open("estimate").type_counts(9, 1, 1, 90, 40, 860)
-    assert "changed since it was copied" in page.open("simulate").text
-    finished(page.open("estimate").click("Clear").open("simulate"))
-    assert {run.scenario.cases for run in result(page)} == {100}
-    assert not page.test.warning
+    assert [run.scenario.cases for run in result(page, "mine")] == [45]
+    finished(page.open("estimate").type_counts(9, 1, 1, 90, 40, 860).open("simulate"))
+    assert [run.scenario.cases for run in result(page, "mine")] == [45 + 10]
+    assert [run.scenario.cases for run in result(finished(page.click("Vary this")))] == [55]
 
 
 def test_a_copy_of_a_corrected_study_has_its_corrected_count_and_its_reviewers(app):
     app.test.session_state["review_sensitivity"] = 0.95
     app.test.session_state["review_specificity"] = 0.97
-    (run,) = result(page := finished(app.open("simulate").click("A registry like mine")))
+    app.test.session_state["sim_kind"] = "mine"
+    (run,) = result(finished(app.open("simulate")), "mine")
     # (156.23 − 0.03 × 1,029) / 0.92
     assert (run.scenario.cases, run.scenario.sample_size) == (136, 200)
     assert run.review.shares == pytest.approx((0.95, 0.97))
-    page.test.session_state["review_specificity"] = 0.99
-    assert "changed since it was copied" in page.run().text
 
 
 def test_a_run_that_copies_no_study_takes_none_of_its_names(page):
@@ -183,7 +180,7 @@ def test_a_run_that_copies_no_study_takes_none_of_its_names(page):
 
 
 def test_counts_without_an_estimate_are_not_copied(app):
-    page = app.type_counts(9, 0, 1, 0, 40, 860).open("simulate").click("A registry like mine")
+    page = app.type_counts(9, 0, 1, 0, 40, 860).open("simulate")
     assert "no estimate to copy" in page.text
 
 
@@ -201,14 +198,14 @@ def test_a_copy_of_tiers_stands_beside_the_papers_design(like):
 
 def test_a_sample_split_by_signal_is_not_copied_as_a_simple_one(app):
     app.type_counts(40, 5, 10, 95, 0, 900).test.session_state["sampling"] = "by_signal"
-    page = finished(app.open("simulate").click("A registry like mine"))
+    page = finished(app.open("simulate"))
     assert page.test.session_state["sim_finished"]["mine"].request.reviews == (50, 100)
 
 
 def test_of_periods_the_last_is_copied(like):
     page = like(StudyCounts.several({"2023": NORTH, "2024": SOUTH}, "period"))
     assert "your last period" in page.text
-    assert result(page)[0].scenario.cases == 100
+    assert result(page, "mine")[0].scenario.cases == 100
 
 
 def test_one_real_sample_hides_the_truth_until_it_is_revealed(app):

@@ -5,9 +5,8 @@ from urllib.parse import parse_qs
 import pytest
 
 from anchorcrc_core.saved.link import to_query
-from pages.draft import session_codec
 from tests.kept_studies import CORRECTED_YEARS, TIERS_IN_ROUNDS
-from tests.support import RELEASED_LINK, SAVED_VERSION_1
+from tests.support import RECORD_FILES, RELEASED_LINK, SAVED_VERSION_1
 
 
 def altered(stored, change):
@@ -67,13 +66,10 @@ def test_unreadable_storage_gives_a_message_and_no_example(app, start, spoil, me
     assert again.stored is not None
 
 
-def test_only_registered_keys_travel(monkeypatch):
-    session_codec.to_text({"n1": "5"})  # The app's own keys are registered first.
-    monkeypatch.setattr(session_codec, "_codecs", {})
-    session_codec.keep("plain", "row_*")
-    session_codec.keep_as("rich", sorted, set)
-    kept = {"plain": None, "row_1": [1.5], "rich": {2, 1}}
-    assert session_codec.from_text(session_codec.to_text(kept | {"records": object()})) == kept
+def test_records_stay_out_of_the_tab(app):
+    app.upload("One table of people", RECORD_FILES / "clean.csv").click("Use these counts")
+    person = (RECORD_FILES / "clean.csv").read_text().splitlines()[1].split(",")[0]
+    assert (person in app.stored, "Your data, from records" in app.reloaded().text) == (False, True)
 
 
 @pytest.mark.parametrize("study", [CORRECTED_YEARS, TIERS_IN_ROUNDS], ids=["years", "tiers"])

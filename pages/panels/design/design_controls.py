@@ -1,66 +1,54 @@
 """The Design page's guesses, and its slider."""
 
 import secrets
-from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
-from anchorcrc_core import Design, InputError, TierDesign
-from anchorcrc_core.model.counts import as_tables
+from anchorcrc_core import InputError
 from anchorcrc_core.planning.plan import ALLOCATIONS
 from anchorcrc_core.planning.plans import AnyDesign
-from anchorcrc_core.planning.tier_design import guesses_from, tables_to_plan_from
 from anchorcrc_core.planning.variance import SMALLEST_SAMPLE
 from anchorcrc_core.presentation.elements.glossary import TERMS
 from anchorcrc_core.presentation.planning import plans
 from pages.common import widgets
+from pages.common.session import Fields, value_of
 from pages.common.units import to_percent
-from pages.draft import design_state, state
-from pages.draft.design_state import ONE_SIGNAL, TIERS
+from pages.draft.design_inputs import (
+    ONE_SIGNAL,
+    TIERS,
+)
+from pages.draft.study_draft import draft
 
 _SLIDER_STEPS = 200
 _GRID_TYPES = {"Tier": "str", "People": "float", "% cases": "float", "Signalled": "bool"}
 
 
-def _rounded(share: float) -> float:
-    return float(f"{share:.4g}")
+class _Controls(Fields):
+    rate: float = 0.0
+    is_as_suggested: bool = True
+    grid: tuple[str, pd.DataFrame] | None = None
+    grid_rows: object = None
 
 
-def _guesses_from_counts() -> tuple[AnyDesign, int]:
-    data = state.data()
-    tables = tables_to_plan_from(data)
-    reviews = sum(table.reviewed for table in tables)
-    if data.has_tiers or st.session_state.design_kind == TIERS:
-        tiers = [tier._replace(share=_rounded(tier.share)) for tier in guesses_from(data)]
-        return TierDesign(tiers), reviews
-    return Design._like(as_tables(filter(None, (table.cells for table in tables)))), reviews
+_controls = _Controls("design_")
 
 
-def _take_from_counts() -> None:
-    session = st.session_state
+def follow_the_study(insist: bool = False) -> None:
     try:
-        design, reviews = _guesses_from_counts()
-        level, cost = state.settings().confidence_level, session.design_cost
-    except InputError as error:
-        session.design_error = error
-        return
-    design_state.set_design(replace(design, confidence_level=level))
-    session.design_cost = cost
-    if isinstance(design, Design):
-        for name in ("prevalence", "completeness", "ppv"):
-            session[f"design_{name}"] = to_percent(_rounded(getattr(design, name)))
-    design_state.set_reviews(reviews)
-    design_state.keep_with_study(True)
+        counts, level = draft.counts(), draft.settings.read().confidence_level
+    except InputError:
+        counts, level = None, 0.95
+    _controls.is_as_suggested = draft.guesses.follow(counts, level, insist=insist)
 
 
 def _tier_grid() -> None:
     """The editor holds its edits as changes to a first frame, which must stay while it does."""
-    session = st.session_state
-    if "design_grid" not in session or session.design_grid[0] not in session:
-        frame = pd.DataFrame(session.design_tiers, columns=list(_GRID_TYPES)).astype(_GRID_TYPES)
-        session.design_grid = f"design_grid_{secrets.token_hex(4)}", frame
-    key, frame = session.design_grid
+    rows = draft.guesses.tiers
+    if not _controls.grid or value_of(_controls.grid[0]) is None or _controls.grid_rows != rows:
+        frame = pd.DataFrame(list(rows), columns=list(_GRID_TYPES)).astype(_GRID_TYPES)
+        _controls.grid = f"design_grid_{secrets.token_hex(4)}", frame
+    key, frame = _controls.grid
     number, tick = st.column_config.NumberColumn, st.column_config.CheckboxColumn
     columns = {
         "Tier": st.column_config.TextColumn(width=108),
@@ -77,18 +65,22 @@ def _tier_grid() -> None:
         frame, column_config=columns, num_rows="dynamic", hide_index=True, placeholder="", key=key
     )
     rows = edited.astype(object).to_numpy().tolist()
-    session.design_tiers = [[None if pd.isna(cell) else cell for cell in row] for row in rows]
+    draft.guesses.tiers = _controls.grid_rows = [
+        [None if pd.isna(cell) else cell for cell in row] for row in rows
+    ]
 
 
 def _signal_guesses() -> None:
-    st.text_input("Registry size", **state.kept("design_population"))
-    widgets.number_field("Prevalence (%)", "design_prevalence", help=TERMS["Prevalence"])
+    st.text_input("Registry size", **draft.guesses.widget("population"))
+    widgets.number_field(
+        "Prevalence (%)", help=TERMS["Prevalence"], **draft.guesses.widget("prevalence")
+    )
     sliders = (
-        ("Share of cases that the signals catch", "design_completeness", "Stream 1"),
-        ("Share of signals that are true (PPV)", "design_ppv", "PPV"),
+        ("Share of cases that the signals catch", "completeness", "Stream 1"),
+        ("Share of signals that are true (PPV)", "ppv", "PPV"),
     )
     for label, key, term in sliders:
-        st.slider(label, 0.0, 100.0, step=1.0, format="%.4g%%", help=TERMS[term], **state.kept(key))
+        widgets.percent_slider(label, 1.0, help=TERMS[term], **draft.guesses.widget(key))
 
 
 def kind_field() -> str:
@@ -98,53 +90,64 @@ def kind_field() -> str:
         horizontal=True,
         help=f"One signal is the paper's design: flagged or not. Tier: {TERMS['Tier']} Tiers can "
         "be stages, bands of a score, or which streams signalled.",
-        **state.kept("design_kind"),
+        **draft.guesses.widget("kind"),
     )
     return kind
 
 
 def allocation_field(horizontal: bool = False) -> None:
-    options = {"format_func": ALLOCATIONS.__getitem__, **state.kept("design_allocation")}
+    options = {"format_func": ALLOCATIONS.__getitem__, **draft.guesses.widget("allocation")}
     st.radio("Sample this way", list(ALLOCATIONS), horizontal=horizontal, **options)
 
 
+def _basis() -> None:
+    if not _controls.is_as_suggested:
+        st.button(
+            "Start again from the study's counts",
+            on_click=follow_the_study,
+            args=(True,),
+            width="stretch",
+        )
+    elif draft.guesses.suggested and (draft.own_counts() or draft.example_title()):
+        st.caption(
+            f"These guesses are from {'your' if draft.own_counts() else 'the example’s'} counts."
+        )
+
+
 def show_guesses() -> None:
-    kind = kind_field()
-    st.button("Take from the Estimate page", on_click=_take_from_counts, width="stretch")
-    if error := st.session_state.pop("design_error", None):
-        widgets.problem(error)
-    if kind == TIERS:
+    if kind_field() == TIERS:
         _tier_grid()
         st.caption("No idea of the shares? Go to Draw, and let a first round find them out.")
     else:
         _signal_guesses()
-    widgets.number_field("Cost per review", "design_cost", placeholder="Optional")
-    widgets.number_field("Confidence level (%)", "design_level")
+    widgets.number_field("Cost per review", placeholder="Optional", **draft.guesses.widget("cost"))
+    widgets.number_field("Confidence level (%)", **draft.guesses.widget("level"))
+    _basis()
 
 
 def _dragged(population: int) -> None:
-    reviews = round(st.session_state.design_rate / 100 * population)
-    st.session_state.design_reviews = max(reviews, SMALLEST_SAMPLE)
+    reviews = round(_controls.rate / 100 * population)
+    draft.guesses.reviews = max(reviews, SMALLEST_SAMPLE)
 
 
 def _typed() -> None:
-    design_state.set_reviews(st.session_state.design_reviews)
+    draft.guesses.set_reviews(draft.guesses.reviews)
 
 
 def reviews_field(label: str = "Reviews") -> None:
-    options = state.kept("design_reviews")
+    options = draft.guesses.widget("reviews")
     st.number_input(label, value=None, step=10, width=160, on_change=_typed, **options)
 
 
 def top_rate(design: AnyDesign) -> float:
-    reach = max(st.session_state.design_reach or 0, st.session_state.design_reviews or 0)
+    reach = max(draft.guesses.reach or 0, draft.guesses.reviews or 0)
     return plans.highest_rate(design, min(reach, design.population))
 
 
 def show_sample_size(design: AnyDesign) -> None:
     top = to_percent(top_rate(design))
-    rate = 100 * (st.session_state.design_reviews or 0) / design.population
-    st.session_state.design_rate = min(max(rate, 0.0), top)
+    rate = 100 * (draft.guesses.reviews or 0) / design.population
+    _controls.rate = min(max(rate, 0.0), top)
     with st.container(horizontal=True, gap="medium", wrap=False):
         st.slider(
             "Sampling rate",

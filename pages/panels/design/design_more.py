@@ -9,51 +9,51 @@ from anchorcrc_core.presentation.planning import rounds
 from anchorcrc_core.render.figures.charts import curves_figure
 from anchorcrc_core.sampling import list_draws
 from pages.common import widgets
-from pages.draft import state
+from pages.common.session import IncompleteError
+from pages.draft.study_draft import draft
 from pages.panels.design import draw_files
 from pages.panels.estimate import record_import
-from pages.shell import tab_storage
 
-_BUY, _REACH = "What do more reviews buy?", "How many reach a target?"
-_BEST, _EVEN = "Where they help most", "In proportion"
+_QUESTIONS = {False: "What do more reviews buy?", True: "How many reach a target?"}
+_WAYS = {True: "Where they help most", False: "In proportion"}
 _USUAL_ROUND = 200
 
-tab_storage.keep("more_*")
 
-
-def _start_from(outlook: Outlook) -> None:
+def _start_from(result: Result) -> None:
     """Each study starts from its own numbers: the rest of its planned reviews, if it has any."""
-    if st.session_state.get("more_study") != state.study_id():
-        loaded = state.source()
-        draw = loaded and loaded.records and loaded.records.draw
-        rest = draw.still_planned if draw else 0
-        st.session_state.update(
-            more_study=state.study_id(),
-            more_reviews=min(rest or _USUAL_ROUND, outlook.left),
-            more_target=float(f"{0.75 * outlook.half_width_now:.2g}"),
+    data, outlook = result.data, Outlook.of(result)
+    if draft.next_round.basis != (basis := [data.population, data.reviewed]):
+        draft.next_round.update(
+            basis=basis,
+            reviews=min((data.draw and data.draw.still_planned) or _USUAL_ROUND, outlook.left),
+            target=float(f"{0.75 * outlook.half_width_now:.2g}"),
         )
 
 
 def _ask(result: Result) -> NextRound:
-    question = st.radio("The question", [_BUY, _REACH], **state.kept("more_question"))
-    if question == _BUY:
-        size = st.number_input("Further reviews", value=None, step=10, **state.kept("more_reviews"))
+    asked = draft.next_round
+    st.radio("The question", _QUESTIONS, format_func=_QUESTIONS.get, **asked.widget("by_target"))
+    if asked.by_target:
+        widgets.number_field("Target: give or take, in cases", **asked.widget("target"))
     else:
-        target = widgets.number_field("Target: give or take, in cases", "more_target")
+        st.number_input("Further reviews", value=None, step=10, **asked.widget("reviews"))
     hints = ["By the results so far.", "As a simple random sample would."]
-    way = st.radio("Share them out", [_BEST, _EVEN], captions=hints, **state.kept("more_way"))
+    st.radio(
+        "Share them out", _WAYS, format_func=_WAYS.get, captions=hints, **asked.widget("guided")
+    )
     st.caption(f"{rounds.FIX_THE_SIZE} Further rounds are anchorcrc's addition to the paper.")
-    outlook = Outlook.of(result, guided=way == _BEST)
-    return NextRound(outlook, size if question == _BUY else outlook.reviews_for(target))
+    outlook = Outlook.of(result, guided=asked.guided)
+    size = outlook.reviews_for(asked.target) if asked.by_target else asked.reviews
+    return NextRound(outlook, size)
 
 
 def _draw(more: NextRound) -> None:
-    loaded = state.source()
+    loaded = draft.source()
     records = loaded.records if loaded else None
     roster = record_import.roster_of(records)
     if records is None or roster is None:
-        whose = "that period's" if state.data().by == "period" else "the registry's"
-        raise state.IncompleteError(
+        whose = "that period's" if draft.counts().is_series else "the registry's"
+        raise IncompleteError(
             f"To draw them, load {whose} whole list of IDs on the Estimate page, with the worksheets "
             "and the record of the draw. The counts alone do not say who has been drawn."
         )
@@ -62,12 +62,11 @@ def _draw(more: NextRound) -> None:
         "import_next",
         (records, more),
         lambda seed: list_draws.draw_next(more, records, roster, seed),
-        not state.is_example(),
     )
 
 
 def _answer(result: Result, more: NextRound) -> None:
-    labels = state.labels()
+    labels = draft.labels()
     widgets.text(rounds.sentence(more, labels), "lead plan")
     widgets.notices(more.warnings)
     chart_side, table_side = st.columns([4, 5], gap="medium")
@@ -84,7 +83,7 @@ def _answer(result: Result, more: NextRound) -> None:
 def show() -> None:
     if not (result := widgets.result_or_pointer()):
         return
-    _start_from(Outlook.of(result))
+    _start_from(result)
     question_side, answer_side = st.columns([1, 3], gap="large")
     try:
         with question_side:

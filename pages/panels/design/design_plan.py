@@ -7,7 +7,11 @@ from anchorcrc_core.planning.plan import MAX_PINNED
 from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.presentation.planning import plans, tier_plans
 from pages.common import widgets
-from pages.draft import design_state, state
+from pages.common.session import Fields
+from pages.draft.design_inputs import (
+    TIERS,
+)
+from pages.draft.study_draft import draft
 from pages.panels.design import design_controls, design_views
 from pages.shell import tab_storage
 
@@ -27,40 +31,48 @@ def _check(plan: AnyPlan) -> str:
     return tier_plans.check_sentence(plan, run)
 
 
+class _Check(Fields):
+    design_check: tuple[AnyPlan | None, str] = (None, "")
+
+
+_checked = _Check()
+
+
+def _adoption(plan: AnyPlan) -> None:
+    if plan != draft.plan:
+        st.button(
+            "Adopt this plan instead" if draft.plan else "Adopt this plan",
+            help="Make it the study's, for Present, the exports and saved files.",
+            on_click=draft.update,
+            kwargs={"plan": plan},
+        )
+    if draft.plan:
+        st.button("Drop the study's plan", type="tertiary", on_click=draft.reset, args=("plan",))
+
+
 def _actions(plan: AnyPlan) -> None:
-    pins = design_state.pinned() + design_state.pinned_elsewhere()
-    label = "Pinned" if plan in pins else "Pin to compare"
-    full = plan in pins or len(pins) >= MAX_PINNED
-    st.session_state.design_kept = design_state.is_with_study()
     with st.container(horizontal=True, vertical_alignment="center"):
         design_views.choose(plan)
         st.button(
-            label,
-            on_click=design_state.pin,
-            args=(plan,),
-            disabled=full,
+            "Pinned" if plan in draft.pinned else "Pin to compare",
+            on_click=lambda: draft.update(pinned=(*draft.pinned, plan)),
+            disabled=plan in draft.pinned or len(draft.pinned) >= MAX_PINNED,
             help=f"Up to {MAX_PINNED} designs.",
         )
         asked = st.button("Check by simulation")
-        st.checkbox(
-            "Keep with the study",
-            help="Put this design in Present, the exports and saved files, for as long as the "
-            "counts now on the Estimate page are.",
-            key="design_kept",
-            on_change=lambda: design_state.keep_with_study(st.session_state.design_kept),
-        )
+        _adoption(plan)
     if asked:
         with st.spinner("Simulating…"):
-            st.session_state.design_check = plan, _check(plan)
-    checked, verdict = st.session_state.get("design_check", (None, ""))
+            _checked.design_check = plan, _check(plan)
+    checked, verdict = _checked.design_check
     if checked == plan:
         st.info(verdict, icon=":material/casino:")
 
 
 def _answer() -> None:
-    design_controls.show_sample_size(design_state.design())
-    plan = design_state.plan()
-    widgets.text(plans.plan_sentence(plan, state.labels()), "lead plan")
+    design_controls.show_sample_size(draft.guesses.design())
+    plan = draft.guesses.plan()
+    widgets.text(plans.plan_sentence(plan, draft.labels()), "lead plan")
     if plan.warnings:  # In one box, so that the chart stays in sight.
         st.warning(widgets.as_markdown(plans.caution(plan)), icon=":material/warning:")
     # The view is sent first, since it is what someone who moves the slider waits for.
@@ -77,16 +89,22 @@ def _explore() -> None:
         _answer()
     except InputError as error:
         widgets.problem(error)
-        session = st.session_state
-        if session.design_allocation != "simple" and session.design_kind != design_state.TIERS:
-            simple = {"design_allocation": "simple"}
-            st.button("Go back to a simple random sample", on_click=session.update, kwargs=simple)
+        if draft.guesses.allocation != "simple" and draft.guesses.kind != TIERS:
+            label = "Go back to a simple random sample"
+            st.button(label, on_click=draft.guesses.reset, args=("allocation",))
 
 
 def show() -> None:
-    has_grid = st.session_state.design_kind == design_state.TIERS
+    has_grid = draft.guesses.kind == TIERS
     guesses_side, answer_side = st.columns([1, 1.75 if has_grid else 3], gap="large")
     with guesses_side.container(gap="xsmall"):
         design_controls.show_guesses()
+        if plan := draft.plan:
+            st.button(
+                f"Show the study's plan ({plan.sample_size:,} reviews)",
+                on_click=draft.guesses.show,
+                args=(plan,),
+                width="stretch",
+            )
     with answer_side.container(gap="xsmall"):
         _explore()

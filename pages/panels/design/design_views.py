@@ -1,6 +1,6 @@
 """The views of a plan. Only the one on screen is worked out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,26 +16,35 @@ from anchorcrc_core.presentation.planning import plans, tier_plans
 from anchorcrc_core.render.figures.charts import curves_figure
 from anchorcrc_core.render.figures.planning import what_if_figure
 from pages.common import widgets
-from pages.draft import design_state, state
+from pages.common.session import Fields, remembered, value_of
+from pages.draft.design_inputs import (
+    ABSOLUTE,
+    RELATIVE,
+    plan_of,
+)
+from pages.draft.study_draft import draft
 from pages.panels.design import design_controls
-from pages.shell import tab_storage
 
-_RELATIVE, _ABSOLUTE = "% of the estimate", "cases"
 _ASSURANCES = (0.8, 0.9)
 _ABOUT_THE_CURVES = (
     f"{explained('ML')} The known-PPV curve never reaches zero: a PPV from elsewhere leaves to "
     "chance how many of your own signals are true."
 )
 
-tab_storage.keep("design_target", "design_unit", "design_budget")
+
+class _Controls(Fields):
+    assured: tuple[object, Sequence[int]] = (None, ())
+
+
+_controls = _Controls("design_")
 
 
 def _curves(plan: AnyPlan) -> None:
     design, top = plan.design, design_controls.top_rate(plan.design)
-    lines = state.remembered("curves", (design, top), lambda: plans.precision_lines(design, top))
-    figure = curves_figure(plans.precision_curves(plan, state.labels(), lines), 305)
+    lines = remembered("curves", (design, top), lambda: plans.precision_lines(design, top))
+    figure = curves_figure(plans.precision_curves(plan, draft.labels(), lines), 305)
     alt = "Expected precision against the sampling rate"
-    widgets.chart(figure, "precision", alt, of_study=design_state.is_of_own_study())
+    widgets.chart(figure, "precision", alt, of_study=not draft.example_title())
 
 
 def _precision(plan: AnyPlan) -> None:
@@ -53,27 +62,28 @@ def _precision(plan: AnyPlan) -> None:
 
 
 def _target(design: AnyDesign) -> float:
-    state.set_defaults({"design_target": 20.0, "design_unit": _RELATIVE})
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        size = widgets.number_field("Target: give or take", "design_target", width=170)
+        size = widgets.number_field(
+            "Target: give or take", width=170, **draft.guesses.widget("target")
+        )
         unit = st.selectbox(
             "Unit",
-            [_RELATIVE, _ABSOLUTE],
+            [RELATIVE, ABSOLUTE],
             width=190,
             label_visibility="collapsed",
-            **state.kept("design_unit"),
+            **draft.guesses.widget("unit"),
         )
-    return positive(size, "The target") * (design.cases / 100 if unit == _RELATIVE else 1)
+    return positive(size, "The target") * (design.cases / 100 if unit == RELATIVE else 1)
 
 
 def _offer(lead: str, design: AnyDesign, reviews: int, tail: str = "") -> None:
     # The budget's longer sentence has a narrow column, so its button may go below.
     with st.container(horizontal=True, vertical_alignment="center", wrap=bool(tail)):
-        widgets.text(f"{lead}: {plans.reviews(design_state.plan_of(design, reviews))}{tail}.")
+        widgets.text(f"{lead}: {plans.reviews(plan_of(design, reviews))}{tail}.")
         st.button(
             f"Use {reviews:,}",
             key=f"use_{lead}",
-            on_click=design_state.set_reviews,
+            on_click=draft.guesses.set_reviews,
             args=(reviews,),
         )
 
@@ -81,9 +91,9 @@ def _offer(lead: str, design: AnyDesign, reviews: int, tail: str = "") -> None:
 def _assured(design: Design, target: float) -> None:
     if st.button("Find the sample that meets it 80% or 90% of the time"):
         with st.spinner("Simulating…"):
-            sizes = [design.sample_size_for(target, assurance=share) for share in _ASSURANCES]
-        st.session_state.design_assured = (design, target), sizes
-    asked, sizes = st.session_state.get("design_assured", (None, []))
+            found = [design.sample_size_for(target, assurance=share) for share in _ASSURANCES]
+        _controls.assured = (design, target), found
+    asked, sizes = _controls.assured
     if asked == (design, target):
         for share, reviews in zip(_ASSURANCES, sizes, strict=True):
             _offer(f"Met {share:.0%} of the time", design, reviews)
@@ -93,9 +103,11 @@ def _assured(design: Design, target: float) -> None:
 
 
 def _for_a_budget(design: AnyDesign) -> None:
-    if (budget := widgets.number_field("Budget", "design_budget", 500.0)) is not None:
+    if (
+        budget := widgets.number_field("Budget", 500.0, **draft.guesses.widget("budget"))
+    ) is not None:
         reviews = design.sample_size_within(budget)
-        precision = plans.precision(design_state.plan_of(design, reviews), state.labels())
+        precision = plans.precision(plan_of(design, reviews), draft.labels())
         _offer("It buys", design, reviews, f", for {precision}")
 
 
@@ -125,7 +137,7 @@ def _what_if(plan: Plan) -> None:
         what_if_figure(design, target, 325),
         "reviews-needed",
         "Reviews needed by PPV and completeness",
-        of_study=design_state.is_of_own_study(),
+        of_study=not draft.example_title(),
     )
 
 
@@ -145,24 +157,22 @@ def _splits(plan: Plan) -> None:
     )
 
 
+def _unpin(plan: AnyPlan) -> None:
+    draft.pinned = tuple(each for each in draft.pinned if each != plan)
+
+
 def _compare(_: AnyPlan) -> None:
-    others = design_state.pinned_elsewhere()
-    if not (pinned := plans.named(None, design_state.pinned() + others)):
+    if not (pinned := plans.named(None, draft.pinned)):
         st.info(f"Pin up to {MAX_PINNED} designs to see them side by side.")
         return
     widgets.table(plans.comparison_table(pinned))
     with st.container(horizontal=True):
-        own = design_state.is_of_own_study() and not others
+        is_own = not draft.example_title()
         widgets.csv_button(
-            "Download (CSV)", lambda: plans.plans_frame(pinned), "designs", of_study=own
+            "Download (CSV)", lambda: plans.plans_frame(pinned), "designs", of_study=is_own
         )
         for name, each in pinned.items():
-            st.button(f"Unpin {name[-1]}", on_click=design_state.unpin, args=(each,))
-    if others:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            letters = ", ".join(name[-1] for name, each in pinned.items() if each in others)
-            widgets.text(f"Pinned with other counts, so not in Present or the exports: {letters}.")
-            st.button("Include them", on_click=design_state.set_pins, args=([*pinned.values()],))
+            st.button(f"Unpin {name[-1]}", on_click=_unpin, args=(each,))
 
 
 # Each view, and whether it is for tiers too.
@@ -184,7 +194,7 @@ def choose(plan: AnyPlan) -> None:
 
 
 def show(plan: AnyPlan) -> None:
-    asked = st.session_state.get("design_view", "")
+    asked = value_of("design_view")
     try:
         (_VIEWS[asked][0] if asked in _names(plan) else _precision)(plan)
     except InputError as error:

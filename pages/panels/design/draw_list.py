@@ -11,7 +11,7 @@ from anchorcrc_core.files.records.tiering import Tiering, typed_cuts
 from anchorcrc_core.model.draw_record import Draw, is_draw_record, last_round, read_draw
 from anchorcrc_core.model.imports import Columns
 from pages.common import meanings, uploads, widgets
-from pages.draft import state
+from pages.common.session import IncompleteError, kept, remembered
 
 SLOT = "draw"
 
@@ -29,11 +29,12 @@ def choose() -> tuple[UploadedFile | None, Draw | None]:
 
 def _ask(sheet: Sheet, key: str, sampling: str) -> Columns:
     guess, names = guess_roles(sheet), list(sheet.columns)
-    state.set_defaults({f"who_{key}": guess.id, f"how_{key}": list(guess.signals)})
     with st.container(horizontal=True):
-        columns = Columns(st.selectbox("ID column", names, None, **state.kept(f"who_{key}")))
+        columns = Columns(st.selectbox("ID column", names, None, **kept(f"who_{key}", guess.id)))
         if sampling != "simple":
-            signals = st.multiselect("Signal columns", names, **state.kept(f"how_{key}"))
+            signals = st.multiselect(
+                "Signal columns", names, **kept(f"how_{key}", list(guess.signals))
+            )
             columns = columns._replace(signals=tuple(signals))
     if sampling == "by_tier":
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -42,21 +43,21 @@ def _ask(sheet: Sheet, key: str, sampling: str) -> Columns:
                 names,
                 None,
                 placeholder="A stage or a score",
-                **state.kept(f"by_{key}"),
+                **kept(f"by_{key}"),
             )
             cuts = st.text_input(
                 "Cut a score at",
                 placeholder="Optional: 27, 28.5, 30",
                 help="Left empty, bands are proposed from the scores alone.",
                 disabled=tier is None,
-                **state.kept(f"cuts_{key}_{tier}"),
+                **kept(f"cuts_{key}_{tier}"),
             )
-            by_stream = st.checkbox("By which streams signalled", **state.kept(f"streams_{key}"))
+            by_stream = st.checkbox("By which streams signalled", **kept(f"streams_{key}"))
         columns = columns._replace(tier=tier, cuts=typed_cuts(cuts), by_stream=by_stream)
         if not (tier or by_stream):
-            raise state.IncompleteError("Say what the tiers come from.")
+            raise IncompleteError("Say what the tiers come from.")
     if columns.id is None or (sampling == "by_signal" and not columns.signals):
-        raise state.IncompleteError("Choose the columns.")
+        raise IncompleteError("Choose the columns.")
     return columns
 
 
@@ -74,7 +75,7 @@ def read(
     listed = meanings.with_meanings(
         [part],
         SLOT,
-        lambda maps: state.remembered(
+        lambda maps: remembered(
             f"{SLOT}_ids", (part, maps, tiering), lambda: read_id_list(part, maps, tiering)
         ),
     )

@@ -15,19 +15,20 @@ from anchorcrc_core.presentation.planning import rounds
 from anchorcrc_core.sampling import list_draws
 from anchorcrc_core.sampling.sample import Sample
 from pages.common import widgets
-from pages.draft import design_state, state
+from pages.common.session import IncompleteError, remembered
+from pages.draft.design_inputs import (
+    ONE_ROUND,
+    TIERS,
+    TWO_ROUNDS,
+)
+from pages.draft.study_draft import draft
 from pages.panels.design import design_controls, draw_files, draw_list
-from pages.shell import tab_storage
-
-_TWO_ROUNDS, _ONE_ROUND = "In two rounds", "In one round"
-
-tab_storage.keep("draw_rounds")
 
 
 def _repeat(file: UploadedFile | None, draw: Draw) -> None:
     st.info("A record is loaded, so its draw is repeated. Remove it to draw a new sample.")
     if file is None and draw.sampling != "simple":
-        raise state.IncompleteError("Add the list that it was drawn from.")
+        raise IncompleteError("Add the list that it was drawn from.")
     if draw.sampling == "by_tier" and draw.columns and draw.columns.group:
         raise InputError("A round that was split among groups can be repeated only in Python.")
     listed = draw_list.read(file, draw.sampling, draw.columns)[0] if file else None
@@ -37,24 +38,24 @@ def _repeat(file: UploadedFile | None, draw: Draw) -> None:
             return repeat_draw(draw.content, draw.population)
         return repeat_draw(draw.content, listed.ids, signalled=listed.signalled, tiers=listed.tiers)
 
-    sample = state.remembered(f"{draw_list.SLOT}_repeat", (draw, listed), repeat)
+    sample = remembered(f"{draw_list.SLOT}_repeat", (draw, listed), repeat)
     draw_files.offer(sample, st.container(horizontal=True), of_study=False)
 
 
 def _plan_with(listed: IdList, sizes: Mapping[str, int]) -> None:
     """The list's tiers become the plan's, with any share that was already guessed for them."""
-    shares = {name: share for name, _, share, _ in st.session_state.design_tiers}
+    shares = {name: share for name, _, share, _ in draft.guesses.tiers}
     pairs = zip(listed.tiers or (), listed.signalled, strict=True)
     with_others = {name for name, signalled in pairs if not signalled}
-    design_state.set_tiers([(k, n, shares.get(k), k not in with_others) for k, n in sizes.items()])
-    st.session_state.design_step = "Plan"
+    rows = [[name, size, shares.get(name), name not in with_others] for name, size in sizes.items()]
+    draft.guesses.update(tiers=rows, step="Plan")
 
 
 def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> dict[str, int]:
-    if st.session_state.draw_rounds == _TWO_ROUNDS:
+    if draft.guesses.rounds == TWO_ROUNDS:
         fewest = sum(min(size, FEWEST_REVIEWS) for size in sizes.values())
         name = f"The number of reviews, for {len(sizes)} tiers and {len(listed.ids):,} people,"
-        total = whole_number(st.session_state.design_reviews, name, fewest, len(listed.ids))
+        total = whole_number(draft.guesses.reviews, name, fewest, len(listed.ids))
         split = first_of_two_rounds(sizes, total)
         if later := total - sum(split.values()):
             widgets.text(
@@ -62,13 +63,13 @@ def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> dict[str, int]:
                 f"more shares out the other {later:,}."
             )
         return split
-    if {name: size for name, size, *_ in st.session_state.design_tiers if name} != sizes:
+    if {name: size for name, size, *_ in draft.guesses.tiers if name} != sizes:
         st.button("Plan with the list's tiers", on_click=_plan_with, args=(listed, sizes))
-        raise state.IncompleteError(
+        raise IncompleteError(
             "One round needs a guess at each tier's share of cases, and the plan's tiers are not "
             "the list's. Guess them in the plan, or draw in two rounds."
         )
-    plan = design_state.tier_plan()
+    plan = draft.guesses.tier_plan()
     widgets.notices(plan.warnings)
     return plan.split
 
@@ -81,18 +82,17 @@ def _from_numbers(plan: Plan) -> None:
         draw_list.SLOT,
         (size, reviews),
         lambda seed: draw_sample(size, reviews, seed=seed, method="sha256"),
-        design_state.is_of_own_study(),
     )
 
 
 def _from_list(file: UploadedFile, sampling: str) -> None:
     listed, columns = draw_list.read(file, sampling)
-    sizes, total = list_draws.strata_sizes(listed), st.session_state.design_reviews
+    sizes, total = list_draws.strata_sizes(listed), draft.guesses.reviews
     wanted: list_draws.Wanted
     if sampling == "by_tier":
         wanted = _tier_split(listed, sizes)
     else:
-        plan = design_state.signal_plan()
+        plan = draft.guesses.signal_plan()
         wanted = total if sampling == "simple" else list_draws.split_by_signal(plan, sizes)
         if len(listed.ids) != plan.design.population:
             st.warning(
@@ -106,26 +106,25 @@ def _from_list(file: UploadedFile, sampling: str) -> None:
         draw_list.SLOT,
         (listed, columns, wanted, total),
         lambda seed: list_draws.draw_first(listed, columns, wanted, seed, total),
-        design_state.is_of_own_study(),
     )
 
 
 def _choices() -> str:
     """Gives the sampling design, as a record names it."""
-    by_tier = design_controls.kind_field() == design_state.TIERS
+    by_tier = design_controls.kind_field() == TIERS
     if by_tier:
         hints = ["Needs no guesses: the first round finds them out.", "By the plan's guesses."]
         st.radio(
             "Sample this way",
-            [_TWO_ROUNDS, _ONE_ROUND],
+            [TWO_ROUNDS, ONE_ROUND],
             captions=hints,
-            **state.kept("draw_rounds"),
+            **draft.guesses.widget("rounds"),
         )
     else:
         design_controls.allocation_field()
     design_controls.reviews_field("Reviews in all" if by_tier else "Reviews")
     st.caption("To repeat an earlier draw, load its record together with the list.")
-    simple = st.session_state.design_allocation == "simple"
+    simple = draft.guesses.allocation == "simple"
     return "by_tier" if by_tier else "simple" if simple else "by_signal"
 
 
@@ -136,10 +135,10 @@ def _draw(sampling: str) -> None:
     elif file:
         _from_list(file, sampling)
     elif sampling == "simple":
-        _from_numbers(design_state.signal_plan())
+        _from_numbers(draft.guesses.signal_plan())
     else:
         what = "each person's tier or score" if sampling == "by_tier" else "who is signalled"
-        raise state.IncompleteError(f"Load a list of the registry's IDs that gives {what}.")
+        raise IncompleteError(f"Load a list of the registry's IDs that gives {what}.")
 
 
 def show() -> None:

@@ -5,34 +5,34 @@ from html import escape
 
 import streamlit as st
 
-from anchorcrc_core import Labels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.files.counts.counts_examples import synthetic_years
 from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.presentation.robustness.robustness_text import stated
-from pages.draft import count_inputs, grid_edits, grid_state, state, undo
-from pages.panels.estimate import settings_form
+from pages.draft import undo
+from pages.draft.study_draft import EXAMPLE, Loaded, draft
+from pages.panels.estimate import grid_edits, settings_form
 
 
-def _replace_counts(loaded: count_inputs.Loaded | None, grid_shape: str | None) -> None:
+def _replace_counts(loaded: Loaded | None, grid_shape: str | None) -> None:
     grid_edits.take()
     with undo.replacing():
         # An example comes in its own words, so that it cannot pass for the user's study.
-        if loaded or not count_inputs.example_title():
-            state.set_labels(Labels())
-        count_inputs.load(loaded, grid_shape)
-        st.session_state.sampling = "simple"  # It described the old counts.
+        if loaded or not draft.example_title():
+            draft.words.reset()
+        draft.load(loaded, grid_shape)
+        draft.settings.reset("sampling")  # It described the old counts.
 
 
 def _load_example() -> None:
-    if count_inputs.in_grid():
-        _replace_counts(count_inputs.Loaded(synthetic_years(), "synthetic_counts"), "cells")
+    if draft.grid.on:
+        _replace_counts(Loaded(synthetic_years(), "synthetic_counts"), "cells")
     else:
-        _replace_counts(count_inputs.Loaded(count_inputs.EXAMPLE, "example"), None)
+        _replace_counts(EXAMPLE, None)
 
 
 def _clear() -> None:
-    _replace_counts(None, grid_state.shape() if count_inputs.in_grid() else None)
+    _replace_counts(None, draft.grid.shape if draft.grid.on else None)
 
 
 def show(
@@ -48,16 +48,16 @@ def show(
             with settings, st.container(width=640):
                 settings_form.show()
                 more_settings()
-        lines = sentences.assumptions(result, state.labels())
+        lines = sentences.assumptions(result, draft.labels())
         items = "".join(f"<li>{escape(line)}</li>" for line in lines)
         st.popover("Assumptions").html(f"<ul>{items}</ul>")
         if undo.is_offered():
             st.button("Bring my entries back", icon=":material/undo:", on_click=undo.bring_back)
-    if (rounds := st.session_state.rounds) and not count_inputs.source():
+    if (rounds := draft.rounds) and not draft.source():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(
                 f"The reports still say that review ran in {len(rounds)} rounds.", width="content"
             )
-            st.button("It was one round", on_click=count_inputs.forget_the_draw)
+            st.button("It was one round", on_click=draft.reset, args=("rounds", "draw"))
     if result and (accuracy := result.settings.accuracy):
         st.caption(f"Review is taken to have {stated(accuracy)}. Undo that on the Robustness page.")

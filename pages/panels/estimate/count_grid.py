@@ -15,8 +15,11 @@ from anchorcrc_core.files.formats import open_bytes
 from anchorcrc_core.model.overlap import first_overlap
 from anchorcrc_core.presentation.result import sentences
 from pages.common import widgets
-from pages.draft import count_inputs, grid_edits, grid_state, state
-from pages.panels.estimate import count_actions
+from pages.common.session import value_of
+from pages.draft.grid_inputs import browser_rows
+from pages.draft.study_draft import draft
+from pages.panels.estimate import count_actions, grid_edits
+from pages.panels.estimate.grid_edits import controls
 
 _KINDS = {"group": "Sites or groups (they add up)", "period": "Years or periods (they do not)"}
 _SHAPES = {
@@ -35,20 +38,23 @@ _mount = st.components.v2.component(
 
 
 def _switched() -> None:
+    """Start the grid from the form, unless it holds entries that are nowhere else."""
     grid_edits.take()
-    if count_inputs.in_grid():
-        count_inputs.seed_grid()
+    if draft.grid.on and not draft.grid.has_own_text():
+        row = {} if draft.form_is_example() else draft.form.row
+        draft.grid.start([row], "totals" if draft.form.by_totals else "cells")
+        draft.grid.note_copy("form", "cells")
 
 
 def _headings() -> dict[str, tuple[str, str]]:
     """Each column's heading, and the line under it."""
-    outcome = state.labels().outcome
+    outcome = draft.labels().outcome
     outcome = "a case" if outcome == "cases" else sentences.shortened(outcome, 24)
     case, no_case = f"Reviewed: {outcome}", f"Reviewed: not {outcome}"
     lost = "Of n5 and n6: sampled, chart not found"
-    has_tiers = grid_state.shape() == "tiers"
+    has_tiers = draft.grid.shape == "tiers"
     return {
-        LABEL: (_LABEL_HEADS[st.session_state.grid_by], "if there are several" * has_tiers),
+        LABEL: (_LABEL_HEADS[draft.grid.by], "if there are several" if has_tiers else ""),
         "n1": (case, "signalled"),
         "n2": (case, "not signalled"),
         "n3": (no_case, "signalled"),
@@ -70,13 +76,13 @@ def _headings() -> dict[str, tuple[str, str]]:
 
 def _change_shape() -> None:
     grid_edits.take()
-    grid_state.change_shape(st.session_state.grid_shape_choice)
+    draft.grid.change_shape(controls.shape_choice)
 
 
 def show_switch() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        st.toggle("Several sites, years or tiers", on_change=_switched, **state.kept("grid_on"))
-        if not count_inputs.in_grid():
+        st.toggle("Several sites, years or tiers", on_change=_switched, **draft.grid.widget("on"))
+        if not draft.grid.on:
             return
         st.segmented_control(
             "The rows are for",
@@ -85,9 +91,9 @@ def show_switch() -> None:
             required=True,
             wrap=True,
             label_visibility="collapsed",
-            **state.kept("grid_by"),
+            **draft.grid.widget("by"),
         )
-        st.session_state.grid_shape_choice = grid_state.shape()
+        controls.shape_choice = draft.grid.shape
         st.segmented_control(
             "The columns",
             _SHAPES,
@@ -111,35 +117,34 @@ def show_cells() -> None:
             "symbol": key if re.fullmatch(r"n\d", key) else "",
             "isCount": key in COUNTS,
         }
-        for key in grid_state.columns()
+        for key in draft.grid.columns()
     ]
     data = {
-        "revision": st.session_state.grid_revision,
+        "revision": browser_rows.revision,
         "columns": columns,
-        "rows": grid_state.rows(),
+        "rows": draft.grid.rows(),
         "mostRows": MAX_ROWS,
-        "bad": [cell._asdict() for cell in count_inputs.bad_cells()],
+        "bad": [cell._asdict() for cell in draft.bad_cells()],
     }
     _mount(key=grid_edits.COMPONENT, data=data, on_edit_change=grid_edits.take)
 
 
 def _load_file() -> None:
     grid_edits.take()
-    session = st.session_state
-    file, tab = session.grid_file, session.get("grid_file_tab")
-    session.grid_file_tabs = []
+    file, tab = value_of("grid_file"), controls.file_tab
+    controls.reset("file_tabs")
     if file is None:
         return
     try:
         sheet = open_bytes(file.getvalue(), file.name, HEADINGS, tab)
-        session.grid_file_tabs = sorted([sheet.tabs[0], *sheet.alike]) if sheet.alike else []
+        controls.file_tabs = sorted([sheet.tabs[0], *sheet.alike]) if sheet.alike else []
         grid_edits.load_sheet(sheet, is_chosen=tab is not None)
     except InputError as error:
-        session.grid_error = InputError(f"{error} Nothing was changed.")
+        controls.error = InputError(f"{error} Nothing was changed.")
 
 
 def _load_new_file() -> None:
-    st.session_state.grid_file_tab = None
+    controls.file_tab = None
     _load_file()
 
 
@@ -156,50 +161,45 @@ def _file_buttons() -> None:
             on_change=_load_new_file,
             max_upload_size=20,
         )
-        if file and (tabs := st.session_state.get("grid_file_tabs")):
+        if file and (tabs := controls.file_tabs):
             st.selectbox("Sheet", tabs, index=None, key="grid_file_tab", on_change=_load_file)
         _csv_button("Synthetic example (CSV)", counts_examples.synthetic_file(), "synthetic-counts")
-    by = st.session_state.grid_by or ("" if grid_state.shape() == "tiers" else "period")
-    _csv_button("Template", counts_examples.template(grid_state.shape(), by), "counts-template")
+    by = draft.grid.by or ("" if draft.grid.shape == "tiers" else "period")
+    _csv_button("Template", counts_examples.template(draft.grid.shape, by), "counts-template")
 
 
 def _not_found_choice() -> None:
-    if grid_state.shape() != "tiers" and not grid_state.has_text(NOT_FOUND):
-        st.checkbox("Show columns for charts not found", **state.kept("grid_not_found"))
+    if draft.grid.shape != "tiers" and not draft.grid.has_text(NOT_FOUND):
+        st.checkbox("Show columns for charts not found", **draft.grid.widget("not_found"))
 
 
 def _years_are_added_up() -> bool:
-    labels = {row[LABEL].strip() for row in grid_state.rows() if row.get(LABEL)}
-    return (
-        st.session_state.grid_by == "group"
-        and len(labels) > 1
-        and all(map(_YEAR.fullmatch, labels))
-    )
+    labels = {row[LABEL].strip() for row in draft.grid.rows() if row.get(LABEL)}
+    return draft.grid.by == "group" and len(labels) > 1 and all(map(_YEAR.fullmatch, labels))
 
 
 def _overlap_question(result: Result | None) -> None:
     """It stays while it is ticked, unless records settled it, so that the answer can be taken back."""
-    loaded, vouched = count_inputs.source(), grid_state.is_vouched_for()
-    is_asked = any(cell.is_overlap for cell in count_inputs.bad_cells()) or (
+    loaded, vouched = draft.source(), draft.grid.is_vouched_for()
+    is_asked = any(cell.is_overlap for cell in draft.bad_cells()) or (
         result is not None
         and first_overlap(result.data) is not None
         and not (loaded and loaded.records)
     )
     if is_asked:
-        st.session_state.grid_no_overlap_box = vouched
+        controls.no_overlap_box = vouched
         st.checkbox(
             "No person is in two rows: the sums agree by chance",
             key="grid_no_overlap_box",
-            on_change=lambda: grid_state.vouch_for_rows(st.session_state.grid_no_overlap_box),
+            on_change=lambda: draft.grid.vouch_for_rows(controls.no_overlap_box),
         )
 
 
 def show_rest(result: Result | None, error: InputError | None) -> None:
     with st.container():  # Or a new message would move the buttons, and close an open popover.
-        if refusal := st.session_state.pop("grid_error", None):
-            widgets.problem(refusal)
-        elif error:
-            widgets.problem(error)
+        if problem := controls.error or error:
+            widgets.problem(problem)
+        controls.reset("error")
         _overlap_question(result)
         if _years_are_added_up():
             st.warning(

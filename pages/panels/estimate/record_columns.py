@@ -11,7 +11,7 @@ from anchorcrc_core.files.cells.sheet import Sheet
 from anchorcrc_core.files.records.roles import Part, Roles
 from anchorcrc_core.files.records.tiering import DEFAULT_BANDS, Tiering, typed_cuts
 from anchorcrc_core.model.checks import typed_count
-from pages.draft import state
+from pages.common.session import kept
 
 _HINTS = {
     "id": ("ID", "Rows with the same ID are one person. Files are linked by it."),
@@ -39,24 +39,28 @@ def confirm_roles(sheet: Sheet, guess: Roles, key: str, several: bool) -> Roles:
             icon=":material/warning:",
         )
     list_key = f"list_{key}_{guess.all_signalled}"  # Another file can change this guess.
-    state.set_defaults({list_key: guess.all_signalled, f"signals_{key}": list(guess.signals)})
     listed = several and st.checkbox(
-        "Everyone in this file is signalled (it is one stream's list)", **state.kept(list_key)
+        "Everyone in this file is signalled (it is one stream's list)",
+        **kept(list_key, guess.all_signalled),
     )
     row = st.container(horizontal=True)
 
     def pick(role: str) -> str | None:
-        name, (label, hint) = f"{role}_{key}", _HINTS[role]
-        st.session_state.setdefault(name, getattr(guess, role))  # So that it can be cleared.
-        return row.selectbox(
-            label, columns, None, help=hint, placeholder="None", **state.kept(name)
-        )
+        label, hint = _HINTS[role]
+        options = kept(
+            f"{role}_{key}", getattr(guess, role)
+        )  # Not an index, so that it can be cleared.
+        return row.selectbox(label, columns, None, help=hint, placeholder="None", **options)
 
     person = pick("id")
     if listed:
         return Roles(person, group=pick("group"), all_signalled=True)
     signals = row.multiselect(
-        "Signals", columns, placeholder="None", wrap=True, **state.kept(f"signals_{key}")
+        "Signals",
+        columns,
+        placeholder="None",
+        wrap=True,
+        **kept(f"signals_{key}", list(guess.signals)),
     )
     return Roles(person, tuple(signals), pick("result"), pick("sampled"), pick("group"))
 
@@ -68,12 +72,12 @@ def _tiering(row: DeltaGenerator, has_column: bool, by_stream: bool, key: str) -
         "Cut a score at",
         placeholder="27, 28.5, 30",
         help="A score on a cut belongs to the band above it.",
-        **state.kept(f"cuts_{key}"),
+        **kept(f"cuts_{key}"),
     )
     bands = row.text_input(
         "Or propose bands: how many?",
         help=f"They come from the scores alone. A score with many values gets {DEFAULT_BANDS} unasked.",
-        **state.kept(f"bands_{key}"),
+        **kept(f"bands_{key}"),
     )
     count = typed_count(bands, "The number of bands") if bands.strip() else None
     return Tiering(typed_cuts(cuts), count, by_stream)
@@ -86,7 +90,7 @@ def confirm_extras(parts: Sequence[Part], key: str, has_draw: bool) -> Extras:
     row = st.container(horizontal=True)
 
     def pick(label: str, role: str, hint: str) -> str | None:
-        options = state.kept(f"{role}_{key}")
+        options = kept(f"{role}_{key}")
         unset = "As in the draw" if has_draw and role == "tier" else "None"
         return row.selectbox(label, columns, None, help=hint, placeholder=unset, **options)
 
@@ -94,14 +98,14 @@ def confirm_extras(parts: Sequence[Part], key: str, has_draw: bool) -> Extras:
     tier = pick(
         "Tiers by column", "tier", "A stage or a score, fixed without sight of the results."
     )
-    by_stream = st.checkbox("Tiers by which streams signalled", **state.kept(f"by_stream_{key}"))
+    by_stream = st.checkbox("Tiers by which streams signalled", **kept(f"by_stream_{key}"))
     remapped = st.multiselect(
         "Change what the values mean in",
         coded,
         placeholder="No column",
         help="For example, if a blank result means no.",
         width=400,
-        **state.kept(f"remapped_{key}"),
+        **kept(f"remapped_{key}"),
     )
     chosen = [
         (

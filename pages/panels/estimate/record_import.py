@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from anchorcrc_core import InputError, Labels, compare_streams
+from anchorcrc_core import InputError, compare_streams
 from anchorcrc_core.files.cells.values import ValueMap
 from anchorcrc_core.files.counts.counts_files import refuse_counts_file
 from anchorcrc_core.files.formats import open_bytes
@@ -22,7 +22,9 @@ from anchorcrc_core.model.draw_record import Draw, is_draw_record, last_round, r
 from anchorcrc_core.presentation.result import record_tables
 from pages.common import uploads, widgets
 from pages.common.meanings import with_meanings
-from pages.draft import state, undo
+from pages.common.session import IncompleteError, kept, remembered, value_of
+from pages.draft import undo
+from pages.draft.study_draft import Loaded, draft
 from pages.panels.estimate import count_form, record_columns, record_preview
 
 _SLOT = "import"
@@ -38,16 +40,16 @@ class _Source(NamedTuple):
 
 
 def _apply(origin: str, records: Records) -> None:
-    before = state.source()
+    before = draft.source()
     with undo.replacing():
-        state.load_records(records, origin)
+        draft.load(Loaded(records.with_its_reading, origin, records))
         if origin == "synthetic":  # Or it could pass for the user's study.
-            state.set_labels(Labels())
+            draft.words.reset()
         # A design that came with one study's draw must not pass to the next study.
         if records.sampling or (before and before.records and before.records.sampling):
-            state.update_settings(sampling=records.sampling or "simple")
+            draft.settings.set(sampling=records.sampling or "simple")
     st.session_state[_APPLIED] = records, st.session_state.get(_SHOWN)
-    st.session_state.estimate_tab = count_form.TAB
+    count_form.go_there()
 
 
 def roster_of(records: Records | None) -> Roster | None:
@@ -71,9 +73,7 @@ def _ask_sizes(listed: dict[str, int], by: str) -> dict[str, int]:
     edited = st.data_editor(frame, disabled=fixed, hide_index=True, key=key, width=520)
     typed = st.session_state[f"typed_{key}"] = edited[size].tolist()
     if edited[size].isna().any():
-        raise state.IncompleteError(
-            f"Not everyone is listed, so type each {by}'s size in the table."
-        )
+        raise IncompleteError(f"Not everyone is listed, so type each {by}'s size in the table.")
     return dict(zip(listed, typed, strict=True))
 
 
@@ -82,7 +82,7 @@ def _count(
 ) -> tuple[Records, Roster | None]:
     def count(slot: str, population: Population) -> tuple[Records, Roster | None]:
         inputs = extras.parts, population, maps, extras.tiering, draw
-        return state.remembered(f"{_SLOT}_{slot}", inputs, lambda: count_people(*inputs))
+        return remembered(f"{_SLOT}_{slot}", inputs, lambda: count_people(*inputs))
 
     size = typed_count(typed_size, "The registry size") if typed_size.strip() else None
     try:
@@ -125,7 +125,7 @@ def _choose_files() -> list[UploadedFile]:
 def _synthetic() -> _Source:
     with st.container(border=True):
         st.markdown("Confirm the columns of the synthetic records. Try `site` as the group.")
-        sheet = state.remembered(
+        sheet = remembered(
             f"{_SLOT}_example", None, lambda: open_bytes(synthetic_records(), "synthetic.csv")
         )
         roles = record_columns.confirm_roles(sheet, guess_roles(sheet), "synthetic", several=False)
@@ -139,10 +139,10 @@ def _draws(files: Sequence[UploadedFile]) -> dict[str, Draw]:
 
 def _uploaded(files: Sequence[UploadedFile]) -> _Source:
     ids = [file.file_id for file in files]
-    draws = state.remembered(f"{_SLOT}_draws", ids, lambda: _draws(files))
+    draws = remembered(f"{_SLOT}_draws", ids, lambda: _draws(files))
     draw = last_round(list(draws.values())) if draws else None
     if not (tables := [file for file in files if file.file_id not in draws]):
-        raise state.IncompleteError(
+        raise IncompleteError(
             "That is the record of a draw. Add its worksheet, and the list that it was drawn from."
         )
     opened = []
@@ -154,7 +154,7 @@ def _uploaded(files: Sequence[UploadedFile]) -> _Source:
             refuse_counts_file(sheet)
         opened += [(sheet, file.file_id, box, len(sheets) > 1) for sheet in sheets]
     sheets = [sheet for sheet, *_ in opened]
-    guesses = state.remembered(f"{_SLOT}_guesses", sheets, lambda: guess_together(sheets, draw))
+    guesses = remembered(f"{_SLOT}_guesses", sheets, lambda: guess_together(sheets, draw))
     parts = []
     for (sheet, key, box, is_one_of_several), guess in zip(opened, guesses, strict=True):
         with box:
@@ -169,7 +169,7 @@ def _show(source: _Source) -> None:
     size = size_side.text_input(
         "Registry size, if not everyone is listed",
         autocomplete="off",
-        **state.kept(f"population_{source.key}"),
+        **kept(f"population_{source.key}"),
     )
     extras_side.space(12)
     with extras_side.expander("Periods, tiers and codes"):
@@ -183,17 +183,14 @@ def _show(source: _Source) -> None:
         record_preview.first_rows(extras.parts)  # They help to choose the columns.
         return
     record_preview.show(records, extras.parts, source.key, partial(_apply, source.origin))
-    streams = state.remembered(f"{_SLOT}_streams", records, lambda: compare_streams(records))
+    streams = remembered(f"{_SLOT}_streams", records, lambda: compare_streams(records))
     if len(streams) > 1:
         widgets.table(record_tables.stream_table(streams))
 
 
 def show() -> None:
-    try:
-        if files := _choose_files():
-            st.session_state.trying_example = False
-            _show(_uploaded(files))
-        elif st.session_state.get("trying_example"):
-            _show(_synthetic())
-    except InputError as error:
-        widgets.problem(error)
+    if files := _choose_files():
+        st.session_state.trying_example = False
+        _show(_uploaded(files))
+    elif value_of("trying_example"):
+        _show(_synthetic())

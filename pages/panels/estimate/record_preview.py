@@ -14,7 +14,8 @@ from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.presentation.result import analysis_tables, record_tables
 from pages.common import widgets
-from pages.draft import state
+from pages.common.session import kept
+from pages.draft.study_draft import draft
 
 # The button goes when its tab closes, and the keyboard's focus would go with it.
 _KEEP_FOCUS = """<script>
@@ -37,7 +38,7 @@ if (!window.anchorcrcKeepsFocus) {
 def _totals(records: Records, key: str) -> tuple[str, str]:
     """Show the three totals, and take the two that the user may know."""
     data = records.data
-    people = "People, over all periods" if data.by == "period" else "People"
+    people = "People, over all periods" if data.is_series else "People"
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         totals = {people: data.population, "Signals": records.signals, "Reviews": data.reviewed}
         for label, total in totals.items():
@@ -51,7 +52,7 @@ def _totals(records: Records, key: str) -> tuple[str, str]:
                 help="Nearly every misreading changes this total, so it is a good check.",
                 autocomplete="off",
                 width=170,
-                **state.kept(f"expected_{what}_{key}"),
+                **kept(f"expected_{what}_{key}"),
             )
             for what in ("People", "Reviews")
         )
@@ -61,7 +62,7 @@ def _totals(records: Records, key: str) -> tuple[str, str]:
 def _is_answered(doubt: Notice, key: str) -> bool:
     widgets.notices([doubt])
     # A doubt with other numbers in it is another question.
-    return st.checkbox(IF_RIGHT[doubt.code], **state.kept(f"sure_{key}_{hash(doubt.message)}"))
+    return st.checkbox(IF_RIGHT[doubt.code], **kept(f"sure_{key}_{hash(doubt.message)}"))
 
 
 def _questions(records: Records, typed: tuple[str, str], key: str) -> Records | None:
@@ -106,7 +107,7 @@ def show(
                 "blank means, open **Periods, tiers and codes**."
             )
         elif draw := records.draw:
-            rounds = f" in {len(draw.rounds)} rounds" * (len(draw.rounds) > 1)
+            rounds = f" in {len(draw.rounds)} rounds" if draw.rounds[1:] else ""
             st.caption(
                 f"The totals match the record of the draw: {draw.drawn:,} of {draw.population:,} people"
                 f"{rounds}."
@@ -114,10 +115,10 @@ def show(
         st.html(_KEEP_FOCUS, unsafe_allow_javascript=True, width="content")
     counts_side, rows_side = st.columns(2, gap="large")
     with counts_side:
-        if records.data.by or records.data.has_tiers or not records.counts:
-            widgets.table(record_tables.sizes_table(records.data))
+        if cells := records.data.cells_alone:
+            widgets.table(analysis_tables.counts_table(cells, draft.labels()))
         else:
-            widgets.table(analysis_tables.counts_table(records.counts, state.labels()))
+            widgets.table(record_tables.sizes_table(records.data))
         widgets.table(record_tables.account_table(records))
     with rows_side:
         first_rows(parts)

@@ -6,14 +6,14 @@ import streamlit as st
 
 from anchorcrc_core import Study, compare_streams
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import glossary
 from anchorcrc_core.presentation.elements.blocks import Answer, Place
 from anchorcrc_core.presentation.result import record_tables, sentences
 from anchorcrc_core.presentation.result.result_sections import answer_block
 from anchorcrc_core.presentation.sections import sections
 from pages.common import section_view, widgets
-from pages.draft import state
+from pages.common.session import remembered, value_of
+from pages.draft.study_draft import draft
 
 
 def show_no_answer(reason: str = "The estimate appears here once the form is complete.") -> None:
@@ -24,7 +24,7 @@ def _tiles(result: Result) -> None:
     """The tiles all take review as right, so they make way for a corrected answer."""
     if not result.headline or result.corrected:
         return
-    figures = sentences.key_figures(result, state.labels())
+    figures = sentences.key_figures(result, draft.labels())
     tiles = "".join(
         f'<div><span class="name">{glossary.help_on(term, sentences.shortened(name, 70))}</span>'
         f'<span class="value">{value}</span><span class="name">{escape(interval)}</span></div>'
@@ -35,32 +35,33 @@ def _tiles(result: Result) -> None:
 
 
 def show_answer(result: Result) -> None:
-    section_view.block(answer_block(result, state.labels()), "answer")
-    _tiles(changes.featured(result)[1])
+    section_view.block(answer_block(result, draft.labels()), "answer")
+    _tiles(result.featured[1])
     widgets.notices(result.warnings)
     doubts = {"may_under_cover", "zero_uncertainty"} & {notice.code for notice in result.warnings}
     if doubts and result.headline and result.headline.interval == result.paper_interval:
         st.button(
             "Use the finite-population interval as the headline",
-            on_click=state.update_settings,
+            on_click=draft.settings.set,
             kwargs={"headline": "finite_population"},
         )
 
 
 def _choose_reference(result: Result) -> None:
-    labels, key = list(result.table_results), f"reference_{state.study_id()}_{result.reference}"
+    labels = list(result.table_results)
+    key = f"reference_{hash(tuple(labels))}_{result.reference}"
     st.selectbox(
         "Compare with",
         labels,
         labels.index(result.reference),
         key=key,
-        on_change=lambda: state.update_settings(reference=st.session_state[key]),
+        on_change=lambda: draft.settings.set(reference=value_of(key)),
         width=260,
     )
 
 
 def _sections(result: Result, prefix: str = "") -> None:
-    study = Study(result, state.labels())
+    study = Study(result, draft.labels())
     shown = sections(study, Place.PAGE | Place.FOLDED)
     for section in shown:
         if Place.PAGE in section.places:
@@ -78,8 +79,8 @@ def _sections(result: Result, prefix: str = "") -> None:
                     section_view.body(section, prefix)
 
 
-def _one_member(result: Result) -> None:
-    kind = result.data.by
+def _one_table(result: Result) -> None:
+    kind = result.table_name
     st.header(f"One {kind} in full")
     label = st.selectbox(
         f"Show one {kind}", list(result.table_results), None, placeholder="Choose…", width=260
@@ -91,9 +92,9 @@ def _one_member(result: Result) -> None:
 
 
 def _records(result: Result) -> None:
-    if (loaded := state.source()) and (records := loaded.records):
+    if (loaded := draft.source()) and (records := loaded.records):
         level = result.settings.confidence_level
-        streams = state.remembered(
+        streams = remembered(
             "streams", (records, level), lambda: compare_streams(records, confidence_level=level)
         )
         if len(streams) > 1:
@@ -106,7 +107,7 @@ def _records(result: Result) -> None:
 def show_details(result: Result) -> None:
     _sections(result)
     if result.table_results:
-        _one_member(result)
+        _one_table(result)
     _records(result)
     widgets.chart_format()
     widgets.text(f"Method: {sentences.CITATION}.", "note")

@@ -6,22 +6,31 @@ from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.saved.study_file import MAX_BYTES, from_json
 from pages.common import sharing, widgets
-from pages.draft import restore, undo
+from pages.common.session import Fields, value_of
+from pages.draft import undo
+from pages.draft.study_draft import draft
 from pages.panels.estimate import count_form
 
 
+class _Opening(Fields):
+    open_error: InputError | None = None
+
+
+_opening = _Opening()
+
+
 def _open() -> None:
-    st.session_state.open_error = None
-    if (file := st.session_state.saved_file) is None:
+    _opening.reset()
+    if (file := value_of("saved_file")) is None:
         return
     try:
         study = from_json(file.getvalue())
     except InputError as error:
-        st.session_state.open_error = InputError(f"{error} Nothing was changed.")
+        _opening.open_error = InputError(f"{error} Nothing was changed.")
         return
     with undo.replacing():
-        restore.show_study(study, "file")
-    st.session_state.estimate_tab = count_form.TAB
+        draft.open(study, "file")
+    count_form.go_there()
 
 
 def show(result: Result | None) -> None:
@@ -32,11 +41,12 @@ def show(result: Result | None) -> None:
     with exports:
         st.header("Export and save")
         if result:
-            study = sharing.study_of(result)
-            sharing.export_buttons(study)
-            sharing.save_and_link(study)
+            sharing.export_buttons(draft.study())
+        sharing.save_and_link("tab")
         st.caption(
-            "These hold counts only, never a record." if result else "Enter the counts first."
+            "These hold counts only, never a record."
+            if result
+            else "Reports need the counts first."
         )
     with opening:
         st.header("Open a saved analysis")
@@ -46,5 +56,5 @@ def show(result: Result | None) -> None:
             on_change=_open,
             max_upload_size=MAX_BYTES // 10**6,
         )
-        if file and (error := st.session_state.get("open_error")):
+        if file and (error := _opening.open_error):
             widgets.problem(error)

@@ -5,7 +5,7 @@ import streamlit as st
 from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS
 from anchorcrc_core.methods.paper.imputation import IMPUTATIONS
 from pages.common import widgets
-from pages.draft import state
+from pages.draft.study_draft import draft
 
 _CHOICES = {
     "auto": "The paper's, unless it would be too narrow",
@@ -21,7 +21,7 @@ _CHOICES = {
 
 def show() -> None:
     def choice(label: str, key: str, options: tuple[str, ...]) -> None:
-        st.radio(label, options, format_func=_CHOICES.__getitem__, **state.kept(key))
+        st.radio(label, options, format_func=_CHOICES.__getitem__, **draft.settings.widget(key))
 
     left, right = st.columns(2, gap="medium")
     with left:
@@ -29,7 +29,11 @@ def show() -> None:
         choice("How the sample was drawn", "sampling", SAMPLINGS)
         choice("The standard error imputes", "imputation", IMPUTATIONS)
     with right:
-        widgets.number_field("Confidence level (%)", "level")
-        widgets.number_field("PPV known from elsewhere (%)", "known_ppv", placeholder="Optional")
-        st.text_input("Posterior draws", **state.kept("draws"))
-        st.text_input("Seed", **state.kept("seed"))
+        widgets.number_field("Confidence level (%)", **draft.settings.widget("confidence_level"))
+        widgets.number_field(
+            "PPV known from elsewhere (%)",
+            placeholder="Optional",
+            **draft.settings.widget("known_ppv"),
+        )
+        st.text_input("Posterior draws", **draft.settings.widget("draws"))
+        st.text_input("Seed", **draft.settings.widget("seed"))

@@ -6,7 +6,8 @@ from anchorcrc_core.methods.robustness.review_accuracy import Accuracy, Rate, sh
 from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.presentation.robustness.robustness_text import stated
 from pages.common import widgets
-from pages.draft import state
+from pages.common.session import Fields, IncompleteError
+from pages.draft.study_draft import draft
 
 # Each rate's meaning, a validation study's two counts, and its slider's step.
 _RATES = {
@@ -17,72 +18,70 @@ _TO_START_WITH = Accuracy(0.95, 0.98)
 _LOWEST_PERCENT = 50.0
 
 
-def _fill(accuracy: Accuracy) -> None:
-    for name in _RATES:
-        rate = getattr(accuracy, name)
-        right, total = map(str, rate) if isinstance(rate, tuple) else ("", "")
-        values = {
-            "percent": round(100 * share_of(rate), 10),
-            "counted": isinstance(rate, tuple),
-            "right": right,
-            "total": total,
-        }
-        st.session_state.update({f"trust_{name}_{key}": value for key, value in values.items()})
-        st.session_state[f"trust_{name}_lowest"] = min(_LOWEST_PERCENT, 100 * share_of(rate) // 1)
+class _RateInputs(Fields):
+    """One rate: a slider, or a validation study's two counts."""
+
+    percent: float = 100.0
+    lowest: float = _LOWEST_PERCENT
+    counted: bool = False
+    right: str = ""
+    total: str = ""
+
+    def fill(self, rate: Rate) -> None:
+        self.right, self.total = map(str, rate) if isinstance(rate, tuple) else ("", "")
+        self.counted, self.percent = isinstance(rate, tuple), round(100 * share_of(rate), 10)
+        self.lowest = min(_LOWEST_PERCENT, self.percent // 1)
+
+    def draw(self, name: str) -> None:
+        meaning, checked, judged_right, step = _RATES[name]
+        title = f"**{name.capitalize()}**: {meaning}"
+        with st.container(gap="xsmall"):
+            if self.counted:
+                st.markdown(title)
+                left, right = st.columns(2)
+                left.text_input(checked, **self.widget("total"))
+                right.text_input(judged_right, **self.widget("right"))
+            else:
+                st.slider(
+                    title, self.lowest, 100.0, step=step, format="%.5g%%", **self.widget("percent")
+                )
+            st.checkbox(f"Take the {name} from a validation study", **self.widget("counted"))
+
+    def read(self, name: str) -> Rate:
+        if not self.counted:
+            return round(float(self.percent) / 100, 12)
+        if not (self.right.strip() and self.total.strip()):
+            raise IncompleteError(f"Enter the validation study's two counts for the {name}.")
+        right, total = (
+            typed_count(text, f"A count for the {name}") for text in (self.right, self.total)
+        )
+        return right, total
 
 
-def _follow(adopted: Accuracy | None) -> None:
-    """Show the study's accuracy when it arrives, as from a file. Undoing it leaves the controls."""
-    is_first = "trust_adopted" not in st.session_state
-    if is_first or (adopted and adopted != st.session_state.trust_adopted):
-        _fill(adopted or _TO_START_WITH)
-    st.session_state.trust_adopted = adopted
+class _Followed(Fields):
+    is_filled: bool = False
+    adopted: Accuracy | None = None
 
 
-def _draw(name: str) -> None:
-    meaning, checked, judged_right, step = _RATES[name]
-    key = f"trust_{name}"
-    title = f"**{name.capitalize()}**: {meaning}"
-    with st.container(gap="xsmall"):
-        if st.session_state[f"{key}_counted"]:
-            st.markdown(title)
-            left, right = st.columns(2)
-            left.text_input(checked, **state.kept(f"{key}_total"))
-            right.text_input(judged_right, **state.kept(f"{key}_right"))
-        else:
-            lowest = st.session_state[f"{key}_lowest"]
-            st.slider(
-                title, lowest, 100.0, step=step, format="%.5g%%", **state.kept(f"{key}_percent")
-            )
-        st.checkbox(f"Take the {name} from a validation study", **state.kept(f"{key}_counted"))
-
-
-def _read(name: str) -> Rate:
-    counted, percent, *typed = (
-        st.session_state[f"trust_{name}_{part}"]
-        for part in ("counted", "percent", "right", "total")
-    )
-    if not counted:
-        return round(float(percent) / 100, 12)
-    if not all(text.strip() for text in typed):
-        raise state.IncompleteError(f"Enter the validation study's two counts for the {name}.")
-    right, total = (typed_count(text, f"A count for the {name}") for text in typed)
-    return right, total
+_inputs, _followed = {name: _RateInputs(f"trust_{name}_") for name in _RATES}, _Followed("trust_")
 
 
 def controls(adopted: Accuracy | None) -> None:
-    _follow(adopted)
-    for name in _RATES:
-        _draw(name)
+    """They show the study's accuracy when it arrives, as from a file. Undoing it leaves them."""
+    for name, inputs in _inputs.items():
+        if not _followed.is_filled or (adopted and adopted != _followed.adopted):
+            inputs.fill(getattr(adopted or _TO_START_WITH, name))
+        inputs.draw(name)
+    _followed.update(is_filled=True, adopted=adopted)
 
 
 def explored() -> Accuracy:
     """Raises InputError, with a message for the user, if the controls hold no usable accuracy."""
-    return Accuracy(*map(_read, _RATES))
+    return Accuracy(*(inputs.read(name) for name, inputs in _inputs.items()))
 
 
 def _adopt(accuracy: Accuracy | None) -> None:
-    state.update_settings(
+    draft.settings.set(
         **{f"review_{name}": accuracy and getattr(accuracy, name) for name in _RATES}
     )
 
@@ -105,5 +104,5 @@ def adoption(adopted: Accuracy | None, shown: Accuracy | None) -> None:
 
 def say_if_adopted(caveat: str) -> None:
     """For a page that has no use for the study's accuracy, and may have no study."""
-    if any(st.session_state[f"review_{name}"] is not None for name in _RATES):
+    if any(draft.settings[f"review_{name}"] is not None for name in _RATES):
         st.caption(f"{caveat} The accuracy adopted on Robustness is not allowed for here.")

@@ -1,92 +1,84 @@
-"""What "A registry like mine" copied, for as long as that study is on screen."""
+"""A simulation of a registry in which the estimates on screen are the truth."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
-from anchorcrc_core import InputError, Labels, Scenario
+from anchorcrc_core import InputError, Scenario
+from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
 from anchorcrc_core.model.checks import quoted
-from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.presentation.simulation.simulations import scenario_sentence
 from anchorcrc_core.simulation.plug_in_population import census_like
 from pages.common import widgets
-from pages.draft import state
+from pages.draft.study_draft import draft
+from pages.panels.simulate import (
+    known_registry,
+    scenario_controls,
+    simulation_results,
+    simulation_runs,
+)
+from pages.panels.simulate.jobs import DesignsRequest, ScenarioRequest
 
-Source = tuple[StudyCounts, str, Accuracy | None]  # With how it was sampled and reviewed.
-
-
-@dataclass(frozen=True)
-class Copy:
-    source: Source | None
-    study: str
-    labels: Labels
-    note: str
-    warnings: tuple[Notice, ...]
-    census: StudyCounts
-    reviews: tuple[int, ...]
-    scenario: Scenario | None  # Only a simple sample of the paper's table is one.
-    review: Accuracy | None
+MINE = "mine"
 
 
-def _source() -> Source | None:
-    try:
-        return state.data(), state.settings().sampling, state.settings().accuracy
-    except InputError:
+def _as_scenario(result: Result, census: StudyCounts) -> Scenario | None:
+    """Only a simple sample of the paper's table is one."""
+    if not (cells := result.data.cells_alone) or result.settings.sampling != "simple":
         return None
+    like = Scenario.from_counts(
+        census.cells if result.settings.accuracy and census.cells else cells
+    )
+    return replace(like, sample_size=cells.sample_size)
 
 
-def take() -> Copy:
-    whole = result = state.result()
-    warnings, what = whole.warnings, "your counts"
-    if whole.data.by == "period":
-        result = whole.table_results[label := whole.data.ordered_labels[-1]]
-        warnings = (
-            *(whole.data.imported.warnings if whole.data.imported else ()),
-            *result.warnings,
-        )
-        what = f"your last period, {quoted(label)}, since periods have no total"
+def _show_scenario(scenario: Scenario, review: Accuracy | None) -> None:
+    def request() -> ScenarioRequest:
+        return scenario_controls.request_for([scenario], Accuracy(*(review or Accuracy()).shares))
+
+    job = simulation_runs.show(MINE, request, lambda asked: scenario_sentence(asked.scenarios))
+    if job and job.result:
+        simulation_results.show(job.result, None, draft.labels())
+
+
+def show(controls_side: Callable[[Scenario | None, Accuracy | None], None]) -> None:
+    whole = draft.result()
+    label, result = whole.featured
+    what = (
+        "the counts on the Estimate page" if label is None else f"your last period, {quoted(label)}"
+    )
     if result.headline is None:
         raise InputError(
-            f"There is no estimate to copy from {what}. The Estimate page says what is missing."
+            f"There is no estimate to copy from {what}. That page says what is missing."
         )
-    data, review = result.data, whole.settings.accuracy
+    review = result.settings.accuracy
     census, reviews = census_like(result, review)
-    scenario = None
-    if (
-        not data.by
-        and whole.settings.sampling == "simple"
-        and (cells := data.tables[0].paper_cells)
-    ):
-        like = Scenario.from_counts(census.cells if review and census.cells else cells)
-        scenario = replace(like, sample_size=cells.sample_size)
-    note = f"Copied from {what}, with the {'corrected ' * bool(review)}estimates as the truth."
+    scenario = _as_scenario(result, census)
+    controls_side(scenario, review)
+    simulation_runs.start_afresh_for(MINE, (census, reviews, scenario, review))
+
+    note = (
+        f"A registry like {what}, with the {'corrected ' if review else ''}estimates as the truth."
+    )
     if review and not scenario:
         note += " The simulated reviewers make no errors, so your own interval is less precise."
-    return Copy(
-        _source(),
-        state.study_id(),
-        state.labels(),
-        note,
-        tuple(each for each in warnings if not each.is_information),
-        census,
-        reviews,
-        scenario,
-        review,
+    of_records = whole.data.imported.warnings if label and whole.data.imported else ()
+    warnings = [each for each in (*of_records, *result.warnings) if not each.is_information]
+    st.caption(
+        widgets.as_markdown(f"{note} These warnings are about those counts:" if warnings else note)
     )
-
-
-def current() -> Copy | None:
-    copy: Copy | None = st.session_state.get("sim_copy")
-    return copy
-
-
-def show_basis(copy: Copy) -> None:
-    warned = " These warnings are about those counts:" * bool(copy.warnings)
-    st.caption(widgets.as_markdown(copy.note + warned))
-    widgets.notices(copy.warnings)
-    if copy.source != _source():
-        st.warning(
-            "Your study has changed since it was copied. Press **A registry like mine** again.",
-            icon=":material/history:",
-        )
+    widgets.notices(warnings)
+    if scenario:
+        _show_scenario(scenario, review)
+        return
+    rivals = () if census.is_total else ("paper", "two_rounds") if census.sides else ("two_rounds",)
+    known_registry.compare(
+        MINE,
+        lambda: DesignsRequest(census, reviews, ("own", *rivals), *simulation_runs.size()),
+        draft.labels(),
+    )
+    with st.expander("The registry that is sampled"):
+        known_registry.show_census(census)

@@ -1,6 +1,7 @@
 """A finished simulation, as a sentence, charts and tables."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
@@ -96,11 +97,8 @@ def show(runs: list[Simulation], table: int | None, labels: Labels | None) -> No
     with st.container(gap=None):
         widgets.text(simulations.conclusion(runs), "lead")
         widgets.text(simulations.choice_sentence(runs), "note")
-    tabs = st.tabs(list(_VIEWS), key="sim_tab", on_change="rerun")
-    for tab, view in zip(tabs, _VIEWS.values(), strict=True):
-        if tab.open:
-            with tab:
-                view(_Shown(runs, table, labels or Labels(), labels is not None))
+    shown = _Shown(runs, table, labels or Labels(), of_study=labels is not None)
+    widgets.tabs("sim_tab", {name: partial(view, shown) for name, view in _VIEWS.items()})
     widgets.text(simulations.METHODS_EXPLAINED, "note")
     for name, run in zip(simulations.setting_names(runs), runs, strict=True):
         if sentence := simulations.sparse_sentence(run):

@@ -10,8 +10,8 @@ import streamlit as st
 from anchorcrc_core import InputError
 from anchorcrc_core.model.checks import MAX_SEED, typed_count
 from pages.common import widgets
+from pages.common.session import Fields
 from pages.common.units import from_percent
-from pages.draft import state
 from pages.panels.simulate.jobs import Job, Request
 from pages.shell import lifetimes
 
@@ -22,41 +22,54 @@ MOST_UNASKED_REPLICATES = 2000
 Outcome = TypeVar("Outcome")
 
 
-def initialise() -> None:
-    state.set_defaults({"sim_replicates": "1,000", "sim_seed": "0", "sim_level": 95.0})
-    state.set_defaults({"sim_finished": {}, "sim_running": {}})
+class _Runs(Fields):
+    replicates: str = "1,000"
+    seed: str = "0"
+    level: float | None = 95.0
+    finished: dict[str, Job[Any] | None] = {}
+    running: dict[str, Job[Any]] = {}
+    registries: dict[str, object] = {}
+
+
+runs = _Runs("sim_")
 
 
 def size_controls(on_level_change: Callable[[], None] | None = None) -> None:
-    st.text_input("Simulated studies per setting", **state.kept("sim_replicates"))
-    st.text_input("Seed", help="The same seed gives the same result.", **state.kept("sim_seed"))
-    widgets.number_field("Confidence level (%)", "sim_level", on_change=on_level_change)
+    st.text_input("Simulated studies per setting", **runs.widget("replicates"))
+    st.text_input("Seed", help="The same seed gives the same result.", **runs.widget("seed"))
+    widgets.number_field("Confidence level (%)", on_change=on_level_change, **runs.widget("level"))
 
 
 def size() -> tuple[int, int, float]:
     """The replicates, the seed and the level."""
-    chosen = st.session_state
     return (
-        typed_count(chosen.sim_replicates, "The number of simulated studies"),
-        typed_count(chosen.sim_seed, "The seed", MAX_SEED),
-        from_percent(chosen.sim_level, "The confidence level"),
+        typed_count(runs.replicates, "The number of simulated studies"),
+        typed_count(runs.seed, "The seed", MAX_SEED),
+        from_percent(runs.level, "The confidence level"),
     )
 
 
 def _cancel(slot: str) -> None:
-    if job := st.session_state.sim_running.pop(slot, None):
+    if job := runs.running.pop(slot, None):
         job.cancel()
 
 
 def forget(slot: str) -> None:
     """Drop this registry's runs, so that it opens with a fresh one."""
     _cancel(slot)
-    st.session_state.sim_finished.pop(slot, None)
+    runs.finished.pop(slot, None)
+
+
+def start_afresh_for(slot: str, registry: object) -> None:
+    """A run on another registry is not just stale, and is dropped."""
+    if runs.registries.get(slot) != registry:
+        runs.registries[slot] = registry
+        forget(slot)
 
 
 @st.fragment(run_every=0.4)
 def _show_progress(slot: str) -> None:
-    job: Job[Any] | None = st.session_state.sim_running.get(slot)
+    job = runs.running.get(slot)
     if job is None or job.has_ended():
         st.rerun()
     left = job.seconds_left
@@ -67,13 +80,13 @@ def _show_progress(slot: str) -> None:
 
 
 def _follow(slot: str, wait: float) -> None:
-    job: Job[Any] | None = st.session_state.sim_running.get(slot)
+    job = runs.running.get(slot)
     if job is None:
         return
     if not job.has_ended(wait):
         _show_progress(slot)
-    elif st.session_state.sim_running.pop(slot).result is not None:
-        st.session_state.sim_finished[slot] = job
+    elif runs.running.pop(slot).result is not None:
+        runs.finished[slot] = job
     elif job.is_cancelled:
         st.info("The simulation was stopped while this tab was disconnected. Run it again.")
     else:
@@ -84,7 +97,7 @@ def show(
     slot: str, build: Callable[[], Request[Outcome]], describe: Callable[[Any], str]
 ) -> Job[Outcome] | None:
     """The button, the progress and any problem. Returns this registry's last finished run."""
-    finished: dict[str, Job[Outcome] | None] = st.session_state.sim_finished
+    finished: dict[str, Job[Outcome] | None] = runs.finished
     asked, error = None, None
     try:
         asked = build()
@@ -101,18 +114,18 @@ def show(
     if asked and start:
         _cancel(slot)
         is_wanted = partial(lifetimes.tab_is_open, lifetimes.session_id())
-        st.session_state.sim_running[slot] = Job(asked, is_wanted)
+        runs.running[slot] = Job(asked, is_wanted)
     with st.container():
         if error:
             widgets.problem(error)
-        _follow(slot, SHORT_RUN_SECONDS * start)
+        _follow(slot, SHORT_RUN_SECONDS if start else 0)
         job = finished.get(slot)
         if job and job.request != asked:
             st.warning(
                 "These results are stale: the controls have changed since they were run.",
                 icon=":material/history:",
             )
-        elif not job and slot not in st.session_state.sim_running:
+        elif not job and slot not in runs.running:
             st.info(
                 "A simulation repeats the study many times on a registry whose true count is "
                 "known, and counts how often each interval holds the truth."
