@@ -2,6 +2,8 @@ import re
 
 import pytest
 
+from anchorcrc_core.model.notice import CATALOGUE, Notice
+from scripts import warning_tables
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,11 +25,43 @@ def test_ci_runs_the_readmes_test_command():
     assert command in read(".ci/run")
 
 
-def test_every_warning_code_is_documented():
+def test_the_catalogue_holds_the_codes_of_the_source_and_no_others():
     source = "".join(map(read, (ROOT / "anchorcrc_core").rglob("*.py")))
     raised = re.findall(r'(?:Notice\(\s*"|\("(?=few_))(\w+)"', source)
+    assert set(raised) == set(CATALOGUE)
+
+
+def test_the_tables_of_warnings_are_current():
+    for page in warning_tables.PAGES:
+        assert read(f"docs/{page}") == warning_tables.updated(page), "Run scripts/warning_tables.py"
     tables = "".join(map(read, (ROOT / "docs").glob("*warnings.md")))
-    assert set(raised) == set(re.findall(r"^\| `(\w+)`", tables, re.M))
+    assert sorted(re.findall(r"^\| `(\w+)`", tables, re.M)) == sorted(CATALOGUE)
+
+
+def test_each_entry_of_the_catalogue_is_whole():
+    text = read("anchorcrc_core/model/warnings.toml")
+    assert len(re.findall(r"^\[", text, re.M)) == len(CATALOGUE)  # No code is under two topics.
+    for code, entry in CATALOGUE.items():
+        assert entry.level in ("note", "warning", "question"), code
+        assert entry.advice or entry.level == "note", code
+        assert bool(entry.if_right) == (entry.level == "question"), code
+        assert entry.settled_by in ((None, "people", "reviews") if entry.if_right else (None,)), (
+            code
+        )
+
+
+@pytest.mark.parametrize(
+    ("code", "kind", "if_right"),
+    [
+        ("census", "Note", None),
+        ("headline_cut", "Warning", None),
+        ("hidden_rows", "Warning", "The hidden rows count"),
+        ("from_another_release", "Warning", None),
+    ],
+)
+def test_a_notice_takes_its_level_from_the_catalogue(code, kind, if_right):
+    notice = Notice(code, "A message.")
+    assert (notice.kind, notice.if_right) == (kind, if_right)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

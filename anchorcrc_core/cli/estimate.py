@@ -17,7 +17,6 @@ from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.analysis.streams import compare_streams
 from anchorcrc_core.cli import record_options
 from anchorcrc_core.files.counts.counts_files import read_counts
-from anchorcrc_core.files.import_checks.reading_checks import READING_DOUBTS
 from anchorcrc_core.files.outputs import refuse_overwriting
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import InputError, quoted, typed_count
@@ -137,7 +136,7 @@ def _as_text(study: Study, records: Records | None) -> str:
         tables += [record_tables.account_table(records)]
         streams = compare_streams(records, confidence_level=result.settings.confidence_level)
         tables += [record_tables.stream_table(streams)] if len(streams) > 1 else []
-    doubts = [notice for notice in result.warnings if notice.code in READING_DOUBTS]
+    doubts = [notice for notice in result.warnings if notice.if_right]
     rest = replace(result, warnings=tuple(n for n in result.warnings if n not in doubts))
     shown = terminal.as_text(sections(replace(study, result=rest), Place.TERMINAL))
     first = terminal.paragraphs(Notices(doubts))

@@ -1,20 +1,32 @@
-"""A warning as data."""
+"""A warning as data, and the catalogue of them, which is written in warnings.toml."""
 
+import tomllib
 from dataclasses import dataclass
+from importlib.resources import files
+from typing import Literal
 
-# These state a fact about the data. Every other code questions the result.
-_FOR_INFORMATION = frozenset(
-    {
-        "census",
-        "sampled_by_signal",
-        "group_rates_differ",
-        "leading_zeros_matched",
-        "headline_switched",
-        "review_corrected",
-        "tiers_merged",
-        "known_ppv_unused",
-    }
-)
+
+@dataclass(frozen=True)
+class Entry:
+    """What holds for every warning with one code. warnings.toml explains the fields."""
+
+    topic: str
+    level: Literal["note", "warning", "question"]
+    cause: str
+    action: str = ""
+    advice: str = ""
+    if_right: str | None = None
+    settled_by: Literal["people", "reviews"] | None = None
+
+
+_TOPICS = tomllib.loads(files("anchorcrc_core.model").joinpath("warnings.toml").read_text("utf-8"))
+CATALOGUE = {
+    code: Entry(topic, **fields)
+    for topic, entries in _TOPICS.items()
+    for code, fields in entries.items()
+}
+# A saved file may come from a release with other codes.
+_UNKNOWN = Entry(topic="", level="warning", cause="")
 
 
 @dataclass(frozen=True)
@@ -25,8 +37,17 @@ class Notice:
     message: str
 
     @property
+    def entry(self) -> Entry:
+        return CATALOGUE.get(self.code, _UNKNOWN)
+
+    @property
     def is_information(self) -> bool:
-        return self.code in _FOR_INFORMATION
+        return self.entry.level == "note"
+
+    @property
+    def if_right(self) -> str | None:
+        """What the user must confirm before the counts are used, if this is a question."""
+        return self.entry.if_right
 
     @property
     def kind(self) -> str:

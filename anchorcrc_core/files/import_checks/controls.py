@@ -2,16 +2,15 @@
 
 from dataclasses import replace
 
-from anchorcrc_core.files.import_checks.reading_checks import ABOUT_THE_PEOPLE, ABOUT_THE_REVIEWS
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import InputError, whole_number
 
 
 def as_expected(records: Records, people: int | None, reviewed: int | None) -> Records:
-    """The records without the doubts that these totals settle. A total that differs is an error."""
+    """The records without the questions that these totals settle. A total that differs is an error."""
     data = records.data
-    over = " over all periods" * (data.by == "period")
-    lost = f" ({data.not_found:,} more were sampled, but have no result)" * bool(data.not_found)
+    over = " over all periods" if data.is_series else ""
+    lost = f" ({data.not_found:,} more were sampled, but have no result)" if data.not_found else ""
     totals = (
         (people, data.population, "people", over),
         (reviewed, data.reviewed, "reviews", over + lost),
@@ -25,7 +24,8 @@ def as_expected(records: Records, people: int | None, reviewed: int | None) -> R
         causes = [notice.message for notice in records.warnings if not notice.is_information]
         advice = causes[:1] or ["Check the columns that you chose, and the file's last rows."]
         raise InputError(" ".join([*wrong, *advice]))
-    settled = set() if reviewed is None else set(ABOUT_THE_REVIEWS)
+    matched = set() if reviewed is None else {"reviews"}
     if people is not None and records._all_listed:  # A size that was given matches any files.
-        settled |= ABOUT_THE_PEOPLE
-    return replace(records, warnings=tuple(n for n in records.warnings if n.code not in settled))
+        matched.add("people")
+    unsettled = (notice for notice in records.warnings if notice.entry.settled_by not in matched)
+    return replace(records, warnings=tuple(unsettled))

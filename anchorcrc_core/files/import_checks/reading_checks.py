@@ -11,37 +11,10 @@ from anchorcrc_core.files.records.people import People
 from anchorcrc_core.files.records.review import CASE, NOT_A_CASE, Review
 from anchorcrc_core.files.records.roles import SAMPLED_NAME
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.notice import CATALOGUE, Notice
 
-# After any of these the counts may be wrong. Beside each is what must be true if they are right.
-IF_RIGHT = {
-    "everyone_seems_reviewed": "All these people really were sampled, and the registry size is right",
-    "no_negative_reviews": "Every review really found a case",
-    "registry_size_needed": "The registry holds nobody else",
-    "everyone_signalled": "This stream really signalled nearly everyone",
-    "repeated_ids": "Each row really is a different person",
-    "id_on_many_rows": "These rows really are one person",
-    "no_ids_in_common": "These files really have nobody in common",
-    "ids_not_in_registry": "These people do belong to the registry",
-    "ids_differ_by_zeros": "These IDs really are different people",
-    "ids_are_dates": "The IDs were issued in this form",
-    "odd_id": "These rows really are people",
-    "uneven_rows": "The cells of these rows are in the right columns",
-    "rows_inside_quotes": "These lines are one cell, not people",
-    "empty_column": "This column really holds no answer",
-    "hidden_rows": "The hidden rows count",
-    "other_sheets": "The other sheets hold no records of this study",
-    "not_the_people_drawn": "These are the people who were drawn, under other IDs",
-    "list_changed": "These are the same people, under other IDs",
-    "strata_named_otherwise": "These are the tiers of the draw, under other names",
-    "tiers_not_declared": "The sample was drawn without regard to this",
-}
-READING_DOUBTS = frozenset(IF_RIGHT)
-# A control total settles these, since it would differ if they were founded.
-ABOUT_THE_PEOPLE = frozenset(
-    {"registry_size_needed", "repeated_ids", "id_on_many_rows", "ids_not_in_registry", "odd_id"}
-)
-ABOUT_THE_REVIEWS = frozenset({"everyone_seems_reviewed", "no_negative_reviews"})
+READING_DOUBTS = {code for code, entry in CATALOGUE.items() if entry.if_right}
+ABOUT_THE_PEOPLE = {code for code, entry in CATALOGUE.items() if entry.settled_by == "people"}
 
 _NEARLY_ALL = 0.9
 _SURELY_SAMPLED = 7  # With this many expected in the sample, chance finds none once in a thousand.
@@ -112,7 +85,7 @@ def about_the_size(people: People, review: Review, size: int, size_given: bool) 
             )
         return
     if review.reviewed.mean() >= _NEARLY_ALL and not people.column("sampled"):
-        return  # The doubt that everyone seems reviewed asks for the size too.
+        return  # The question whether everyone was reviewed asks for the size too.
     others = int((~people.signalled & ~review.sampled).sum())
     if not others and any(roles.all_signalled for _, roles in people.parts):
         raise InputError(

@@ -7,7 +7,6 @@ import streamlit as st
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.notices.paper_notices import NOBODY_REVIEWED
 from anchorcrc_core.files.import_checks.controls import as_expected
-from anchorcrc_core.files.import_checks.reading_checks import IF_RIGHT
 from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import typed_count
@@ -62,7 +61,7 @@ def _totals(records: Records, key: str) -> tuple[str, str]:
 def _is_answered(doubt: Notice, key: str) -> bool:
     widgets.notices([doubt])
     # A doubt with other numbers in it is another question.
-    return st.checkbox(IF_RIGHT[doubt.code], **kept(f"sure_{key}_{hash(doubt.message)}"))
+    return st.checkbox(doubt.if_right or "", **kept(f"sure_{key}_{hash(doubt.message)}"))
 
 
 def _questions(records: Records, typed: tuple[str, str], key: str) -> Records | None:
@@ -73,8 +72,8 @@ def _questions(records: Records, typed: tuple[str, str], key: str) -> Records | 
             for text, what in zip(typed, ("people", "reviews"), strict=True)
         )
         records = as_expected(records, people, reviews)
-        answers = [_is_answered(n, key) for n in records.warnings if n.code in IF_RIGHT]
-        widgets.notices(n for n in records.warnings if n.code not in IF_RIGHT)
+        answers = [_is_answered(n, key) for n in records.warnings if n.if_right]
+        widgets.notices(n for n in records.warnings if not n.if_right)
         if not records.data.reviewed:
             raise InputError(NOBODY_REVIEWED.message)
     except InputError as error:

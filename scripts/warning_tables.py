@@ -1,0 +1,40 @@
+"""Rewrite the tables in docs/*warnings.md from anchorcrc_core/model/warnings.toml."""
+
+import re
+from pathlib import Path
+
+from anchorcrc_core.model.notice import CATALOGUE
+
+DOCS = Path(__file__).parents[1] / "docs"
+# The topics of each page's tables, in order.
+PAGES = {
+    "warnings.md": ("counts", "tiers"),
+    "robustness-warnings.md": ("robustness",),
+    "record-warnings.md": ("reading", "records"),
+    "plan-warnings.md": ("plans",),
+}
+_MARKS = {"note": " (note)", "people": " (P)", "reviews": " (R)"}
+
+
+def table(topic: str) -> str:
+    entries = {code: entry for code, entry in CATALOGUE.items() if entry.topic == topic}
+    rows = [["Code", "Cause", "What anchorcrc does", "Next step"]]
+    for code, entry in entries.items():
+        mark = _MARKS.get(entry.settled_by or entry.level, "")
+        rows.append([f"`{code}`{mark}", entry.cause, entry.action, entry.advice])
+    if not any(entry.action for entry in entries.values()):
+        rows = [[code, cause, advice] for code, cause, _, advice in rows]
+    header, *body = (f"| {' | '.join(row)} |\n".replace("|  |", "| |") for row in rows)
+    return "".join([header, "|---" * len(rows[0]) + "|\n", *body])
+
+
+def updated(page: str) -> str:
+    """The page's text, with its own prose around fresh tables."""
+    prose = re.split(r"(?:^\|.*\n)+", (DOCS / page).read_text("utf-8"), flags=re.M)
+    tables = [*map(table, PAGES[page]), ""]
+    return "".join(text + rows for text, rows in zip(prose, tables, strict=True))
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        (DOCS / page).write_text(updated(page), "utf-8", newline="\n")
