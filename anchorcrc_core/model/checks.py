@@ -131,3 +131,7 @@ def typed(content: Mapping[str, Any], key: str, *kinds: type) -> Any:
     if not isinstance(value := content.get(key), kinds):
         raise InputError(f"Its {quoted(key)} is missing, or not of the right kind.")
     return value
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

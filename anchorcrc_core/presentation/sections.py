@@ -18,7 +18,7 @@ _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
     comparison_sections.trend,
     comparison_sections.reporting,
     data_sections.flow,
-    comparison_sections.members,
+    comparison_sections.estimates,
     comparison_sections.comparisons,
     tier_sections.tiers,
     result_sections.estimators,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from anchorcrc_core.analysis.notices.lookups import codes, labels_where, named
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.notice import Notice
@@ -28,25 +29,9 @@ _LEADING = {
 }
 
 
-def named(result: Result, labels: list[str]) -> str:
-    return f"{result.table_name}{'s' * (len(labels) > 1)} {checks.listed(labels)}"
-
-
-def too_few_cases(result: Result) -> list[str]:
-    """The tables whose comparisons can miss more often than they claim."""
-    return [
-        label
-        for label, each in result.table_results.items()
-        if each.headline
-        and each.data.confirmed < FEWEST_CASES_TO_COMPARE
-        and not each.data.is_census
-    ]
-
-
 def _about_groups(result: Result) -> Iterator[Notice]:
-    groups = {label: each for label, each in result.table_results.items() if each.data.population}
-    rates = [each.data.reviewed / each.data.population for each in groups.values()]
-    if sparse := [label for label, each in groups.items() if each.headline is None]:
+    rates = [table.reviewed / table.population for table in result.data.tables if table.population]
+    if sparse := labels_where(result, lambda each: each.data.population and not each.headline):
         yield Notice(
             "group_too_sparse",
             f"There is no total, because {named(result, sparse)} cannot be estimated: a part of "
@@ -69,7 +54,7 @@ def _about_periods(result: Result) -> Iterator[Notice]:
             f"{checks.listed(result.table_results, 13)}. If that is wrong, so is the trend. To settle it, "
             "write the labels as in 2018/19, 2021-Q1, 2021-03, 2021-W09 or 2021-03-04.",
         )
-    if sparse := [label for label, each in result.table_results.items() if each.headline is None]:
+    if sparse := labels_where(result, lambda each: not each.headline):
         yield Notice(
             "period_too_sparse",
             f"There is no trend, because {named(result, sparse)} cannot be estimated: a part of "
@@ -80,10 +65,7 @@ def _about_periods(result: Result) -> Iterator[Notice]:
 
 def _passed_on(result: Result, messages: dict[str, str] = _PASSED_ON) -> Iterator[Notice]:
     for code, message in messages.items():
-        having = [
-            k for k, v in result.table_results.items() if any(n.code == code for n in v.warnings)
-        ]
-        if having:
+        if having := [label for label, each in result.table_results.items() if code in codes(each)]:
             yield Notice(code, message.format(named(result, having)))
 
 

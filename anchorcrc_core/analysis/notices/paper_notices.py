@@ -54,10 +54,8 @@ def design_doubt(counts: CellCounts) -> Notice | None:
         return None
     seen = counts.signals_reviewed
     expected = counts.signals * counts.sample_size / counts.population
-    if (
-        2 * nearer_tail(seen, counts.population, counts.signals, counts.sample_size)
-        >= DESIGN_P_VALUE
-    ):
+    tail = nearer_tail(seen, counts.population, counts.signals, counts.sample_size)
+    if 2 * tail >= DESIGN_P_VALUE:
         return None
     return Notice(
         "not_simple_random_sample",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from anchorcrc_core.analysis.notices.lookups import labels_where, with_tables
 from anchorcrc_core.analysis.notices.steering import MOST_STRATA_ANY_GUIDE, steered_strata
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods.robustness import imperfect_review
@@ -22,9 +23,9 @@ def why_no_correction(result: Result) -> str | None:
         case = f"several rounds of review over more than {MOST_STRATA_ANY_GUIDE} tiers"
     else:
         return None
-    groups = [each for each in result.table_results.values() if each.headline]
+    groups = result.estimated_tables.values()
     alone = bool(groups) and not any(map(why_no_correction, groups))
-    instead = " Each group can be corrected on its own." * alone
+    instead = " Each group can be corrected on its own." if alone else ""
     return (
         f"The correction for errors of review has not been validated for {case}, so it is not "
         f"made.{instead}"
@@ -33,10 +34,9 @@ def why_no_correction(result: Result) -> str | None:
 
 def contradiction(result: Result, accuracy: Accuracy) -> Notice | None:
     """Names the tiers, or the groups or periods, in which the corrected estimate is cut."""
-    tables, by = result.stratification.tables, result.table_name
     names = [
-        label if by else tier.counts.name
-        for label, tiers in zip(result.data.labels, tables, strict=True)
+        label if result.table_results else tier.counts.name
+        for label, tiers in zip(result.data.labels, result.stratification.tables, strict=True)
         for tier in tiers
     ]
     strata = result.stratification.strata
@@ -45,7 +45,7 @@ def contradiction(result: Result, accuracy: Accuracy) -> Notice | None:
         for places in imperfect_review.cut_strata(strata, accuracy)
     )
     se, sp = accuracy.shares
-    where = "a tier of " * bool(by)
+    where = "a tier of " if result.table_results else ""
     found = []
     if too_few:
         found.append(
@@ -98,11 +98,7 @@ def _about_charts_not_found(result: Result) -> Iterator[Notice]:
             f"{'across your threshold' if threshold else 'outside its interval'}, if they differ "
             "from those reviewed. Look for them again, or report the range that they allow.",
         )
-    elif named := [
-        label
-        for label, each in result.table_results.items()
-        if each.not_found and each.not_found.could_matter
-    ]:
+    elif named := labels_where(result, lambda each: each.not_found and each.not_found.could_matter):
         yield Notice(
             "not_found_could_matter",
             f"Charts that were not found could change the finding for {listed(named)}, if they "
@@ -113,13 +109,11 @@ def _about_charts_not_found(result: Result) -> Iterator[Notice]:
 def _about_the_correction(result: Result, accuracy: Accuracy) -> Iterator[Notice]:
     if result.headline and (reason := why_no_correction(result)):
         yield Notice("correction_declined", f"{reason} The figure that leads is uncorrected.")
-    elif named := [
-        k for k, each in result.table_results.items() if each.headline and not each.corrected
-    ]:
+    elif named := labels_where(result, lambda each: each.headline and not each.corrected):
         reason = why_no_correction(result.table_results[named[0]])
         yield Notice("correction_declined", f"{reason} This concerns {listed(named)}.")
-    if any(each.corrected for each in (result, *result.table_results.values())):
-        others = ", comparisons and trends among them," * bool(result.table_results)
+    if any(each.corrected for each in with_tables(result)):
+        others = ", comparisons and trends among them," if result.table_results else ""
         yield Notice(
             "review_corrected",
             "Only the figures labelled as corrected allow for errors of review. "

@@ -44,7 +44,7 @@ def _dates(ids: "pd.Series[str]") -> BoolArray:
 
 
 def about_date_ids(ids: "pd.Series[str]", rows: RowIndex) -> list[Notice]:
-    """``ids`` are those of all the files. Dates among other IDs are an error; dates alone, a doubt."""
+    """``ids`` are those of all the files. Dates among other IDs are an error; dates alone, a question."""
     dates = _dates(ids)
     if not dates.any():
         return []

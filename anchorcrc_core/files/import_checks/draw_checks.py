@@ -46,7 +46,7 @@ def check_totals(data: StudyCounts, draw: Draw) -> None:
             f"{data.population:,}. Load the list that it was drawn from, and check the ID columns."
         )
     if (sampled := data.drawn) != draw.drawn:
-        rounds = f" in {len(draw.rounds)} rounds" * (len(draw.rounds) > 1)
+        rounds = f" in {len(draw.rounds)} rounds" if len(draw.rounds) > 1 else ""
         advice = (
             "Load every round's worksheet, with all its rows, even those without a result."
             if sampled < draw.drawn
@@ -143,13 +143,11 @@ def sampling_design(
     """The design, if the tables are the paper's. The draw's strata must be made of the tiers."""
     drawn = {k: (q.size, q.drawn + q.drawn_before) for k, q in draw.strata.items() if q.size}
     named, possible = _by_name(drawn, tier_column), list(_possible_strata(data))
-    same_names = [
-        each for each in possible if _by_name(each[1], tier_column).keys() == named.keys()
-    ]
-    matches = [each for each in possible if _by_name(each[1], tier_column) == named]
+    same_names = [way for way in possible if _by_name(way[1], tier_column).keys() == named.keys()]
+    matches = [way for way in same_names if _by_name(way[1], tier_column) == named]
     if len(drawn) == 1:  # One stratum is everyone, whatever it is called.
         matches = possible[:1]
-    alike = [each for each in possible if sorted(each[1].values()) == sorted(drawn.values())]
+    alike = [way for way in possible if sorted(way[1].values()) == sorted(drawn.values())]
     if not matches and (same_names or not alike):
         raise InputError(
             f"The sample was drawn tier by tier ({_described(drawn)}), but the records as you "
@@ -158,11 +156,11 @@ def sampling_design(
             "and tiers as for the draw."
         )
     is_simple, strata = (matches or alike)[0]
-    doubt = Notice(
+    question = Notice(
         "strata_named_otherwise",
         f"The draw's tiers ({_described(drawn)}) have the sizes of these, but other names "
         f"({_described(strata)}). If they are not the same people, this result is wrong: declare "
         "the tiers of the draw.",
     )
     design = "simple" if is_simple else None if data.has_tiers else "by_signal"
-    return design, None if matches else doubt
+    return design, None if matches else question

@@ -2,6 +2,7 @@
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
+from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.result.sentences import interval_heading, joined, shortened
@@ -16,11 +17,6 @@ def direction(change: Quantity | None) -> int:
     return 0 if change is None else (change.low > _ROUNDING) - (change.high < -_ROUNDING)
 
 
-def in_time_order(result: Result) -> list[tuple[float, str, Result]]:
-    places = sorted(result.data.timeline.places)
-    return [(x, *member) for x, member in zip(places, result.table_results.items(), strict=True)]
-
-
 def featured(result: Result) -> tuple[str, Result]:
     """The result whose count leads, and when it applies. Of periods, that is the latest."""
     label, leading = result.featured
@@ -32,31 +28,28 @@ def trend_unit(result: Result) -> str:
     return _UNITS.get(unit, f"a {unit}")
 
 
-def _span(result: Result) -> str:
-    periods = in_time_order(result)
-    return f"from {shortened(periods[0][1], 30)} to {shortened(periods[-1][1], 30)}"
-
-
-def trend_in_brief(result: Result) -> str:
-    verdict = ("shows no clear trend", "rose", "fell")[direction(result.trend)]
-    return f"Prevalence {verdict} {_span(result)}"
+def _ends(result: Result) -> list[tuple[str, Result]]:
+    """The first period and the last, each with its label shortened."""
+    periods = [(shortened(label, 30), each) for label, each in result.periods.items()]
+    return [periods[0], periods[-1]]
 
 
 def trend_sentence(result: Result) -> str:
     if result.trend is None:
         return "A trend needs at least two periods, and an estimate for every one."
     change, limits = numbers.points(result.trend)
+    verdict = ("shows no clear trend", "rose", "fell")[direction(result.trend)]
+    (start, _), (end, _) = _ends(result)
     return (
-        f"{trend_in_brief(result)}: {change} percentage points {trend_unit(result)} "
-        f"({interval_heading(result)} {limits})."
+        f"Prevalence {verdict} from {start} to {end}: {change} percentage points "
+        f"{trend_unit(result)} ({interval_heading(result)} {limits})."
     )
 
 
 def signals_sentence(result: Result, labels: Labels) -> str:
     """The raw signals beside the estimate, in the first period and the last."""
-    periods = [period for _, _, period in in_time_order(result)]
     signals, cases = [], []
-    for period in (periods[0], periods[-1]):
+    for _, period in _ends(result):
         if not (result.trend and period.counts and period.prevalence):
             return trend_sentence(result)
         signals.append(period.counts.signals / period.data.population)
@@ -67,23 +60,21 @@ def signals_sentence(result: Result, labels: Labels) -> str:
     )
     if abs(signals[1] - signals[0]) < 0.1 * max(signals):
         return f"{text}."
-    moved = 1 if signals[1] > signals[0] else -1
-    if direction(result.trend) == moved:
-        return f"{text}: review supports a real {'rise' if moved > 0 else 'fall'}."
-    kind = "rise" if moved > 0 else "fall"
-    return f"{text}: the {kind} in signals may be only a change in reporting."
+    sign, move = (1, "rise") if signals[1] > signals[0] else (-1, "fall")
+    if direction(result.trend) == sign:
+        return f"{text}: review supports a real {move}."
+    return f"{text}: the {move} in signals may be only a change in reporting."
 
 
 def accuracy_sentence(result: Result, labels: Labels) -> str:
-    periods = in_time_order(result)
-    (_, start, first), (_, end, last) = periods[0], periods[-1]
+    (start, first), (end, last) = _ends(result)
     before, after = first.breakdown_to_show.completeness, last.breakdown_to_show.completeness
     if not (before and after):
         return ""
     return (
         f"We estimate that {shortened(labels.signal_stream, 40)} caught "
         f"{numbers.percent(before.estimate)} of {shortened(labels.outcome, 40)} in "
-        f"{shortened(start, 30)}, and {numbers.percent(after.estimate)} in {shortened(end, 30)}."
+        f"{start}, and {numbers.percent(after.estimate)} in {end}."
     )
 
 
@@ -100,17 +91,16 @@ def range_sentence(result: Result) -> str:
 
 
 def comparison_sentence(result: Result) -> str:
-    verdicts: dict[int, list[str]] = {1: [], -1: [], 0: []}
+    verdicts: dict[str, list[str]] = {"higher": [], "lower": [], "not clearly different": []}
     for label, each in result.comparisons.items():
-        if each.prevalence_difference:
-            verdicts[direction(each.prevalence_difference)].append(shortened(label, 30))
+        if change := each.prevalence_difference:
+            verdict = ("not clearly different", "higher", "lower")[direction(change)]
+            verdicts[verdict].append(shortened(label, 30))
     reference = shortened(result.reference, 30)
     clauses = [
         f"{verdict} in "
-        + (joined(names) if len(names) <= _MOST_NAMED else f"{len(names)} {result.data.by}s")
-        for verdict, names in zip(
-            ("higher", "lower", "not clearly different"), verdicts.values(), strict=True
-        )
+        + (joined(names) if len(names) <= _MOST_NAMED else plural(len(names), result.table_name))
+        for verdict, names in verdicts.items()
         if names
     ]
     if not clauses:

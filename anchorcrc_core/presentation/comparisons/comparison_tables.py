@@ -1,14 +1,9 @@
 """The tables of a study's groups or periods."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
-from anchorcrc_core.analysis.notices.comparison_notices import (
-    FEWEST_CASES_TO_COMPARE,
-    named,
-    too_few_cases,
-)
+from anchorcrc_core.analysis.notices.comparison_notices import FEWEST_CASES_TO_COMPARE
+from anchorcrc_core.analysis.notices.lookups import has_warnings, named
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.model.counts import CELL_MEANINGS
@@ -17,14 +12,30 @@ from anchorcrc_core.model.names import INTERVALS
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.numbers import MISSING
 from anchorcrc_core.presentation.elements.tables import Table
-from anchorcrc_core.presentation.result.sentences import interval_heading, worded
+from anchorcrc_core.presentation.result.sentences import interval_heading, table_heading, worded
+
+_ACCURACY = {
+    "ppv": "PPV",
+    "completeness": "Sensitivity (completeness)",
+    "specificity": "Specificity",
+    "npv": "NPV",
+}
+_NOT_ESTIMABLE = MISSING, "not estimable"
 
 
 def _with_total(result: Result, name: str) -> list[tuple[str, Result]]:
-    return [*result.table_results.items(), *[(name, result)] * (result.data.by == "group")]
+    return [*result.groups.items(), (name, result)] if result.groups else [*result.periods.items()]
 
 
-def members_table(result: Result) -> Table:
+def _columns(**quantities: Quantity | None) -> dict[str, float | None]:
+    return {
+        name + suffix: getattr(quantity, field, None)
+        for name, quantity in quantities.items()
+        for suffix, field in (("", "estimate"), ("_low", "low"), ("_high", "high"))
+    }
+
+
+def estimates_table(result: Result) -> Table:
     def line(label: str, each: Result) -> list[str]:
         cases, share, cells = each.headline, each.prevalence, each.counts
         signals = f"{cells.signals:,}" if cells else MISSING
@@ -32,10 +43,8 @@ def members_table(result: Result) -> Table:
         if cases is None or share is None:
             return [label, *sizes, *[MISSING] * 4, "too sparse to estimate"]
         # Beside prevalences, the paper's "unadjusted" would be read as "not adjusted for age".
-        kind_of_interval = (
-            "recommended" if cases.interval == each.paper_interval else cases.interval
-        )
-        doubted = each is not result and any(not n.is_information for n in each.warnings)
+        interval = "recommended" if cases.interval == each.paper_interval else cases.interval
+        method = "all reviewed" if each.data.is_census else INTERVALS[interval]
         return [
             label,
             *sizes,
@@ -43,28 +52,26 @@ def members_table(result: Result) -> Table:
             numbers.count_span(cases),
             numbers.percent(share.estimate),
             numbers.percent_span(share),
-            ("all reviewed" if each.data.is_census else INTERVALS[kind_of_interval])
-            + " ‡" * doubted,
+            f"{method} ‡" if each is not result and has_warnings(each) else method,
         ]
 
-    kind, lines = result.data.by, _with_total(result, "★ Total")
+    lines = _with_total(result, "★ Total")
     rows = [line(label, each) for label, each in lines]
-    if kind == "period":
+    if result.periods:
         note = "Periods are not added up, since one person may be in several."
     elif result.headline:
         note = "The total adds up the groups' estimates. Its interval is anchorcrc's addition."
     else:
         note = "A total needs an estimate for every group."
     if any(row[-1].endswith("‡") for row in rows):
-        note += f" ‡ This {kind}'s own result has warnings; see them before quoting it."
+        note += (
+            f" ‡ This {result.table_name}'s own result has warnings; see them before quoting it."
+        )
     interval = interval_heading(result)
     header = ["Size", "Signals", "Reviewed", "Estimate", interval, "Prevalence", interval, "Type"]
+    styles = ["strong" if each is result else "" for _, each in lines]
     return Table(
-        [kind.capitalize(), *header],
-        rows,
-        numeric=range(1, 8),
-        styles=["strong" * (each is result) for _, each in lines],
-        note=note,
+        [table_heading(result), *header], rows, numeric=range(1, 8), styles=styles, note=note
     )
 
 
@@ -72,34 +79,34 @@ def warnings_table(result: Result, labels: Labels) -> Table | None:
     """The warnings that ‡ points to, if there are any."""
     rows = [
         [label, notice.message]
-        for label, member in result.table_results.items()
-        for notice in worded(member.warnings, labels)
+        for label, each in result.table_results.items()
+        for notice in worded(each.warnings, labels)
         if not notice.is_information
     ]
-    return Table([result.data.by.capitalize(), "‡ Its own warning"], rows) if rows else None
+    return Table([table_heading(result), "‡ Its own warning"], rows) if rows else None
 
 
-def members_frame(result: Result) -> pd.DataFrame:
+def estimates_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            result.data.by: label,
+            result.table_name: label,
             **(each.counts.to_dict() if each.counts else dict.fromkeys(CELL_MEANINGS)),
             **(vars(each.headline) if each.headline else {}),
             "warnings": " ".join(notice.message for notice in each.warnings),
-            **_columns("prevalence", each.prevalence),
+            **_columns(prevalence=each.prevalence),
         }
         for label, each in _with_total(result, "Total of all groups")
     )
 
 
-def _columns(name: str, quantity: Quantity | None) -> dict[str, float | None]:
-    values = (quantity.estimate, quantity.low, quantity.high) if quantity else (None,) * 3
-    return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
-
-
 def comparison_note(result: Result) -> str:
     note = "This is anchorcrc's addition. It is not adjusted for age or anything else."
-    if sparse := too_few_cases(result):
+    # With so few cases, a comparison can miss more often than it claims.
+    if sparse := [
+        label
+        for label, each in result.estimated_tables.items()
+        if each.data.confirmed < FEWEST_CASES_TO_COMPARE and not each.data.is_census
+    ]:
         note += (
             f" Review found fewer than {FEWEST_CASES_TO_COMPARE} cases in {named(result, sparse)}, "
             "so take these intervals as rough."
@@ -108,67 +115,43 @@ def comparison_note(result: Result) -> str:
 
 
 def comparisons_table(result: Result) -> Table:
-    def ratio(quantity: Quantity | None) -> Iterable[str]:
-        if quantity is None:
-            return MISSING, "not estimable"
-        places = 2 + (0 < quantity.estimate < 0.1)
+    def ratio(quantity: Quantity) -> tuple[str, str]:
+        places = 3 if 0 < quantity.estimate < 0.1 else 2
         return numbers.decimal(quantity.estimate, places), numbers.count_span(quantity, places)
 
-    def difference(quantity: Quantity | None) -> Iterable[str]:
-        return numbers.points(quantity) if quantity else (MISSING, "not estimable")
-
     rows = [
-        [label, *difference(each.prevalence_difference), *ratio(each.prevalence_ratio)]
+        [
+            label,
+            *(numbers.points(change) if (change := each.prevalence_difference) else _NOT_ESTIMABLE),
+            *(ratio(each.prevalence_ratio) if each.prevalence_ratio else _NOT_ESTIMABLE),
+        ]
         for label, each in result.comparisons.items()
     ]
-    interval = interval_heading(result)
-    many = " Among many comparisons, a few will look real by chance." * (len(rows) > 4)
-    return Table(
-        [
-            result.data.by.capitalize(),
-            "Difference (percentage points)",
-            interval,
-            "Ratio",
-            interval,
-        ],
-        rows,
-        numeric=range(1, 5),
-        note=comparison_note(result) + many,
-    )
+    interval, note = interval_heading(result), comparison_note(result)
+    if len(rows) > 4:
+        note += " Among many comparisons, a few will look real by chance."
+    header = [table_heading(result), "Difference (percentage points)", interval, "Ratio", interval]
+    return Table(header, rows, numeric=range(1, 5), note=note)
 
 
 def comparisons_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(
-        {
-            result.data.by: label,
-            "reference": result.reference,
-            **_columns("prevalence_difference", each.prevalence_difference),
-            **_columns("prevalence_ratio", each.prevalence_ratio),
-        }
+        {result.table_name: label, "reference": result.reference}
+        | _columns(prevalence_difference=each.prevalence_difference)
+        | _columns(prevalence_ratio=each.prevalence_ratio)
         for label, each in result.comparisons.items()
     )
 
 
-_ACCURACY = {
-    "ppv": "PPV",
-    "completeness": "Sensitivity (completeness)",
-    "specificity": "Specificity",
-    "npv": "NPV",
-}
+def _accuracy(result: Result) -> dict[str, Quantity | None]:
+    return {name: getattr(result.breakdown_to_show, name) for name in _ACCURACY}
 
 
 def accuracy_table(result: Result) -> Table:
-    def cell(share: Quantity | None) -> str:
-        return (
-            f"{numbers.percent(share.estimate)} ({numbers.percent_span(share)})"
-            if share
-            else MISSING
-        )
-
     return Table(
-        [result.data.by.capitalize(), *_ACCURACY.values()],
+        [table_heading(result), *_ACCURACY.values()],
         [
-            [label, *(cell(getattr(each.breakdown_to_show, name)) for name in _ACCURACY)]
+            [label, *map(numbers.percent_with_interval, _accuracy(each).values())]
             for label, each in result.table_results.items()
         ],
         numeric=range(1, 5),
@@ -179,15 +162,10 @@ def accuracy_table(result: Result) -> Table:
 
 def accuracy_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(
-        {result.data.by: label}
-        | {
-            k: v
-            for name in _ACCURACY
-            for k, v in _columns(name, getattr(each.breakdown_to_show, name)).items()
-        }
+        {result.table_name: label} | _columns(**_accuracy(each))
         for label, each in result.table_results.items()
     )
 
 
 def trend_frame(result: Result) -> pd.DataFrame:
-    return pd.DataFrame([_columns("trend", result.trend)])
+    return pd.DataFrame([_columns(trend=result.trend)])

@@ -21,7 +21,7 @@ class ForestRow(NamedTuple):
     low: float
     high: float
     colour: str
-    style: str  # "", "strong" or "muted", as in a table.
+    style: str = ""  # "", "strong" or "muted", as in a table.
     written: str = ""  # In place of the three counts.
 
     @property

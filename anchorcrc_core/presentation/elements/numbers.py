@@ -58,6 +58,14 @@ def percent_span(quantity: Quantity) -> str:
     return f"{percent(quantity.low)} to {percent(quantity.high)}"
 
 
+def with_interval(cases: Quantity) -> str:
+    return f"{count(cases.estimate)} ({count_span(cases, 0)})"
+
+
+def percent_with_interval(share: Quantity | None) -> str:
+    return f"{percent(share.estimate)} ({percent_span(share)})" if share else MISSING
+
+
 def percent_range(shares: Sequence[float]) -> str:
     """From the least to the most, written once if they read the same."""
     return " to ".join(dict.fromkeys(map(percent, (min(shares), max(shares)))))
@@ -71,7 +79,9 @@ def points(change: Quantity) -> tuple[str, str]:
     values = [100 * x for x in (change.estimate, change.low, change.high)]
     sizes = [size for size in ((values[2] - values[1]) / 5, *map(abs, values[1:])) if size > 1e-9]
     places = min(max([1, *(math.ceil(-math.log10(2 * size) + 1e-9) for size in sizes)]), 7)
-    estimate, low, high = ("+" * (round(x, places) > 0) + decimal(x, places) for x in values)
+    estimate, low, high = (
+        ("+" if round(x, places) > 0 else "") + decimal(x, places) for x in values
+    )
     return estimate, f"{low} to {high}"
 
 

@@ -7,10 +7,11 @@ INK = "#1B2733"
 MUTED = "#586574"
 GRID = "#E3E8EE"
 MISS = "#D55E00"
+BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
 ESTIMATOR = {
-    "ml": "#0072B2",
-    "random_sample": "#E69F00",
-    "plug_in": "#009E73",
+    "ml": BLUE,
+    "random_sample": ORANGE,
+    "plug_in": GREEN,
     "chapman": "#CC79A7",
     "anchor": "#7A7A7A",
 }
@@ -24,7 +25,7 @@ MISSED_CASES = "#56B4E9"
 
 
 def colour(estimator: str, interval: str = "") -> str:
-    return _ML_SHADES.get(interval, ESTIMATOR["ml"]) if estimator == "ml" else ESTIMATOR[estimator]
+    return _ML_SHADES.get(interval, BLUE) if estimator == "ml" else ESTIMATOR[estimator]
 
 
 def dash(estimator: str, interval: str = "") -> str:

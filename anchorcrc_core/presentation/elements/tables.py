@@ -19,8 +19,10 @@ class Table:
     note: str = ""
     terms: Sequence[str] = ()  # Of the glossary. A page explains each where it stands.
 
-    def style(self, row: int) -> str:
-        return self.styles[row] if self.styles else ""
+    def styled_rows(self) -> list[tuple[Sequence[str], str]]:
+        """Each row with its style, after the header with the style "header"."""
+        styles = self.styles or [""] * len(self.rows)
+        return [(self.header, "header"), *zip(self.rows, styles, strict=True)]
 
     def without(self, heading: str) -> "Table":
         kept = [i for i, name in enumerate(self.header) if name != heading]
@@ -39,10 +41,8 @@ class Table:
             )
 
         head = cells(self.header, "th")
-        body = "".join(
-            f'<tr class="{self.style(i)}">{cells(row, "td")}</tr>'
-            for i, row in enumerate(self.rows)
-        )
+        rows = self.styled_rows()[1:]
+        body = "".join(f'<tr class="{style}">{cells(row, "td")}</tr>' for row, style in rows)
         note = f'<p class="note">{escape(self.note)}</p>' if self.note else ""
         return (
             f'<div class="sheet"><table><thead><tr>{head}</tr></thead>'

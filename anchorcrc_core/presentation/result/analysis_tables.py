@@ -1,14 +1,11 @@
 """The tables of an analysis."""
 
-import pandas as pd
-
 from anchorcrc_core.analysis.breakdown import ppv_is_jeffreys
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Row
 from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.names import ASSUMPTIONS, INTERVALS, NAIVE, estimator_name
-from anchorcrc_core.presentation.comparisons.comparison_tables import members_frame
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result.sentences import (
@@ -32,18 +29,19 @@ def display_order(result: Result) -> list[Row]:
 
 
 def row_tag(result: Result, row: Row) -> str:
+    star = "★\u00a0before correction" if result.corrected else "★\u00a0headline"
     tags = {
-        f"★\u00a0{'before correction' if result.corrected else 'headline'}": result.is_headline(
-            row
-        ),
+        star: result.is_headline(row),
         "naive": row.estimator in NAIVE,
         "invalid for this sample": not row.fits_design,
     }
     return ", ".join(tag for tag, applies in tags.items() if applies)
 
 
-def is_muted(row: Row) -> bool:
-    return row.estimator in NAIVE or not row.fits_design
+def row_style(result: Result, row: Row) -> str:
+    if result.is_headline(row):
+        return "strong"
+    return "muted" if row.estimator in NAIVE or not row.fits_design else ""
 
 
 def estimate_table(result: Result) -> Table:
@@ -63,7 +61,7 @@ def estimate_table(result: Result) -> Table:
                 estimator_name(row.estimator),
                 numbers.decimal(row.estimate),
                 numbers.decimal(row.se),
-                numbers.span(row.limits) + " †" * result.leaves_range(row),
+                numbers.span(row.limits) + (" †" if result.leaves_range(row) else ""),
                 INTERVALS[row.interval],
                 ASSUMPTIONS[row.estimator, row.interval],
                 row_tag(result, row),
@@ -71,32 +69,21 @@ def estimate_table(result: Result) -> Table:
             for row in rows
         ],
         numeric=(1, 2, 3),
-        styles=["strong" if result.is_headline(row) else "muted" * is_muted(row) for row in rows],
+        styles=[row_style(result, row) for row in rows],
         note=note,
         terms=("ML", "RS", "SE", "Unadjusted", "Adjusted", "Finite-population", "Wald", "Naive"),
     )
 
 
-def results_frame(result: Result) -> pd.DataFrame:
-    """The unrounded estimates: of each estimator, or else of each group or period."""
-    return members_frame(result) if result.table_results else result.to_frame()
-
-
 def figures_table(result: Result, labels: Labels) -> Table:
-    general, interval = result.accuracy_in_general, interval_heading(result)
-    in_general = {
-        "PPV": general.ppv,
-        "Sensitivity": general.sensitivity,
-        "Specificity": general.specificity,
-        "NPV": general.npv,
-    }
+    in_general, interval = vars(result.accuracy_in_general), interval_heading(result)
     is_jeffreys = bool(result.breakdown.ppv) and ppv_is_jeffreys(result.stratification)
     rows = [
         [
             name,
             value,
             f"{limits} †" if term == "PPV" and is_jeffreys else limits,
-            numbers.percent_span(wider) if (wider := in_general.get(term)) else "",
+            numbers.percent_span(wider) if (wider := in_general.get(term.lower())) else "",
         ]
         for name, value, limits, term in accuracy_figures(result, labels)
     ]
@@ -123,19 +110,10 @@ def counts_table(counts: CellCounts, labels: Labels) -> Table:
     def line(name: str, *cells: str) -> list[str]:
         return [name, *(f"{getattr(counts, cell):,} ({cell})" for cell in cells)]
 
-    return Table(
-        [
-            "Records",
-            f"Reviewed: {labels.outcome}",
-            f"Reviewed: not {labels.outcome}",
-            "Not sampled",
-        ],
-        [
-            line(f"Signalled by {labels.signal_stream}", "n1", "n3", "n5"),
-            line("Not signalled", "n2", "n4", "n6"),
-        ],
-        numeric=(1, 2, 3),
-    )
+    header = ["Records", f"Reviewed: {labels.outcome}", f"Reviewed: not {labels.outcome}"]
+    signalled = line(f"Signalled by {labels.signal_stream}", "n1", "n3", "n5")
+    rows = [signalled, line("Not signalled", "n2", "n4", "n6")]
+    return Table([*header, "Not sampled"], rows, numeric=(1, 2, 3))
 
 
 def capture_table(counts: CellCounts, labels: Labels) -> Table:
@@ -162,14 +140,11 @@ def parameter_table(result: Result) -> Table:
         "ppv1": ("Share of signals that are true", "PPV1"),
         "ppv10": ("The same, among unconfirmed signals", "PPV10"),
     }
-    return Table(
-        ["Fitted parameter", "Symbol", "Value"],
-        [
-            [*meaning, numbers.decimal(getattr(result.parameters, name), 4)]
-            for name, meaning in meanings.items()
-        ],
-        numeric=(2,),
-    )
+    rows = [
+        [*meaning, numbers.decimal(getattr(result.parameters, name), 4)]
+        for name, meaning in meanings.items()
+    ]
+    return Table(["Fitted parameter", "Symbol", "Value"], rows, numeric=(2,))
 
 
 def adjustment_table(result: Result) -> Table | None:

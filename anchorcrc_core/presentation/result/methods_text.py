@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from anchorcrc_core.analysis.notices.comparison_notices import named
+from anchorcrc_core.analysis.notices.lookups import codes, labels_where, named, with_tables
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers
@@ -15,28 +16,32 @@ from anchorcrc_core.version import __version__
 _STATED_IN_FULL = frozenset(
     {"ppv_not_estimable", "tier_share_borrowed", "headline_cut", "zero_uncertainty"}
 )
+# What was done about sparse counts, by the code of its warning.
+_REMEDIES = {
+    "tiers_merged": "Tiers with fewer than two reviews were merged with a neighbour, blind to "
+    "results and never across the signal.",
+    "tier_share_borrowed": "A tier without a review in one group took that tier's share in the "
+    "other groups.",
+    "ppv_not_estimable": "Where no signal was reviewed, the predictive value was taken as one half.",
+}
 _SHIFTED = "shifted to keep only the priors' largest pull in each direction"
 
 
 def provenance(result: Result) -> str:
     """The seed is named for what it is, lest it pass for that of the sample."""
-    if not any(each.parameters for each in (result, *result.table_results.values())):
+    if not any(each.parameters for each in with_tables(result)):
         return f"anchorcrc {__version__}"
     seed = "not recorded" if result.settings.seed is None else result.settings.seed
     return f"anchorcrc {__version__} (posterior draws: seed {seed})"
 
 
-def _codes(result: Result) -> set[str]:
-    return {n.code for each in (result, *result.table_results.values()) for n in each.warnings}
-
-
 def _registry(result: Result, labels: Labels) -> str:
     data = result.data
-    if data.by == "period":
+    if result.periods:
         sizes = [table.population for table in data.tables]
         span = " to ".join(dict.fromkeys(f"{size:,}" for size in (min(sizes), max(sizes))))
         return f"in each of {len(sizes)} periods, among {span} {labels.population},"
-    groups = f" in {len(data.tables)} groups" * bool(data.by)
+    groups = f" in {len(data.tables)} groups" if result.groups else ""
     return f"among {data.population:,} {labels.population}{groups}"
 
 
@@ -45,20 +50,15 @@ def _data(result: Result, labels: Labels) -> Iterator[str]:
     if cells := data.sides:
         yield (
             f"There were {cells[0].size:,} signals from {labels.signal_stream}"
-            f"{' over all periods' * (data.by == 'period')}, treated as possibly false and not "
+            f"{' over all periods' if result.periods else ''}, treated as possibly false and not "
             "representative."
         )
     if data.has_tiers:
         names = list(dict.fromkeys(tier.name for tier in data.tiers if tier.size))
-        tiers = f"{len(names)} tier{'s' * (len(names) > 1)}"
-        yield f"Records were divided into {tiers} ({'; '.join(names)})."
+        yield f"Records were divided into {plural(len(names), 'tier')} ({'; '.join(names)})."
     yield from sample_text.sentences(result)
-    lost = f"the charts of {data.not_found:,} were not found, and " * bool(data.not_found)
-    judged = (
-        "their true status established"
-        if result.settings.accuracy is None
-        else "their status judged"
-    )
+    lost = f"the charts of {data.not_found:,} were not found, and " if data.not_found else ""
+    judged = "their status judged" if result.settings.accuracy else "their true status established"
     yield (
         f"Of these, {lost}{data.reviewed:,} had {judged} by "
         f"{labels.anchor_stream}, which confirmed {data.confirmed:,} {labels.outcome}."
@@ -66,7 +66,6 @@ def _data(result: Result, labels: Labels) -> Iterator[str]:
 
 
 def _estimator(result: Result, labels: Labels) -> Iterator[str]:
-    codes = _codes(result)
     if result.data.has_tiers:
         yield (
             "Extending that method, anchorcrc scales each tier's share of confirmed "
@@ -77,21 +76,13 @@ def _estimator(result: Result, labels: Labels) -> Iterator[str]:
             "The maximum-likelihood estimator corrects the signals by their positive predictive "
             f"value in the sample, and adds the {labels.outcome} estimated to have no signal."
         )
-    if "tiers_merged" in codes:
-        yield (
-            "Tiers with fewer than two reviews were merged with a neighbour, blind to results and "
-            "never across the signal."
-        )
-    if "tier_share_borrowed" in codes:
-        yield "A tier without a review in one group took that tier's share in the other groups."
-    if "ppv_not_estimable" in codes:
-        yield "Where no signal was reviewed, the predictive value was taken as one half."
+    raised = codes(*with_tables(result))
+    yield from (sentence for code, sentence in _REMEDIES.items() if code in raised)
     if (ppv := result.settings.known_ppv) is not None and result.parameters:
         yield f"A plug-in estimate takes the predictive value as {numbers.percent(ppv)}."
-    if result.data.by == "group":
-        yield "Estimates were made for each group" + (
-            " and summed." if result.headline else " that had enough reviews."
-        )
+    if result.groups:
+        ending = "and summed" if result.headline else "that had enough reviews"
+        yield f"Estimates were made for each group {ending}."
 
 
 def _finite_population(result: Result) -> str:
@@ -129,63 +120,59 @@ def _interval(result: Result) -> Iterator[str]:
     else:
         side = "below" if result.headline.interval == "unadjusted" else "at least"
         imputed = "unconfirmed signals" if settings.imputation == "unconfirmed" else "all signals"
-        cut = "headline_cut" in _codes(result)
+        is_cut = "headline_cut" in codes(*with_tables(result))
+        cut = ", cut to the range that the reviewed records allow" if is_cut else ""
         yield (
             f"As the estimated prevalence was {side} 20%, we report their {result.headline.interval} "
             f"{level} Bayesian credible interval, from {settings.draws:,} posterior draws"
-            f"{', cut to the range that the reviewed records allow' * cut}. The standard error is by "
+            f"{cut}. The standard error is by "
             f"multiple imputation of the true cases among {imputed}, in the limit of many imputations."
         )
 
 
-def _members(result: Result) -> Iterator[str]:
-    kind, level = result.data.by, numbers.level(result.settings.confidence_level)
-    tables = {label: each for label, each in result.table_results.items() if each.headline}
-    estimated = [
-        t.headline.interval for t in tables.values() if t.headline and not t.data.is_census
-    ]
+def _groups_or_periods(result: Result) -> Iterator[str]:
+    kind, level = result.table_name, numbers.level(result.settings.confidence_level)
+    tables = result.estimated_tables
+    used = [t.headline.interval for t in tables.values() if t.headline and not t.data.is_census]
     credible = (
         "the Bayesian credible interval of Ge et al., as their 20% rule picks it, from "
         f"{result.settings.draws:,} posterior draws"
     )
     described = result.headline is not None
     finite = "the finite-population interval" if described else _finite_population(result)
+    guaranteed = "of that kind" if described else robustness_text.GUARANTEED_METHOD
     uses = {
-        credible: sum(name in ("unadjusted", "adjusted") for name in estimated),
-        finite: estimated.count("finite_population"),
-        "of that kind" if described else robustness_text.GUARANTEED_METHOD: estimated.count(
-            "guaranteed"
-        ),
+        credible: used.count("unadjusted") + used.count("adjusted"),
+        finite: used.count("finite_population"),
+        guaranteed: used.count("guaranteed"),
     }
     for interval, count in uses.items():
+        some = f"each {kind}" if count == len(result.table_results) else f"{count} of the {kind}s"
         if count:
-            some = (
-                f"each {kind}" if count == len(result.table_results) else f"{count} of the {kind}s"
-            )
             yield f"The {level} interval for {some} is {interval}."
     if not result.data.is_census and (full := [k for k, t in tables.items() if t.data.is_census]):
         yield f"Every record was reviewed in {named(result, full)}."
     elif result.data.is_census and not described:
         yield "Every record was reviewed, so the counts have no sampling error."
-    if switched := [label for label, each in tables.items() if _why_switched(each)]:
+    if switched := labels_where(result, lambda each: each.headline and _why_switched(each)):
         yield (
             f"The finite-population interval replaced that of Ge et al. in {named(result, switched)}, "
             "where theirs is unreliable."
         )
-    if estimated and any(len(each.tiers) > 2 for each in tables.values()):
+    if used and any(len(each.tiers) > 2 for each in tables.values()):
         yield f"In a {kind} with three or more tiers, their summed distribution was {_SHIFTED}."
     if any(each.prevalence_difference for each in result.comparisons.values()):
         trend = f", and the least-squares trend (the change {changes.trend_unit(result)}),"
         yield (
             f"Differences and ratios of prevalence against {result.reference}"
-            f"{trend * bool(result.trend)} take their intervals from the {kind}s' independent "
+            f"{trend if result.trend else ''} take their intervals from the {kind}s' independent "
             "beta-binomial (finite-population) distributions, an addition of anchorcrc's. They are "
             "not adjusted for age or other factors."
         )
 
 
 def _accuracy(result: Result) -> Iterator[str]:
-    if changes.featured(result)[1].accuracy_in_general.ppv:
+    if result.featured[1].accuracy_in_general.ppv:
         yield (
             "Intervals for the signal's accuracy in registries like this one, anchorcrc's addition, "
             "are by the delta method on the logit scale (Begg and Greenes)."
@@ -210,7 +197,7 @@ def methods_paragraph(result: Result, labels: Labels) -> str:
         *_data(result, labels),
         *_estimator(result, labels),
         *_interval(result),
-        *_members(result),
+        *_groups_or_periods(result),
         *_accuracy(result),
         *robustness_text.methods_sentences(result, labels),
         *_cautions(result, labels),
@@ -233,7 +220,7 @@ def methods_in_brief(result: Result, labels: Labels) -> list[str]:
     ]
     if correction := robustness_text.in_brief(result):
         lines.append(correction)
-    elif interval := small_print(changes.featured(result)[1]):
+    elif interval := small_print(result.featured[1]):
         lines.append(f"Uncertainty: {interval.removesuffix('.')}")
     if result.comparisons:
         lines.append("Comparisons: anchorcrc's addition, not adjusted for age")

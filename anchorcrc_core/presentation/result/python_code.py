@@ -16,9 +16,9 @@ def _table(table: TierTable, indent: str) -> str:
 def reproducing_code(result: Result) -> str:
     data = result.data
     function, counts = "analyze", _table(data.tables[0], "")
-    if data.by:
+    if result.table_results:
         entries = "".join(f"    {label!r}: {_table(t, '    ')},\n" for label, t in data.items())
-        function, counts = f"analyze_{data.by}s", f"{{\n{entries}}}"
+        function, counts = f"analyze_{result.table_name}s", f"{{\n{entries}}}"
     options = "".join(
         f"    {'rng' if name == 'seed' else name}={value!r},\n"
         for name, value in asdict(result.settings).items()

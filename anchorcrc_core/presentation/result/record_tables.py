@@ -75,6 +75,7 @@ def sizes_table(data: StudyCounts) -> Table:
     rows = [
         [name, f"{t.size:,}", f"{t.reviewed:,}"] for name, t in zip(strata, totals, strict=True)
     ]
-    heading = "Tier" if data.has_tiers else data.by.capitalize()
-    note = f"Summed over {len(data.labels)} {data.by}s." if data.has_tiers and data.by else ""
+    kind = "period" if data.is_series else "group" if data.is_total else ""
+    note = f"Summed over {len(data.labels)} {kind}s." if data.has_tiers and kind else ""
+    heading = "Tier" if data.has_tiers else kind.capitalize()
     return Table([heading, "People", "Reviews"], rows, numeric=(1, 2), note=note)

@@ -18,7 +18,7 @@ from anchorcrc_core.presentation.elements.charts import (
     Story,
     count_axis,
 )
-from anchorcrc_core.presentation.result.analysis_tables import display_order, is_muted
+from anchorcrc_core.presentation.result.analysis_tables import display_order, row_style
 from anchorcrc_core.presentation.result.sentences import interval_heading, shortened, story_counts
 
 _LANE = 0.2  # The room for an interval and its label, as a share of the curves' height.
@@ -35,28 +35,30 @@ def forest(result: Result, labels: Labels) -> Forest | None:
         if row.estimate is None or row.limits is None:
             continue
         name, detail, limits = ESTIMATORS[row.estimator], TECHNICAL_NAMES[row.estimator], row.limits
-        style = "muted" * is_muted(row)
-        detail += ", naive" * (row.estimator in NAIVE) + ", invalid here" * (not row.fits_design)
+        if row.estimator in NAIVE:
+            detail += ", naive"
+        if not row.fits_design:
+            detail += ", invalid here"
         if result.headline and result.is_headline(row):
-            name, style, limits = f"★ {name}", "strong", (result.headline.low, result.headline.high)
+            name, limits = f"★ {name}", (result.headline.low, result.headline.high)
         elif row.estimator == "ml":
             continue
-        colour = palette.ESTIMATOR[row.estimator]
-        rows.append(ForestRow(name, detail, row.estimate, *limits, colour, style))
+        colour, style = palette.ESTIMATOR[row.estimator], row_style(result, row)
+        rows.append(ForestRow(name, detail, row.estimate, *limits, colour=colour, style=style))
     return Forest.fitted(rows, _count_title(result, labels)) if rows else None
 
 
 def correction(result: Result, labels: Labels) -> Forest:
     """The corrected count beside the uncorrected one."""
     looks = [
-        ("Corrected", result.corrected, palette.ESTIMATOR["ml"], "strong"),
+        ("Corrected", result.corrected, palette.BLUE, "strong"),
         ("Uncorrected", result.headline, palette.SIGNALS, ""),
     ]
-    rows = [
-        ForestRow(name, "", q.estimate, q.low, q.high, colour, style, numbers.count(q.estimate))
-        for name, q, colour, style in looks
-        if q
-    ]
+    rows = []
+    for name, cases, colour, style in looks:
+        if cases:
+            row = ForestRow(name, "", cases.estimate, cases.low, cases.high, colour=colour)
+            rows.append(row._replace(style=style, written=numbers.count(cases.estimate)))
     return Forest.fitted(rows, _count_title(result, labels))
 
 
@@ -67,13 +69,12 @@ def story(result: Result, labels: Labels) -> Story | None:
     signals, total = result.counts.signals, result.headline.estimate
     true, (less, more) = signals - false.estimate, written
     outcome, stream = (shortened(x, LABEL_LIMIT) for x in (labels.outcome, labels.signal_stream))
-    blue = palette.ESTIMATOR["ml"]
     return Story(
         [
             Step(f"Signals from {stream}", 0, signals, f"{signals:,}", palette.SIGNALS),
             Step("False signals", true, signals, f"− {less}", palette.FALSE_SIGNALS),
             Step(f"Missed {outcome}", true, total, f"+ {more}", palette.MISSED_CASES),
-            Step(f"Estimated {outcome}", 0, total, f"= {numbers.count(total)}", blue),
+            Step(f"Estimated {outcome}", 0, total, f"= {numbers.count(total)}", palette.BLUE),
         ]
     )
 
@@ -82,25 +83,21 @@ def plain_posterior(result: Result, labels: Labels) -> Curves | None:
     """For an audience: the one distribution behind the headline, in whole numbers."""
     if (cases := result.headline) is None:
         return None
-    found, blue = densities(result), palette.ESTIMATOR["ml"]
+    found = densities(result)
     centres, heights = found.get(cases.interval) or found["finite_population"]
     text = f"{interval_heading(result)}: {numbers.count_span(cases, 0)}"
     return Curves(
-        [Line("How likely", centres, heights / heights.max(), blue, filled=True)],
-        count_axis(labels),
-        "",
-        (-0.27, 1.2),
-        bars=(Line(text, np.array([cases.low, cases.high]), np.full(2, -0.2), blue),),
+        lines=[Line("How likely", centres, heights / heights.max(), palette.BLUE, filled=True)],
+        x_title=count_axis(labels),
+        y_title="",
+        y_range=(-0.27, 1.2),
+        bars=(Line(text, np.array([cases.low, cases.high]), np.full(2, -0.2), palette.BLUE),),
         rule=Mark(cases.estimate, 1.06, f"Estimate {numbers.count(cases.estimate)}", palette.INK),
     )
 
 
 def posterior(
-    result: Result,
-    labels: Labels,
-    *,
-    as_prevalence: bool = False,
-    overlay: bool = True,
+    result: Result, labels: Labels, *, as_prevalence: bool = False, overlay: bool = True
 ) -> Curves | None:
     """The distributions of N, each with its interval beneath. None if N is unknown or certain."""
     if result.headline is None or result.data.is_census:
@@ -117,33 +114,36 @@ def posterior(
     peak = max(float(density.heights.max()) for density in found.values())
     lines: list[Line] = []
     bars: list[Line] = []
+
+    def add_bar(name: str, low: float, high: float, colour: str, dash: str, note: str = "") -> None:
+        text, depth = f"{name}: {write(low)} to {write(high)}{note}", -_LANE * (len(bars) + 1)
+        bars.append(Line(text, np.array([low, high]) * unit, np.full(2, depth), colour, dash))
+
     for interval, (centres, heights) in found.items():
         row = result.row("ml", interval)
         look = palette.colour("ml", interval), palette.dash("ml", interval)
         name = distribution_name(interval)
-        name += " (scaled draws)" * (interval == "adjusted")
+        if interval == "adjusted":
+            name += " (scaled draws)"
         is_headline = result.is_headline(row)
         lines.append(Line(name, centres * unit, heights / peak, *look, filled=is_headline))
         limits = (result.headline.low, result.headline.high) if is_headline else row.limits
         if limits:
-            text = f"{'★ ' * is_headline}{name}: {write(limits[0])} to {write(limits[1])}"
-            text += "" if row.fits_design else " (invalid here)"
-            depth = np.full(2, -_LANE * (len(bars) + 1))
-            bars.append(Line(text, np.array(limits) * unit, depth, *look))
+            note = "" if row.fits_design else " (invalid here)"
+            add_bar(f"★ {name}" if is_headline else name, *limits, *look, note)
     if (cases := result.headline).interval not in found:  # The guaranteed one has no curve.
-        text = f"★ {distribution_name(cases.interval)}: {write(cases.low)} to {write(cases.high)}"
-        depth = np.full(2, -_LANE * (len(bars) + 1))
-        bars.append(Line(text, np.array([cases.low, cases.high]) * unit, depth, palette.INK))
-    estimate = result.headline.estimate
+        add_bar(
+            f"★ {distribution_name(cases.interval)}", cases.low, cases.high, palette.INK, "solid"
+        )
     prevalence_axis = f"Prevalence of {shortened(labels.outcome, 2 * LABEL_LIMIT)}"
     return Curves(
-        lines,
-        prevalence_axis if as_prevalence else count_axis(labels),
-        "",
-        (-_LANE * len(bars) - 0.07, 1.2),
+        lines=lines,
+        x_title=prevalence_axis if as_prevalence else count_axis(labels),
+        y_title="",
+        y_range=(-_LANE * len(bars) - 0.07, 1.2),
         bars=tuple(bars),
-        rule=Mark(estimate * unit, 1.06, f"Estimate {write(estimate)}", palette.INK),
-        x_suffix="%" * as_prevalence,
+        rule=Mark(cases.estimate * unit, 1.06, f"Estimate {write(cases.estimate)}", palette.INK),
+        x_suffix="%" if as_prevalence else "",
     )
 
 
@@ -151,15 +151,13 @@ def ppv_posterior(result: Result, labels: Labels) -> Curves | None:
     if (ppv := result.breakdown.ppv) is None or not (result.counts and result.counts.n5):
         return None
     centres, heights = ppv_density(result.counts)
-    blue, text = palette.ESTIMATOR["ml"], numbers.percent_span(ppv)
+    text, estimate = numbers.percent_span(ppv), f"Estimate {numbers.percent(ppv.estimate)}"
     return Curves(
-        [Line("PPV", 100 * centres, heights / heights.max(), blue, filled=True)],
-        f"Share of signals from {shortened(labels.signal_stream, LABEL_LIMIT)} that are true (PPV)",
-        "",
-        (-0.3, 1.25),
-        bars=(Line(text, 100 * np.array([ppv.low, ppv.high]), np.full(2, -0.22), blue),),
-        rule=Mark(
-            100 * ppv.estimate, 1.06, f"Estimate {numbers.percent(ppv.estimate)}", palette.INK
-        ),
+        lines=[Line("PPV", 100 * centres, heights / heights.max(), palette.BLUE, filled=True)],
+        x_title=f"Share of signals from {shortened(labels.signal_stream, LABEL_LIMIT)} that are true (PPV)",
+        y_title="",
+        y_range=(-0.3, 1.25),
+        bars=(Line(text, 100 * np.array([ppv.low, ppv.high]), np.full(2, -0.22), palette.BLUE),),
+        rule=Mark(100 * ppv.estimate, 1.06, estimate, palette.INK),
         x_suffix="%",
     )

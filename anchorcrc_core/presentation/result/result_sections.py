@@ -31,54 +31,55 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
     if (cases := result.lead) is None:
         return Answer(sentence)
     size, beside = result.data.population, ""
-    share = (
-        f"{numbers.percent(cases.estimate / size)} of {size:,} {shortened(labels.population, 70)}"
-    )
+    people = f"{size:,} {shortened(labels.population, 70)}"
     if when and not trend_leads:
         sentence = f"{when.strip()[0].upper()}{when.strip()[1:]}: {sentence}"
-    if result.corrected and (plain := result.headline):
-        beside = (
-            f"Uncorrected{when}: {numbers.count(plain.estimate)} ({numbers.count_span(plain, 0)})."
-        )
+    if result.corrected and result.headline:
+        beside = f"Uncorrected{when}: {numbers.with_interval(result.headline)}."
     method = sentences.small_print(result)
     if method and trend_leads:  # It stands under the trend, whose interval is another kind.
         method = f"For the count{when}: {method}"
     is_certain = result.data.is_census and not result.corrected
+    interval = sentences.interval_note if is_certain else sentences.interval_heading
     return Answer(
-        sentence,
-        shortened(labels.outcome, 60) + when + ", corrected" * bool(result.corrected),
-        numbers.count(cases.estimate),
-        numbers.count_span(cases, 0),
-        numbers.decimal(cases.estimate),
-        numbers.count_span(cases, int(bool(cases.low % 1 or cases.high % 1))),
-        "Everyone reviewed: known exactly" if is_certain else sentences.interval_heading(result),
-        method,
-        share,
-        beside,
-        sentence * bool(trend_leads),
+        sentence=sentence,
+        outcome=shortened(labels.outcome, 60) + when + (", corrected" if result.corrected else ""),
+        count=numbers.count(cases.estimate),
+        range=numbers.count_span(cases, 0),
+        exact_count=numbers.decimal(cases.estimate),
+        exact_range=numbers.count_span(cases, 1 if cases.low % 1 or cases.high % 1 else 0),
+        interval=interval(result),
+        method=method,
+        prevalence=f"{numbers.percent(cases.estimate / size)} of {people}",
+        beside=beside,
+        change=sentence if trend_leads else "",
     )
 
 
 def answer(study: Study) -> Section:
-    (_, result), labels = changes.featured(study.analysis), study.labels
+    (_, result), labels = study.analysis.featured, study.labels
     block = answer_block(study.analysis, labels)
     chart = result_charts.correction if result.corrected else result_charts.story
     return Section(
-        "answer",
-        "Story",
-        "The answer",
-        block.sentence,
-        Place.STAGE | Place.TERMINAL | Place.MAIN,
-        lambda: [block, chart(result, labels)],
+        key="answer",
+        name="Story",
+        heading="The answer",
+        finding=block.sentence,
+        places=Place.STAGE | Place.TERMINAL | Place.MAIN,
+        build=lambda: [block, chart(result, labels)],
     )
 
 
 def warnings(study: Study) -> Section | None:
     if not (notices := sentences.worded(study.analysis.warnings, study.labels)):
         return None
-    places = Place.TERMINAL | Place.MAIN
     return Section(
-        "warnings", "Warnings", "Warnings and notes", "", places, lambda: [Notices(notices)]
+        key="warnings",
+        name="Warnings",
+        heading="Warnings and notes",
+        finding="",
+        places=Place.TERMINAL | Place.MAIN,
+        build=lambda: [Notices(notices)],
     )
 
 
@@ -101,13 +102,16 @@ def estimators(study: Study) -> Section | None:
     if not result.parameters:
         return None
     return Section(
-        "estimates",
-        "Forest plot",
-        "Every estimator",
-        _against_the_sample(result, labels),
-        Place.PAGE | Place.STAGE | Place.TERMINAL | Place.APPENDIX,
-        lambda: [analysis_tables.estimate_table(result), result_charts.forest(result, labels)],
-        result.to_frame,
+        key="estimates",
+        name="Forest plot",
+        heading="Every estimator",
+        finding=_against_the_sample(result, labels),
+        places=Place.PAGE | Place.STAGE | Place.TERMINAL | Place.APPENDIX,
+        build=lambda: [
+            analysis_tables.estimate_table(result),
+            result_charts.forest(result, labels),
+        ],
+        frame=result.to_frame,
         assumes_faultless_review=True,
     )
 
@@ -129,12 +133,12 @@ def signals(study: Study) -> Section | None:
             f"{shortened(labels.signal_stream, 40)} were true{when}."
         )
     return Section(
-        "signals",
-        "Signals",
-        f"How well the signals did{when}",
-        finding,
-        Place.FOLDED | Place.TERMINAL | (Place.APPENDIX if when else Place.MAIN),
-        lambda: [analysis_tables.figures_table(result, labels)],
+        key="signals",
+        name="Signals",
+        heading=f"How well the signals did{when}",
+        finding=finding,
+        places=Place.FOLDED | Place.TERMINAL | (Place.APPENDIX if when else Place.MAIN),
+        build=lambda: [analysis_tables.figures_table(result, labels)],
         assumes_faultless_review=True,
     )
 
@@ -143,12 +147,12 @@ def model(study: Study) -> Section | None:
     if not study.analysis.parameters:
         return None
     return Section(
-        "model",
-        "Model",
-        "The fitted model",
-        "",
-        Place.FOLDED,
-        lambda: [analysis_tables.parameter_table(study.analysis)],
+        key="model",
+        name="Model",
+        heading="The fitted model",
+        finding="",
+        places=Place.FOLDED,
+        build=lambda: [analysis_tables.parameter_table(study.analysis)],
         assumes_faultless_review=True,
     )
 
@@ -158,36 +162,36 @@ def posterior(study: Study) -> Section | None:
     if (cases := result.headline) is None or result.data.is_census:
         return None
     return Section(
-        "posterior",
-        "Posterior",
-        "How likely each count is",
-        f"The estimate is {numbers.count(cases.estimate)} {shortened(study.labels.outcome, 40)}, "
+        key="posterior",
+        name="Posterior",
+        heading="How likely each count is",
+        finding=f"The estimate is {numbers.count(cases.estimate)} {shortened(study.labels.outcome, 40)}, "
         f"and anything from {numbers.count_span(cases, 0)} is plausible.",
-        Place.STAGE | Place.APPENDIX,
-        lambda: [result_charts.plain_posterior(result, study.labels)],
+        places=Place.STAGE | Place.APPENDIX,
+        build=lambda: [result_charts.plain_posterior(result, study.labels)],
         assumes_faultless_review=True,
     )
 
 
 def assumptions(study: Study) -> Section:
     return Section(
-        "assumptions",
-        "Assumptions",
-        "What the estimate assumes",
-        "",
-        Place.MAIN,
-        lambda: [Bullets(sentences.assumptions(study.analysis, study.labels))],
+        key="assumptions",
+        name="Assumptions",
+        heading="What the estimate assumes",
+        finding="",
+        places=Place.MAIN,
+        build=lambda: [Bullets(sentences.assumptions(study.analysis, study.labels))],
     )
 
 
 def methods(study: Study) -> Section:
     return Section(
-        "methods",
-        "Methods",
-        "Methods",
-        "",
-        Place.FOLDED | Place.APPENDIX,
-        lambda: [
+        key="methods",
+        name="Methods",
+        heading="Methods",
+        finding="",
+        places=Place.FOLDED | Place.APPENDIX,
+        build=lambda: [
             Text(
                 methods_text.methods_paragraph(study.analysis, study.labels),
                 brief=methods_text.methods_in_brief(study.analysis, study.labels),
@@ -198,10 +202,10 @@ def methods(study: Study) -> Section:
 
 def code(study: Study) -> Section:
     return Section(
-        "code",
-        "Code",
-        "Reproduce it in Python",
-        "",
-        Place.REPORT,
-        lambda: [Text(reproducing_code(study.analysis), "code")],
+        key="code",
+        name="Code",
+        heading="Reproduce it in Python",
+        finding="",
+        places=Place.REPORT,
+        build=lambda: [Text(reproducing_code(study.analysis), "code")],
     )

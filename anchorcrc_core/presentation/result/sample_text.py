@@ -5,9 +5,14 @@ Groups and tiers in the counts show how the sample is analysed, and are worded a
 
 from collections.abc import Iterator
 
+from anchorcrc_core.analysis.notices.lookups import codes, with_tables
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.draw_record import Draw, Round
-from anchorcrc_core.presentation.result.sentences import joined
+from anchorcrc_core.presentation.result.sentences import (
+    is_declared_by_signal,
+    joined,
+    within_strata,
+)
 
 _SHARED_OUT = {True: "shared out by the results so far", False: "shared out in proportion"}
 
@@ -16,7 +21,7 @@ def _size(result: Result) -> str:
     data = result.data
     size = f"{data.drawn:,}"
     # Saved format 1 kept this warning, but not how many were drawn.
-    unrecorded = not data.not_found and any(n.code == "non_response" for n in result.warnings)
+    unrecorded = not data.not_found and "non_response" in codes(result)
     return f"more than {size}" if unrecorded else size
 
 
@@ -28,14 +33,6 @@ def _stratified(draw: Draw) -> str:
     return "stratified by tier"
 
 
-def _drawn(size: str, stratified: str) -> str:
-    return (
-        f"a random sample of {size}, {stratified}"
-        if stratified
-        else f"a simple random sample of {size}"
-    )
-
-
 def _recorded(result: Result) -> Draw | None:
     """The record that speaks for the whole sample, if every round has one."""
     data = result.data
@@ -45,25 +42,23 @@ def _recorded(result: Result) -> Draw | None:
     return stratified[-1] if stratified else data.draw
 
 
-def _declared(result: Result) -> bool:
-    return result.settings.sampling == "by_signal" and not result.data.has_tiers
+def _as_drawn(result: Result) -> str | None:
+    """The sample's design, if a record or the user says what it was."""
+    if draw := _recorded(result):
+        strata = _stratified(draw)
+    elif is_declared_by_signal(result):
+        strata = "stratified by signal"
+    else:
+        return None
+    size = _size(result)
+    return f"a random sample of {size}, {strata}" if strata else f"a simple random sample of {size}"
 
 
 def _analysed_as(result: Result) -> str:
-    data = result.data
-    doubted = any(
-        notice.code == "not_simple_random_sample"
-        for each in (result, *result.table_results.values())
-        for notice in each.warnings
-    )
-    within = f" within each {data.by}" if data.by else ""
-    if data.has_tiers:
-        return (
-            f"random within each tier of each {data.by}" if data.by else "random within each tier"
-        )
-    if doubted:
+    within = within_strata(result)
+    if not result.data.has_tiers and "not_simple_random_sample" in codes(*with_tables(result)):
         return f"stratified by signal{within}"
-    return f"random{within}" if data.by else "a simple random sample"
+    return f"random{within}" if within else "a simple random sample"
 
 
 def _seed(draw: Draw) -> str:
@@ -96,10 +91,8 @@ def sentences(result: Result) -> Iterator[str]:
     data, size = result.data, _size(result)
     if (draw := _recorded(result)) and data.rounds:
         yield f"We drew a random sample of {size}."
-    elif draw:
-        yield f"We drew {_drawn(size, _stratified(draw))} ({_seed(draw)})."
-    elif _declared(result):
-        yield f"We drew {_drawn(size, 'stratified by signal')}."
+    elif design := _as_drawn(result):
+        yield f"We drew {design} ({_seed(draw)})." if draw else f"We drew {design}."
     else:
         yield f"The sample of {size} was analysed as {_analysed_as(result)}."
     if data.rounds:
@@ -107,15 +100,11 @@ def sentences(result: Result) -> Iterator[str]:
 
 
 def in_brief(result: Result) -> str:
-    data, size = result.data, _size(result)
-    text = f"{size}, analysed as {_analysed_as(result)}"
-    if draw := _recorded(result):
-        text = _drawn(size, _stratified(draw))
-    elif _declared(result):
-        text = _drawn(size, "stratified by signal")
+    data = result.data
+    text = _as_drawn(result) or f"{_size(result)}, analysed as {_analysed_as(result)}"
     if data.rounds:
         text += f", in {len(data.rounds)} rounds"
-    if draw:
+    if _recorded(result):
         seeds = dict.fromkeys(str(each.draw.seed) for each in data.history if each.draw)
         text += f" ({'seeds' if len(seeds) > 1 else 'seed'} {joined(list(seeds))})"
     return f"{text}; {data.not_found:,} not found" if data.not_found else text

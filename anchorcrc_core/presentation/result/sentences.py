@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from anchorcrc_core.analysis.notices.lookups import codes
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.model.labels import Labels, in_own_words
@@ -91,6 +92,21 @@ def interval_heading(result: Result) -> str:
     return f"{numbers.level(result.settings.confidence_level)} interval"
 
 
+def table_heading(result: Result) -> str:
+    """Of the column that names the groups or periods. Empty if there are none."""
+    return result.table_name.capitalize()
+
+
+def within_strata(result: Result) -> str:
+    """Where the sample is taken to be random: " within each tier of each group", or less."""
+    strata = [name for name in ("tier" if result.data.has_tiers else "", result.table_name) if name]
+    return f" within each {' of each '.join(strata)}" if strata else ""
+
+
+def is_declared_by_signal(result: Result) -> bool:
+    return result.settings.sampling == "by_signal" and not result.data.has_tiers
+
+
 def interval_note(result: Result) -> str:
     """Which interval the headline is."""
     if result.headline is None:
@@ -109,7 +125,7 @@ def small_print(result: Result) -> str:
         return ""
     if result.headline.interval == result.paper_interval:
         return "Bayesian credible interval of Ge et al."
-    if any(notice.code == "guarantee_does_not_apply" for notice in result.warnings):
+    if "guarantee_does_not_apply" in codes(result):
         return "Exact interval (anchorcrc's addition), whose guarantee does not apply here."
     return capitalised(interval_name(result.headline.interval)) + "."
 
@@ -140,6 +156,17 @@ def story_counts(result: Result) -> tuple[str, str] | None:
     return written[0], written[1]
 
 
+def key_quantities(result: Result, labels: Labels) -> list[tuple[str, Quantity | None]]:
+    parts, outcome = result.breakdown_to_show, capitalised(labels.outcome)
+    return [
+        ("Prevalence", result.prevalence),
+        ("Signals that are true (PPV)", parts.ppv),
+        ("False signals", parts.false_signals),
+        (f"{outcome} missed by {labels.signal_stream}", parts.missed_cases),
+        (f"{outcome} caught by {labels.signal_stream}", parts.completeness),
+    ]
+
+
 def _share(name: str, quantity: Quantity | None, term: str) -> Figure:
     if quantity is None:
         return Figure(name, numbers.MISSING, "not estimable", term)
@@ -153,15 +180,10 @@ def key_figures(result: Result, labels: Labels) -> list[Figure]:
         value = written or numbers.count(quantity.estimate)
         return Figure(name, value, numbers.count_span(quantity, 0), "Stream 1")
 
-    parts, outcome = result.breakdown_to_show, capitalised(labels.outcome)
-    false, missed = story_counts(result) or (None, None)
-    return [
-        _share("Prevalence", result.prevalence, "Prevalence"),
-        _share("Signals that are true (PPV)", parts.ppv, "PPV"),
-        count("False signals", parts.false_signals, false),
-        count(f"{outcome} missed by {labels.signal_stream}", parts.missed_cases, missed),
-        _share(f"{outcome} caught by {labels.signal_stream}", parts.completeness, "Sensitivity"),
-    ]
+    prevalence, ppv, false, missed, caught = key_quantities(result, labels)
+    less, more = story_counts(result) or (None, None)
+    shares = [_share(*prevalence, "Prevalence"), _share(*ppv, "PPV")]
+    return [*shares, count(*false, less), count(*missed, more), _share(*caught, "Sensitivity")]
 
 
 def accuracy_figures(result: Result, labels: Labels) -> list[Figure]:
@@ -181,9 +203,8 @@ def assumptions(result: Result | None, labels: Labels) -> list[str]:
     if result and result.data.is_as_drawn and result.data.history[0].draw:
         within = ", as its record says"
     elif result:
-        parts = ["tier"] * result.data.has_tiers + [result.data.by] * bool(result.data.by)
-        within = f" within each {' of each '.join(parts)}" * bool(parts)
-        if result.settings.sampling == "by_signal" and not result.data.has_tiers:
+        within = within_strata(result)
+        if is_declared_by_signal(result):
             within += ", separately for records with and without a signal"
     lines = [
         f"All {labels.population} are listed, once each, and nobody joins or leaves.",
@@ -195,7 +216,7 @@ def assumptions(result: Result | None, labels: Labels) -> list[str]:
     ]
     if result and result.data.has_tiers:
         lines[2] = "The tiers were fixed without sight of the review's results."
-    if result and result.data.by == "period":
+    if result and result.periods:
         lines[0] = f"In each period, all {labels.population} are listed, once each."
         lines.insert(2, "Each period had a fresh sample, with no review carried over.")
     return lines

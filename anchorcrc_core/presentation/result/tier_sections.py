@@ -3,39 +3,38 @@
 import pandas as pd
 
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.values import Quantity
+from anchorcrc_core.analysis.values import Quantity, TierEstimate
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import glossary, numbers
 from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.elements.tables import Table
-from anchorcrc_core.presentation.result.sentences import interval_heading, shortened
+from anchorcrc_core.presentation.result.sentences import interval_heading, shortened, table_heading
 from anchorcrc_core.study import Study
 
 
-def _tables(result: Result) -> dict[str, Result]:
-    return {k: v for k, v in (result.table_results or {"": result}).items() if v.tiers}
+def _tiers(result: Result) -> list[tuple[str, TierEstimate]]:
+    """Each with the label of its group or period."""
+    tables = result.table_results or {"": result}
+    return [(label, tier) for label, each in tables.items() for tier in each.tiers]
 
 
 def _table(result: Result, labels: Labels) -> Table:
-    def line(name: str, size: int, reviewed: int, cases: Quantity, doubt: float) -> list[str]:
+    def figures(size: int, reviewed: int, cases: Quantity, uncertainty: float) -> list[str]:
         return [
-            name,
             f"{size:,}",
             f"{reviewed:,}",
             numbers.percent(cases.estimate / size) if size else numbers.MISSING,
             numbers.decimal(cases.estimate),
             numbers.count_span(cases, 0),
-            f"{numbers.whole(100 * doubt)}%",
+            f"{numbers.whole(100 * uncertainty)}%",
         ]
 
-    rows = [
-        [
-            label,
-            *line(t.counts.name, t.counts.size, t.counts.reviewed, t.cases, t.share_of_uncertainty),
-        ]
-        for label, table in _tables(result).items()
-        for t in table.tiers
-    ]
+    rows = []
+    for label, tier in _tiers(result):
+        cells = figures(
+            tier.counts.size, tier.counts.reviewed, tier.cases, tier.share_of_uncertainty
+        )
+        rows.append([label, tier.counts.name, *cells])
     styles, note = [""] * len(rows), glossary.explained("Tier")
     note += " Analysis by tiers is anchorcrc's addition."
     if result.data.sides is None:
@@ -43,17 +42,16 @@ def _table(result: Result, labels: Labels) -> Table:
             " The PPV and the missed cases need every tier to be wholly signalled, or not at all."
         )
     if result.tiers and result.headline:
-        data, doubt = result.data, sum(tier.share_of_uncertainty for tier in result.tiers)
-        rows.append(
-            ["", *line("★ All tiers", data.population, data.reviewed, result.headline, doubt)]
-        )
+        uncertainty = sum(tier.share_of_uncertainty for tier in result.tiers)
+        cells = figures(result.data.population, result.data.reviewed, result.headline, uncertainty)
+        rows.append(["", "★ All tiers", *cells])
         styles.append("strong")
         if (se := result.row("ml", "finite_population").se) is not None:
             note += f" The design-based standard error is {numbers.decimal(se)}."
     share = f"Share that are {shortened(labels.outcome, 24)}"
     header = ["Tier", "Size", "Reviewed", share, "Estimate", interval_heading(result)]
-    header = [result.data.by.capitalize(), *header, "Share of the uncertainty"]
-    return Table(header, rows, range(2, 8), styles, note).without("")
+    header = [table_heading(result), *header, "Share of the uncertainty"]
+    return Table(header, rows, numeric=range(2, 8), styles=styles, note=note).without("")
 
 
 def _finding(result: Result) -> str:
@@ -67,26 +65,25 @@ def _finding(result: Result) -> str:
 
 
 def _frame(result: Result) -> pd.DataFrame:
-    by = result.data.by
+    name = result.table_name
     return pd.DataFrame(
-        ({by: label} if by else {}) | {"tier": tier.counts.name} | tier.to_dict()
-        for label, table in _tables(result).items()
-        for tier in table.tiers
+        ({name: label} if name else {}) | {"tier": tier.counts.name} | tier.to_dict()
+        for label, tier in _tiers(result)
     )
 
 
 def tiers(study: Study) -> Section | None:
     result = study.analysis
-    if not (result.data.has_tiers and _tables(result)):
+    if not (result.data.has_tiers and _tiers(result)):
         return None
-    own, of_members = Place.PAGE | Place.STAGE | Place.MAIN, Place.FOLDED | Place.APPENDIX
+    own, of_tables = Place.PAGE | Place.STAGE | Place.MAIN, Place.FOLDED | Place.APPENDIX
     return Section(
-        "tiers",
-        "Tiers",
-        "Estimates by tier",
-        _finding(result),
-        Place.TERMINAL | (of_members if result.table_results else own),
-        lambda: [_table(result, study.labels)],
-        lambda: _frame(result),
+        key="tiers",
+        name="Tiers",
+        heading="Estimates by tier",
+        finding=_finding(result),
+        places=Place.TERMINAL | (of_tables if result.table_results else own),
+        build=lambda: [_table(result, study.labels)],
+        frame=lambda: _frame(result),
         assumes_faultless_review=True,
     )

@@ -20,15 +20,14 @@ from anchorcrc_core.presentation.elements.charts import (
     Track,
     count_axis,
 )
-from anchorcrc_core.presentation.robustness.robustness_text import with_interval
+from anchorcrc_core.presentation.result.sentences import interval_heading
 
-_BLUE = palette.ESTIMATOR["ml"]
-_SENSITIVITY, _SPECIFICITY = palette.ESTIMATOR["plug_in"], palette.MISS
+_SENSITIVITY, _SPECIFICITY = palette.GREEN, palette.MISS
 
 
 def _level(name: str, cases: Quantity, x: FloatArray, colour: str, dash: str) -> Track:
     estimate, low, high = (np.full(len(x), y) for y in (cases.estimate, cases.low, cases.high))
-    return Track(f"{name}: {with_interval(cases)}", estimate, colour, (low, high), dash)
+    return Track(f"{name}: {numbers.with_interval(cases)}", estimate, colour, (low, high), dash)
 
 
 def _padded(*values: float) -> tuple[float, float]:
@@ -40,14 +39,13 @@ def _padded(*values: float) -> tuple[float, float]:
 def not_found_chart(result: Result, main: Headline, lost: NotFound, labels: Labels) -> Series:
     x, ends = np.array([0.0, 100.0]), (lost.none_are_cases, lost.all_are_cases)
     estimate, low, high = np.array([(end.estimate, end.low, end.high) for end in ends]).T
+    name = "Main result, uncorrected" if result.corrected else "Main result"
     tracks = [
-        _level(
-            "Main result" + ", uncorrected" * bool(result.corrected), main, x, palette.MUTED, "dash"
-        ),
-        Track("Counting the missing charts", estimate, _BLUE, (low, high)),
+        _level(name, main, x, palette.MUTED, "dash"),
+        Track("Counting the missing charts", estimate, palette.BLUE, (low, high)),
     ]
     marks = [
-        Mark(place, end.estimate, with_interval(end), _BLUE)
+        Mark(place, end.estimate, numbers.with_interval(end), palette.BLUE)
         for place, end in zip(x.tolist(), ends, strict=True)
     ]
     tipping = [(lost.leaves_interval_below, main.low), (lost.leaves_interval_above, main.high)]
@@ -60,14 +58,14 @@ def not_found_chart(result: Result, main: Headline, lost: NotFound, labels: Labe
     for share, count in tipping:
         if share is not None:
             # Near an end, its label would run into that end's. The sentence gives the share too.
-            text = numbers.rate(round(share, 2)) * (0.2 < share < 0.8)
+            text = numbers.rate(round(share, 2)) if 0.2 < share < 0.8 else ""
             marks.append(Mark(100 * share, count, text, palette.MISS))
     return Series(
-        x,
-        tracks,
-        "Share of cases among the charts not found",
-        count_axis(labels),
-        _padded(*heights),
+        x=x,
+        tracks=tracks,
+        x_title="Share of cases among the charts not found",
+        y_title=count_axis(labels),
+        y_range=_padded(*heights),
         marks=tuple(marks),
         x_suffix="%",
     )
@@ -82,11 +80,10 @@ def review_chart(
     x = np.linspace(start, 100, 4 * (100 - start) + 1)
     by_se = estimates_over_accuracy(result, x / 100, sp)
     by_sp = estimates_over_accuracy(result, se, x / 100)
+    name = "Uncorrected" if result.corrected else "Main result"
     tracks = [
-        _level(
-            "Uncorrected" if result.corrected else "Main result", main, x, palette.MUTED, "dash"
-        ),
-        _level("Corrected", cases, x, _BLUE, "dot"),
+        _level(name, main, x, palette.MUTED, "dash"),
+        _level("Corrected", cases, x, palette.BLUE, "dot"),
         Track("As sensitivity varies", by_se, _SENSITIVITY),
         Track("As specificity varies", by_sp, _SPECIFICITY),
     ]
@@ -98,11 +95,11 @@ def review_chart(
         Mark(100 * sp, cases.estimate, "", _SPECIFICITY),
     )
     return Series(
-        x,
-        tracks,
-        "Sensitivity or specificity of the review, with the other held at its dot",
-        count_axis(labels),
-        _padded(*map(float, heights)),
+        x=x,
+        tracks=tracks,
+        x_title="Sensitivity or specificity of the review, with the other held at its dot",
+        y_title=count_axis(labels),
+        y_range=_padded(*map(float, heights)),
         marks=marks,
         x_suffix="%",
     )
@@ -120,12 +117,12 @@ def guaranteed_chart(result: Result, main: Headline, cases: Headline, labels: La
     limits |= {each.interval: (each.low, each.high) for each in (main, cases)}
     rows = []
     for interval, (low, high) in limits.items():
-        leads = interval == main.interval
-        name = "★ " * leads + INTERVALS[interval].capitalize()
-        source = "the paper's" if interval == result.paper_interval else "anchorcrc's addition"
+        name = INTERVALS[interval].capitalize()
+        detail = "the paper's" if interval == result.paper_interval else "anchorcrc's addition"
+        if interval == main.interval:
+            name = f"★ {name}"
+            detail += ", before correction" if result.corrected else ", the headline"
         colour = palette.colour("ml", interval)
-        detail = source + (", before correction" if result.corrected else ", the headline") * leads
-        style = "strong" * (interval == cases.interval)
-        rows.append(ForestRow(name, detail, main.estimate, low, high, colour, style))
-    level = numbers.level(result.settings.confidence_level)
-    return Forest.fitted(rows, f"{count_axis(labels)}, with {level} interval")
+        style = "strong" if interval == cases.interval else ""
+        rows.append(ForestRow(name, detail, main.estimate, low, high, colour=colour, style=style))
+    return Forest.fitted(rows, f"{count_axis(labels)}, with {interval_heading(result)}")

@@ -8,15 +8,22 @@ from anchorcrc_core.analysis import robustness
 from anchorcrc_core.analysis.notices.robustness_notices import limits_of_the_guarantee
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
+from anchorcrc_core.model.checks import plural
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.blocks import Place, Section, Text
 from anchorcrc_core.presentation.elements.charts import Chart
 from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.result.sentences import interval_heading, table_heading
 from anchorcrc_core.presentation.robustness import robustness_charts
 from anchorcrc_core.presentation.robustness import robustness_text as words
 from anchorcrc_core.study import Study
 
-_PLACES = Place.FOLDED | Place.STAGE | Place.TERMINAL | Place.MAIN
+# Each section's name and heading, by its key.
+_TITLES = {
+    "not_found": ("Not found", words.NOT_FOUND_QUESTION),
+    "corrected": ("Review errors", words.REVIEW_QUESTION),
+    "guaranteed": ("Guarantee", words.GUARANTEE_QUESTION),
+}
 
 Columns = dict[str, Callable[[Result], Quantity | None]]
 
@@ -34,19 +41,19 @@ def _table(result: Result, columns: Columns) -> Table:
 
     named = _named(result)
     table = Table(
-        [result.data.by.capitalize(), *columns],
+        [table_heading(result), *columns],
         [[label, *(cell(read(each)) for read in columns.values())] for label, each in named],
-        range(1, len(columns) + 1),
-        ["strong" * (each is result and bool(result.table_results)) for _, each in named],
-        f"With {numbers.level(result.settings.confidence_level)} intervals.",
+        numeric=range(1, len(columns) + 1),
+        styles=["strong" if each is result and result.table_results else "" for _, each in named],
+        note=f"With {interval_heading(result)}s.",
     )
     return table.without("")
 
 
 def _frame(result: Result, columns: Columns) -> pd.DataFrame:
-    by = result.data.by
+    kind = result.table_name
     return pd.DataFrame(
-        ({by: label} if by else {})
+        ({kind: label} if kind else {})
         | {"figure": name, "estimate": cases.estimate, "low": cases.low, "high": cases.high}
         for label, each in _named(result)
         for name, read in columns.items()
@@ -55,24 +62,18 @@ def _frame(result: Result, columns: Columns) -> pd.DataFrame:
 
 
 def _section(
-    result: Result,
-    key: str,
-    name: str,
-    question: str,
-    finding: str,
-    chart: Chart | None,
-    columns: Columns,
-    note: str,
+    key: str, result: Result, *, finding: str, chart: Chart | None, columns: Columns, note: str
 ) -> Section:
     """Without a total there is no chart, and the table of groups or periods stands alone."""
+    name, question = _TITLES[key]
     return Section(
-        key,
-        name,
-        question,
-        finding,
-        _PLACES,
-        lambda: [chart, _table(result, columns), Text(note, "note")],
-        lambda: _frame(result, columns),
+        key=key,
+        name=name,
+        heading=question,
+        finding=finding,
+        places=Place.FOLDED | Place.STAGE | Place.TERMINAL | Place.MAIN,
+        build=lambda: [chart, _table(result, columns), Text(note, "note")],
+        frame=lambda: _frame(result, columns),
         assumes_faultless_review=key != "corrected",
     )
 
@@ -83,7 +84,7 @@ def not_found(study: Study) -> Section | None:
         return None
     chart = None
     finding = (
-        f"With {words.charts(result.data.not_found)} not found, each {result.data.by}'s estimate "
+        f"With {plural(result.data.not_found, 'chart')} not found, each {result.table_name}'s estimate "
         "lies between two extremes."
     )
     if (main := result.headline) and (lost := result.not_found):
@@ -94,8 +95,14 @@ def not_found(study: Study) -> Section | None:
         "If none is a case": lambda r: r.not_found.none_are_cases if r.not_found else None,
         "If all are cases": lambda r: r.not_found.all_are_cases if r.not_found else None,
     }
-    titles = "not_found", "Not found", words.NOT_FOUND_QUESTION
-    return _section(result, *titles, finding, chart, columns, words.NOT_FOUND_NOTE)
+    return _section(
+        "not_found",
+        result,
+        finding=finding,
+        chart=chart,
+        columns=columns,
+        note=words.NOT_FOUND_NOTE,
+    )
 
 
 def review_errors(study: Study) -> Section | None:
@@ -103,14 +110,13 @@ def review_errors(study: Study) -> Section | None:
     if not (accuracy and words.is_corrected(result)):
         return None
     chart, note = None, words.review_note(None, None)
-    finding = f"Each {result.data.by} is corrected for a review with {words.stated(accuracy)}."
+    finding = f"Each {result.table_name} is corrected for a review with {words.stated(accuracy)}."
     if (main := result.headline) and (cases := result.corrected):
         chart = robustness_charts.review_chart(result, main, accuracy, cases, labels)
         finding = words.review_finding(result, main, accuracy, cases, labels)
         note = words.review_note(*robustness.cost_of_a_point(result, accuracy))
     columns: Columns = {"Corrected": lambda r: r.corrected, "Uncorrected": lambda r: r.headline}
-    titles = "corrected", "Review errors", words.REVIEW_QUESTION
-    return _section(result, *titles, finding, chart, columns, note)
+    return _section("corrected", result, finding=finding, chart=chart, columns=columns, note=note)
 
 
 def _finite_population(result: Result) -> Quantity | None:
@@ -128,5 +134,11 @@ def guarantee(study: Study) -> Section | None:
         applies = limits_of_the_guarantee(result) is None
         finding = words.guarantee_finding(result, main, labels, applies=applies)
     columns: Columns = {"Guaranteed": lambda r: r.headline, "Finite-population": _finite_population}
-    titles = "guaranteed", "Guarantee", words.GUARANTEE_QUESTION
-    return _section(result, *titles, finding, chart, columns, words.GUARANTEE_NOTE)
+    return _section(
+        "guaranteed",
+        result,
+        finding=finding,
+        chart=chart,
+        columns=columns,
+        note=words.GUARANTEE_NOTE,
+    )

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from anchorcrc_core.analysis.notices.lookups import with_tables
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Headline, NotFound, Quantity
 from anchorcrc_core.methods.robustness.imperfect_review import inverts
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy, Rate, share_of
+from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import numbers
 
@@ -29,18 +31,10 @@ GUARANTEED_METHOD = (
 )
 
 
-def with_interval(cases: Quantity) -> str:
-    return f"{numbers.count(cases.estimate)} ({numbers.count_span(cases, 0)})"
-
-
-def _share(share: float) -> str:
-    return f"{100 * share:.4g}%"
-
-
 def _rate(rate: Rate) -> str:
     if isinstance(rate, tuple):
         return f"{numbers.rate(share_of(rate))} ({rate[0]:,} of {rate[1]:,})"
-    return _share(rate)
+    return f"{100 * rate:.4g}%"
 
 
 def stated(accuracy: Accuracy) -> str:
@@ -50,24 +44,14 @@ def stated(accuracy: Accuracy) -> str:
     )
 
 
-def charts(count: int) -> str:
-    return f"{count:,} chart{'s' * (count != 1)}"
-
-
 def _whole_percent(share: float) -> str:
     return numbers.percent(share) if not 0.01 < share < 0.99 else f"{100 * share:.0f}%"
 
 
 def not_found_finding(result: Result, lost: NotFound, labels: Labels) -> str:
     none, every = (numbers.count(q.estimate) for q in (lost.none_are_cases, lost.all_are_cases))
-    beyond = [
-        f"{side} {_whole_percent(share)}"
-        for side, share in (
-            ("under", lost.leaves_interval_below),
-            ("over", lost.leaves_interval_above),
-        )
-        if share is not None
-    ]
+    shares = {"under": lost.leaves_interval_below, "over": lost.leaves_interval_above}
+    beyond = [f"{side} {_whole_percent(x)}" for side, x in shares.items() if x is not None]
     tipping = "stays within the main interval either way"
     if beyond:
         tipping = f"leaves the main interval if {' or '.join(beyond)} are"
@@ -78,7 +62,7 @@ def not_found_finding(result: Result, lost: NotFound, labels: Labels) -> str:
             crossing = f"crosses {mark} at {_whole_percent(share)}"
         tipping += f", and {crossing}"
     return (
-        f"With {charts(lost.count)} not found, the estimate runs from {none} {labels.outcome} if "
+        f"With {plural(lost.count, 'chart')} not found, the estimate runs from {none} {labels.outcome} if "
         f"none is a case to {every} if all are; it {tipping}."
     )
 
@@ -121,12 +105,8 @@ def guarantee_finding(result: Result, cases: Headline, labels: Labels, *, applie
     )
 
 
-def _tables(result: Result) -> tuple[Result, ...]:
-    return result, *result.table_results.values()
-
-
 def is_corrected(result: Result) -> bool:
-    return any(each.corrected for each in _tables(result))
+    return any(each.corrected for each in with_tables(result))
 
 
 def methods_sentences(result: Result, labels: Labels) -> Iterator[str]:
@@ -136,10 +116,11 @@ def methods_sentences(result: Result, labels: Labels) -> Iterator[str]:
             "stratum."
         )
         if ends := result.not_found:
+            both = ", both uncorrected" if is_corrected(result) else ""
             text += (
                 f" Counting none of them as {labels.outcome} gave "
-                f"{with_interval(ends.none_are_cases)}, and counting all gave "
-                f"{with_interval(ends.all_are_cases)}{', both uncorrected' * is_corrected(result)}."
+                f"{numbers.with_interval(ends.none_are_cases)}, and counting all gave "
+                f"{numbers.with_interval(ends.all_are_cases)}{both}."
             )
         yield text
     if (accuracy := result.settings.accuracy) and is_corrected(result):
@@ -157,7 +138,7 @@ def _correction_sentences(result: Result, accuracy: Accuracy, labels: Labels) ->
         True: "the finite-population distribution of what review would say of every record, "
         "inverted for its errors",
     }
-    corrected = [each.stratification for each in _tables(result) if each.corrected]
+    corrected = [each.stratification for each in with_tables(result) if each.corrected]
     inverted = {inverts(each.strata, total=each.is_total) for each in corrected}
     used = [rules[key] for key in sorted(inverted)]
     validated = tuple in (type(accuracy.sensitivity), type(accuracy.specificity))

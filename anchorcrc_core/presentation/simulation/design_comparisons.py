@@ -108,7 +108,7 @@ def designs_table(run: DesignComparison) -> Table:
     note = ""
     if lost := run.replicates - min(row["estimable"] for row in designs.values()):
         note = f"Up to {lost:,} of a design's samples gave no estimate, and are left out."
-    table = Table(header, rows, range(1, len(header)), note=note)
+    table = Table(header, rows, numeric=range(1, len(header)), note=note)
     return table if "paper" in designs else table.without(header[-1])
 
 
@@ -127,4 +127,4 @@ def census_table(census: StudyCounts) -> Table:
     share = numbers.percent(census.confirmed / census.population)
     total = ["All", "", f"{census.population:,}", f"{census.confirmed:,}", share]
     header = ["Tier", "Signalled", "People", "True cases", "Share of cases"]
-    return Table(header, [*rows, total], range(2, 5), [""] * len(rows) + ["strong"])
+    return Table(header, [*rows, total], numeric=range(2, 5), styles=[""] * len(rows) + ["strong"])

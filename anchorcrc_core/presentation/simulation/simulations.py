@@ -46,7 +46,7 @@ FIGURES_EXPLAINED = (
 
 
 def tabled_methods(run: Simulation) -> tuple[Key, ...]:
-    return *PAPER_ROWS, AUTO, *[CORRECTED] * bool(run.review)
+    return (*PAPER_ROWS, AUTO, CORRECTED) if run.review else (*PAPER_ROWS, AUTO)
 
 
 def charted_methods(run: Simulation) -> tuple[Key, ...]:
@@ -59,15 +59,12 @@ def leading_method(run: Simulation) -> Key:
 
 
 def method_name(estimator: str, interval: str) -> str:
-    if name := {AUTO: "ML, automatic choice", CORRECTED: "Corrected for review errors"}.get(
-        (estimator, interval)
-    ):
-        return name
+    if (estimator, interval) == CORRECTED:
+        return "Corrected for review errors"
     if estimator == "ml":
-        return f"ML, {INTERVALS[interval]}"
-    return {"random_sample": "Random sample", "plug_in": "Known PPV"}.get(
-        estimator, f"{TECHNICAL_NAMES[estimator].capitalize()} (naive)"
-    )
+        return f"ML, {'automatic choice' if interval == 'auto' else INTERVALS[interval]}"
+    names = {"random_sample": "Random sample", "plug_in": "Known PPV"}
+    return names.get(estimator, f"{TECHNICAL_NAMES[estimator].capitalize()} (naive)")
 
 
 def by_method(run: Simulation) -> dict[tuple[str, str], dict[str, Any]]:
@@ -77,15 +74,14 @@ def by_method(run: Simulation) -> dict[tuple[str, str], dict[str, Any]]:
 def setting_names(runs: Sequence[Simulation]) -> list[str]:
     """Each run, named by its sampling rate and by whatever else differs between them."""
     scenarios = [run.scenario for run in runs if isinstance(run.scenario, Scenario)]
-    cases_vary = len({s.cases for s in scenarios}) > 1
-    tests_vary = len({(s.sensitivity, s.specificity) for s in scenarios}) > 1
-    return [
-        f"Se {s.sensitivity:.0%}, Sp {s.specificity:.0%}"
-        if tests_vary
-        else f"{s.cases:,} cases, " * cases_vary
-        + f"{numbers.rate(s.sample_size / s.population)} (n = {s.sample_size:,})"
-        for s in scenarios
+    if len({(s.sensitivity, s.specificity) for s in scenarios}) > 1:
+        return [f"Se {s.sensitivity:.0%}, Sp {s.specificity:.0%}" for s in scenarios]
+    rates = [
+        f"{numbers.rate(s.sample_size / s.population)} (n = {s.sample_size:,})" for s in scenarios
     ]
+    if len({s.cases for s in scenarios}) > 1:
+        return [f"{s.cases:,} cases, {rate}" for s, rate in zip(scenarios, rates, strict=True)]
+    return rates
 
 
 def _figure(name: str, value: float | None) -> str:
@@ -95,13 +91,13 @@ def _figure(name: str, value: float | None) -> str:
 def _table(
     runs: Sequence[Simulation], figures: Sequence[str], cells: list[list[Any]], note: str
 ) -> Table:
-    rows, styles = [], []
+    rows, styles, leading = [], [], leading_method(runs[0])
     for setting, methods in zip(setting_names(runs), cells, strict=True):
         for i, (method, texts) in enumerate(methods):
-            rows.append([setting * (i == 0), method_name(*method), *texts])
-            styles.append("first" if i == 0 else "strong" * (method == leading_method(runs[0])))
+            rows.append([setting if i == 0 else "", method_name(*method), *texts])
+            styles.append("first" if i == 0 else "strong" if method == leading else "")
     header = ["Setting", "Estimator and interval", *(FIGURE_NAMES[name] for name in figures)]
-    return Table(header, rows, range(2, len(header)), styles, note)
+    return Table(header, rows, numeric=range(2, len(header)), styles=styles, note=note)
 
 
 def paper_table(runs: Sequence[Simulation], comparison: pd.DataFrame | None = None) -> Table:
@@ -149,10 +145,7 @@ def runs_frame(runs: Sequence[Simulation]) -> pd.DataFrame:
     return pd.DataFrame(
         vars(run.scenario)
         | {"replicates": run.replicates, "draws": run.draws, "level": run.confidence_level}
-        | {
-            f"review_{name}": rate
-            for name, rate in (vars(run.review) if run.review else {}).items()
-        }
+        | {f"review_{name}": x for name, x in (vars(run.review) if run.review else {}).items()}
         | row
         | {f"sparse_{rule}": share for rule, share in run.sparse_shares.items()}
         for run in runs
@@ -171,7 +164,7 @@ def sparse_sentence(run: Simulation) -> str:
     text = f"{numbers.percent(run.sparse_shares['any'])} of the studies met a special case"
     left_out = " Those without an estimate are not in the ML rows."
     lacking = run.sparse_shares["no_unsignalled_reviewed"] > 0
-    return f"{text}: {'; '.join(hits)}.{left_out * lacking}"
+    return f"{text}: {'; '.join(hits)}.{left_out if lacking else ''}"
 
 
 def scenario_sentence(scenarios: Sequence[Scenario]) -> str:
@@ -236,7 +229,7 @@ def choice_sentence(runs: Sequence[Simulation]) -> str:
         return "The correction is anchorcrc's addition. Here it knows the reviewers' true accuracy."
     if not (paper := _coverages(runs, PAPERS)):
         return ""
-    short = ", too seldom to use alone" * (min(paper) < least_coverage(runs[0]))
+    short = ", too seldom to use alone" if min(paper) < least_coverage(runs[0]) else ""
     return (
         f"Each study chose automatically between the paper's interval ({_held(runs, PAPERS)}"
         f"{short}) and the finite-population one ({_held(runs, FINITE)})."

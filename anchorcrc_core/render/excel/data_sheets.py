@@ -5,14 +5,13 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.model.counts import CELL_MEANINGS
 from anchorcrc_core.model.strata import TIER_COUNTS
+from anchorcrc_core.presentation.comparisons.comparison_tables import estimates_frame
 from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.elements.tables import rows_of
 from anchorcrc_core.presentation.planning import plans
 from anchorcrc_core.presentation.result import methods_text, sentences
-from anchorcrc_core.presentation.result.analysis_tables import results_frame
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.study import Study
 
@@ -36,20 +35,11 @@ def _frame_rows(frame: pd.DataFrame) -> Rows:
 
 def _summary(study: Study) -> Rows:
     result, labels = study.analysis, study.labels
-    parts, outcome = result.breakdown_to_show, sentences.capitalised(labels.outcome)
-    figures: list[tuple[str, Quantity | None]] = [
-        (f"Estimated {labels.outcome}", result.headline),
-        ("Prevalence", result.prevalence),
-        ("Signals that are true (PPV)", parts.ppv),
-        ("False signals", parts.false_signals),
-        (f"{outcome} missed by {labels.signal_stream}", parts.missed_cases),
-        (f"{outcome} caught by {labels.signal_stream}", parts.completeness),
-    ]
+    figures = sentences.key_quantities(result, labels)
+    figures.insert(0, (f"Estimated {labels.outcome}", result.headline))
     if result.corrected:
         figures = [(f"{name}, uncorrected", quantity) for name, quantity in figures]
-        figures.append(
-            (f"Estimated {labels.outcome}, corrected for review errors", result.corrected)
-        )
+        figures += [(f"Estimated {labels.outcome}, corrected for review errors", result.corrected)]
     notes = [sentences.answer(result, labels), sentences.interval_note(result)]
     return [
         [labels.study, "Estimate", "Lower limit", "Upper limit"],
@@ -63,28 +53,28 @@ def _summary(study: Study) -> Rows:
 
 
 def _estimates(study: Study) -> Rows:
-    frame = results_frame(study.analysis)
+    result = study.analysis
+    frame = estimates_frame(result) if result.table_results else result.to_frame()
     # The groups' later columns are on their section's own sheet.
-    return _frame_rows(frame.loc[:, :"warnings"] if study.analysis.data.by == "group" else frame)
+    return _frame_rows(frame.loc[:, :"warnings"] if result.groups else frame)
 
 
 def _six_counts(study: Study) -> Rows:
     """Declared tiers are not pooled into them, since the paper's estimators would then mislead."""
-    cells, tables = study.analysis.counts, study.analysis.data.tables
-    if cells is None or not all(table.paper_cells for table in tables):
+    if (cells := study.analysis.counts) is None or study.analysis.data.has_tiers:
         return []
     counts = ([cell, CELL_MEANINGS[cell], n] for cell, n in cells.to_dict().items())
     return [["Cell", "Meaning", "Count"], *counts]
 
 
 def _all_counts(study: Study) -> Rows:
-    data, fields = study.analysis.data, (*TIER_COUNTS, "signalled")
-    rows = [[data.by, "tier", *fields]] + [
+    result, fields = study.analysis, (*TIER_COUNTS, "signalled")
+    rows = [[result.table_name, "tier", *fields]] + [
         [label, tier.name, *(getattr(tier, field) for field in fields)]
-        for label, table in data.items()
+        for label, table in result.data.items()
         for tier in table.tiers
     ]
-    return rows if data.by else [row[1:] for row in rows]
+    return rows if result.table_results else [row[1:] for row in rows]
 
 
 def _methods(study: Study) -> Rows:
@@ -109,7 +99,7 @@ def _methods(study: Study) -> Rows:
 def data_sheets(study: Study) -> dict[str, Rows]:
     designs = plans.named(study.plan, study.pinned)
     sheets = {
-        "Summary": [] if study.analysis.data.by == "period" else _summary(study),  # No total.
+        "Summary": [] if study.analysis.periods else _summary(study),  # No total.
         "Estimates": _estimates(study),
         "Counts": _six_counts(study),
         "Designs": _frame_rows(plans.plans_frame(designs)) if designs else [],

@@ -24,15 +24,14 @@ from anchorcrc_core.study import Study
 
 _Written = Answer | Text | Bullets | Notices | Table
 
-_BLUE = palette.ESTIMATOR["ml"]
 _FIGURE = re.compile(r"([+−]?) ?([\d,]+)(\.\d+)?(%?)")
 _PAGE = (770, 510)  # Points within the margins of A4 on its side. Letter holds more rows.
 _SCREEN = 860
 _LEAST_COLUMNS = 5
 _WIDEST = (21, 11)  # In ems: the first column, and any other.
 _ROW_STYLES: dict[str, dict[str, Any]] = {
-    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": _BLUE},
-    "strong": {"bold": True, "bg_color": palette.tint(_BLUE)},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": palette.BLUE},
+    "strong": {"bold": True, "bg_color": palette.tint(palette.BLUE)},
     "muted": {"font_color": palette.MUTED},
 }
 _SMALL_PRINT = {"font_size": 9, "font_color": palette.MUTED}
@@ -43,7 +42,7 @@ def _as_number(text: str) -> tuple[float, str] | None:
     if not (figure := _FIGURE.fullmatch(text)):
         return None
     sign, digits, decimals, percent = figure.groups("")
-    value = float(digits.replace(",", "") + decimals + "e-2" * bool(percent))
+    value = float(digits.replace(",", "") + decimals + ("e-2" if percent else ""))
     pattern = "#,##0" + re.sub(r"\d", "0", decimals) + percent
     return -value if sign == "−" else value, f"+{pattern}" if sign == "+" else pattern
 
@@ -117,16 +116,15 @@ class _Overview:
     def _table(self, table: Table) -> None:
         last = len(table.header) - 1
         spills = fitting.column_needs(table)[last][1] * EM > self._widths[last]
-        for r, row in enumerate([table.header, *table.rows]):
-            style = _ROW_STYLES.get(table.style(r - 1) if r else "header", {})
+        for row, style in table.styled_rows():
             heights = []
             for c, text in enumerate(row):
-                look = style | {"bottom": 1, "bottom_color": palette.GRID}
+                look = _ROW_STYLES.get(style, {}) | {"bottom": 1, "bottom_color": palette.GRID}
                 look["align"] = "right" if c in table.numeric else "left"
                 follows_figure = c - 1 in table.numeric and c not in table.numeric
                 look["indent"] = (len(text) - len(text.lstrip(" "))) // 4 + follows_figure
                 value: str | float = text.lstrip(" ")
-                if r and c in table.numeric and (number := _as_number(text)):
+                if style != "header" and c in table.numeric and (number := _as_number(text)):
                     value, look["num_format"] = number
                 to_edge = c == last and spills and c not in table.numeric
                 heights.append(self._put(c, value, to_edge=to_edge, **look))
@@ -140,7 +138,7 @@ class _Overview:
                 if block.count:
                     figure = f"{block.count} {block.outcome} ({block.interval}: {block.range})"
                     self.line(figure, font_size=14, **_ROW_STYLES["strong"])
-                self.line(block.sentence, bg_color=palette.tint(_BLUE))
+                self.line(block.sentence, bg_color=palette.tint(palette.BLUE))
                 self.line(block.beside)
                 self.line(block.method, **_SMALL_PRINT)
             case Text():
@@ -167,7 +165,7 @@ def add_overview(book: Any, study: Study) -> Any:
     overview.line(f"{contents.today()}. {rounding}", font_color=palette.MUTED)
     for part, blocks in zip(parts, shown, strict=True):
         overview.start_section()
-        overview.line(part.heading, font_size=13, bold=True, font_color=_BLUE)
+        overview.line(part.heading, font_size=13, bold=True, font_color=palette.BLUE)
         overview.line(part.lead, bold=True)
         for block in blocks:
             overview.block(block)

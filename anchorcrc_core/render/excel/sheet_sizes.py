@@ -5,9 +5,8 @@ from typing import Any
 from anchorcrc_core.render.layout import fitting
 
 TEXT_SIZE = 11
-EM = (
-    0.92 * TEXT_SIZE
-)  # The sheets are in Calibri, which is narrower than the Arial that is measured.
+# The sheets are in Calibri, which is narrower than the Arial that is measured.
+EM = 0.92 * TEXT_SIZE
 CELL_PADDING = 8
 
 _TALLEST_ROW = 409
@@ -19,7 +18,5 @@ def set_column_width(sheet: Any, column: int, width: float) -> None:
 
 def row_height(value: object, width: float, size: float = TEXT_SIZE, bold: bool = False) -> float:
     text = value if isinstance(value, str) else ""
-    return min(
-        1.12 * fitting.height(text, (width - CELL_PADDING) * TEXT_SIZE / EM, size, bold) + 3,
-        _TALLEST_ROW,
-    )
+    height = fitting.height(text, (width - CELL_PADDING) * TEXT_SIZE / EM, size, bold)
+    return min(1.12 * height + 3, _TALLEST_ROW)

@@ -32,7 +32,7 @@ def _ems(value: object) -> float:
 def _add_data_sheet(book: Any, name: str, rows: Rows) -> Any:
     wrapped: dict[str, Any] = {"text_wrap": True, "valign": "top", "align": "left"}
     body = cache(lambda pattern: book.add_format(wrapped | {"num_format": pattern}))
-    paper = palette.tint(palette.ESTIMATOR["ml"])
+    paper = palette.tint(palette.BLUE)
     header = book.add_format(wrapped | {"bold": True, "bottom": 1, "bg_color": paper})
     sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 0)

@@ -24,6 +24,11 @@ _HALO = "rgba(255,255,255,0.85)"
 _QUIET = {"hoverinfo": "skip", "showlegend": False, "cliponaxis": False}
 
 
+def _guide(x: list[float], y: list[float], colour: str = palette.MUTED, **line: str) -> Spec:
+    look = {"color": colour, "width": 1.5} | line
+    return {"x": x, "y": y, "mode": "lines", "line": look, "hoverinfo": "skip"}
+
+
 def forest_figure(forest: Forest, text_size: int = TEXT_SIZE) -> Figure:
     right = forest.axis_range[1]
     traces: list[Spec] = []
@@ -32,7 +37,7 @@ def forest_figure(forest: Forest, text_size: int = TEXT_SIZE) -> Figure:
         strong, clipped = row.style == "strong", row.high > right
         bold = "<b>{}</b>" if strong else "{}"
         detail = f'<br><span style="font-size:85%;color:{palette.MUTED}">{row.detail}</span>'
-        names.append(bold.format(literal(row.name)) + detail * bool(row.detail))
+        names.append(bold.format(literal(row.name)) + (detail if row.detail else ""))
         values.append(bold.format(row.text))
         traces.append(
             {
@@ -57,9 +62,7 @@ def forest_figure(forest: Forest, text_size: int = TEXT_SIZE) -> Figure:
             }
         )
     if forest.rule is not None:
-        line = {"color": palette.MUTED, "width": 1.5, "dash": "dot"}
-        rule = {"x": [forest.rule] * 2, "y": [-0.5, len(names) - 0.5], "line": line}
-        traces.insert(0, rule | {"mode": "lines", "hoverinfo": "skip"})
+        traces.insert(0, _guide([forest.rule] * 2, [-0.5, len(names) - 0.5], dash="dot"))
     rows = axis(range=[len(names) - 0.5, -0.5], tickvals=list(range(len(names))), showgrid=False)
     return figure(
         [*traces, {"x": [], "y": [], "yaxis": "y2"}],  # An axis is drawn only if a trace uses it.
@@ -83,16 +86,8 @@ def story_figure(steps: Sequence[Step], height: int, text_size: int = TEXT_SIZE)
         "width": 0.72,
         "hoverinfo": "skip",
     }
-    joins = [
-        {
-            "x": [i + 0.36, i + 0.64],
-            "y": [level] * 2,
-            "mode": "lines",
-            "line": {"color": palette.MUTED, "width": 1.5},
-            "hoverinfo": "skip",
-        }
-        for i, level in enumerate((steps[0].top, steps[1].bottom, steps[2].top))
-    ]
+    levels = steps[0].top, steps[1].bottom, steps[2].top
+    joins = [_guide([i + 0.36, i + 0.64], [level] * 2) for i, level in enumerate(levels)]
     large = {"size": round(1.7 * text_size)}
     names = ["<br>".join(map(literal, textwrap.wrap(step.name, 14))) for step in steps]
     return figure(
@@ -157,8 +152,7 @@ def curves_figure(curves: Curves, height: int, text_size: int = TEXT_SIZE) -> Fi
         traces.append(line_trace(bar, 4) | _QUIET | {"mode": "lines+markers", "marker": caps})
         notes.append(label(float(bar.x[0]), float(bar.x[1]), float(bar.y[0]), bar.name))
     if rule := curves.rule:
-        line = {"color": rule.colour, "width": 1.5}
-        traces.append({"x": [rule.x] * 2, "y": [0, rule.y], "mode": "lines", "line": line} | _QUIET)
+        traces.append(_guide([rule.x] * 2, [0, rule.y], rule.colour) | _QUIET)
         notes.append(label(rule.x, rule.x, rule.y, f"<b>{rule.text}</b>"))
     return figure(
         traces + dots,

@@ -13,7 +13,6 @@ from anchorcrc_core.simulation.designs import DesignComparison
 
 SAMPLES_SHOWN = 40
 _GAP = 5
-_BLUE = palette.ESTIMATOR["ml"]
 
 
 def one_sample_figure(run: DesignComparison, revealed: bool) -> Figure:
@@ -25,7 +24,7 @@ def one_sample_figure(run: DesignComparison, revealed: bool) -> Figure:
         if np.isnan(value):
             notes.append(note(0.5, y, "Too few reviews for an estimate", xref="paper"))
             continue
-        colour = palette.MISS if revealed and not low <= run.cases <= high else _BLUE
+        colour = palette.MISS if revealed and not low <= run.cases <= high else palette.BLUE
         traces.append(
             {
                 "x": [low, value, high],
@@ -65,16 +64,11 @@ def samples_figure(run: DesignComparison, labels: Labels) -> Figure:
     """The designs' first intervals, side by side on one scale."""
     shown = min(SAMPLES_SHOWN, run.replicates)
     starts = [(shown + _GAP) * place for place in range(len(run._first))]
-    values, low, high = np.concatenate(
-        [
-            np.array([estimate.value, *limits])[:, :shown]
-            for estimate, limits in run._first.values()
-        ],
-        axis=1,
-    )
+    firsts = [np.array([estimate.value, *limits]) for estimate, limits in run._first.values()]
+    values, low, high = np.concatenate([each[:, :shown] for each in firsts], axis=1)
     places = [start + step for start in starts for step in range(shown)]
     return figure(
-        interval_traces(places, values, Limits(low, high), run.cases, _BLUE),
+        interval_traces(places, values, Limits(low, high), run.cases, palette.BLUE),
         250,
         xaxis=axis(
             tickvals=[start + (shown - 1) / 2 for start in starts],

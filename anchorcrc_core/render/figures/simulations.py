@@ -13,7 +13,7 @@ from anchorcrc_core.presentation.elements import numbers, palette
 from anchorcrc_core.presentation.elements.charts import Line, count_axis
 from anchorcrc_core.presentation.simulation import simulations
 from anchorcrc_core.render.figures.charts import line_trace
-from anchorcrc_core.render.figures.style import Figure, Spec, axis, figure, note
+from anchorcrc_core.render.figures.style import LEGEND, Figure, Spec, axis, figure, note
 from anchorcrc_core.simulation.engine import CORRECTED, Key, Simulation
 from anchorcrc_core.simulation.tally import covers
 
@@ -22,7 +22,7 @@ _HEIGHT_BELOW_A_CHOICE = 335
 _ROOM_FOR_SIZES = 4  # With more settings, their sample sizes would overlap.
 _SYMBOLS = ("square", "triangle-up", "x", "circle", "diamond")
 _CORRECTED_COLOUR = "#6A3D9A"
-_LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "font": {"size": 14}}
+_LEGEND = LEGEND | {"font": {"size": 14}}
 
 
 def _colour(method: Key) -> str:
@@ -31,12 +31,9 @@ def _colour(method: Key) -> str:
 
 def truth_line(cases: int, axis_name: str) -> Spec:
     across = "y" if axis_name == "x" else "x"
-    line = {f"{axis_name}0": cases, f"{axis_name}1": cases, f"{across}0": 0, f"{across}1": 1}
-    return {
-        "type": "line",
-        f"{across}ref": "paper",
-        "line": {"color": palette.INK, "width": 2},
-    } | line
+    ends = {f"{axis_name}0": cases, f"{axis_name}1": cases, f"{across}0": 0, f"{across}1": 1}
+    look = {"color": palette.INK, "width": 2}
+    return {"type": "line", f"{across}ref": "paper", "line": look} | ends
 
 
 def _setting_ticks(runs: Sequence[Simulation]) -> list[str] | list[list[str]]:
@@ -85,23 +82,19 @@ def _by_setting(traces: list[Spec], y_axis: Spec, **layout: Any) -> Figure:
 
 def coverage_figure(runs: Sequence[Simulation]) -> Figure:
     level, margin = 100 * runs[0].confidence_level, 100 * simulations.coverage_margin(runs[0])
-    wide = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
-    band = {
-        "type": "rect",
-        "y0": level - margin,
-        "y1": min(level + margin, 100),
-        "line": {"width": 0},
-    }
-    nominal = {
-        "type": "line",
-        "y0": level,
-        "y1": level,
-        "line": {"color": palette.INK, "width": 1.5},
-    }
+
+    def across(kind: str, low: float, high: float, **look: Any) -> Spec:
+        return {"type": kind, "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high} | look
+
+    low, high = level - margin, min(level + margin, 100)
+    band = across("rect", low, high, layer="below", line={"width": 0}, fillcolor="#EDF0F4")
+    nominal = across(
+        "line", level, level, layer="between", line={"color": palette.INK, "width": 1.5}
+    )
     return _by_setting(
         _across_settings(runs, "coverage", 100),
         axis("Intervals holding the truth", ticksuffix="%"),
-        shapes=[band | wide | {"fillcolor": "#EDF0F4"}, nominal | wide | {"layer": "between"}],
+        shapes=[band, nominal],
     )
 
 
@@ -129,21 +122,14 @@ def sampling_figure(run: Simulation, labels: Labels) -> Figure:
     low, high = np.quantile(np.concatenate(list(found.values())), [0.001, 0.99])
     low, high = min(low, cases) - 1, max(high, cases) + 1
     grid = np.linspace(max(0, low - 0.08 * (high - low)), high, 160)
-    lines = [
-        Line(
-            estimator_name(k),
-            grid,
-            _smooth_density(v, grid),
-            palette.colour(k),
-            palette.dash(k),
-            k == "ml",
-        )
-        for k, v in found.items()
-        if k != "corrected"
-    ]
-    if "corrected" in found:
-        density = _smooth_density(found["corrected"], grid)
-        lines.append(Line(simulations.method_name(*CORRECTED), grid, density, _CORRECTED_COLOUR))
+    lines = []
+    for key, values in found.items():
+        if key == "corrected":
+            name, colour, dash = simulations.method_name(*CORRECTED), _CORRECTED_COLOUR, "solid"
+        else:
+            name, colour, dash = estimator_name(key), palette.colour(key), palette.dash(key)
+        density = _smooth_density(values, grid)
+        lines.append(Line(name, grid, density, colour, dash=dash, filled=key == "ml"))
     return figure(
         [line_trace(line) | {"hoverinfo": "name"} for line in lines],
         _HEIGHT_BELOW_A_CHOICE,
@@ -164,10 +150,7 @@ def interval_traces(
     """An upright interval at each place: in the colour ``held``, or marked as a miss."""
     hit = covers(Estimate(estimates, estimates), limits, cases)
     traces = []
-    for outcome, name, colour in (
-        (1, "Holds the truth", held),
-        (0, "Misses", palette.MISS),
-    ):
+    for outcome, name, colour in ((1, "Holds the truth", held), (0, "Misses", palette.MISS)):
         runs = np.flatnonzero(hit == outcome).tolist()
         drawn = [i for i in runs if limits.low[i] <= limits.high[i]]
         shared = {"legendgroup": name, "line": {"color": colour, "width": 1.5 if outcome else 3.5}}

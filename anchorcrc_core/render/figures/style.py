@@ -12,6 +12,7 @@ Figure = Any
 Spec = dict[str, Any]
 
 TEXT_SIZE = 15
+LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0}
 
 
 def literal(text: str) -> str:
@@ -50,7 +51,7 @@ def figure(
         "plot_bgcolor": "white",
         "margin": {"l": 10, "r": 20, "t": 28, "b": 10},
         "showlegend": False,
-        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0},
+        "legend": LEGEND,
         "hoverlabel": {"namelength": -1},
     }
     # Validation would take most of a slider move's time, so the tests do it instead.

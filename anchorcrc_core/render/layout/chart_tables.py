@@ -22,7 +22,7 @@ def _flow_rows(flow: Flow, depth: int = 0, parent: int | None = None) -> list[li
 def _series_table(series: Series) -> Table:
     def written(value: float) -> str:
         text = numbers.decimal(value)
-        return text + series.y_suffix * (text != numbers.MISSING)
+        return text if text == numbers.MISSING else text + series.y_suffix
 
     names = series.ticks or [tick_text(round(x, 2)) + series.x_suffix for x in series.x]
     step = 1 if series.ticks else -(-len(names) // _MOST_POINTS)
@@ -31,16 +31,18 @@ def _series_table(series: Series) -> Table:
         header += [track.name, *(("Lower limit", "Upper limit") if track.limits else ())]
         columns += [list(map(written, values)) for values in (track.y, *(track.limits or ()))]
     rows = list(zip(*columns, strict=True))[::step]
-    return Table(header, rows, range(1, len(header)), note=series.y_title)
+    return Table(header, rows, numeric=range(1, len(header)), note=series.y_title)
 
 
 def chart_table(chart: Chart) -> Table:
     match chart:
         case Story():
             rows = [[step.name, step.text.removeprefix("= ")] for step in chart.steps]
-            return Table(["Step", "Count"], rows, (1,), [""] * (len(rows) - 1) + ["strong"])
+            return Table(
+                ["Step", "Count"], rows, numeric=(1,), styles=[""] * (len(rows) - 1) + ["strong"]
+            )
         case Flow():
-            return Table(["Who", "Count"], _flow_rows(chart), (1,))
+            return Table(["Who", "Count"], _flow_rows(chart), numeric=(1,))
         case Forest():
             rows = [[f"{row.name} {row.detail}".strip(), row.text] for row in chart.rows]
             return Table(["", chart.axis_title], rows, styles=[row.style for row in chart.rows])

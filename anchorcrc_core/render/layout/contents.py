@@ -31,8 +31,8 @@ def parts(study: Study, places: Place = Place.REPORTS) -> list[Part]:
     for section in sections(study, places):
         if section.blocks:
             is_new = all(section.finding != part.finding for part in found)
-            is_main = Place.MAIN in section.places
-            found.append(Part(section.heading, section.finding * is_new, section.blocks, is_main))
+            finding, is_main = section.finding if is_new else "", Place.MAIN in section.places
+            found.append(Part(section.heading, finding, section.blocks, is_main=is_main))
     return found
 
 

@@ -56,7 +56,7 @@ def wrapped(text: str, width: float, bold: bool = False) -> list[str]:
         if used and used + ems(f" {word}") > room:
             lines.append("")
             used = 0
-        for character in " " * bool(used) + word:
+        for character in (" " if used else "") + word:
             if used and used + _width(character) > room:
                 lines.append("")
                 used = 0
@@ -89,9 +89,9 @@ def largest_size(text: str, width: float, room: float, sizes: range, bold: bool 
 
 def column_needs(table: Table) -> list[tuple[float, float]]:
     """For each column, in ems: the width at which no word or figure breaks, and no line does."""
-    needs = []
+    needs, rows = [], table.styled_rows()[1:]
     for c, heading in enumerate(table.header):
-        cells = [(row[c], table.style(r) == "strong") for r, row in enumerate(table.rows)]
+        cells = [(row[c], style == "strong") for row, style in rows]
         whole = max((ems(*cell) for cell in cells), default=0)
         least = max(longest_word(*cell) for cell in [(heading, True), *cells])
         if c in table.numeric:

@@ -67,7 +67,7 @@ def _across(flow: Flow, width: float) -> list[tuple[list[float], float]]:
 def _lines(node: Node, room: float) -> list[str]:
     lines = fitting.wrapped(node.name, room)
     rest = " ".join(lines[_MOST_LINES - 1 :])
-    return lines[: _MOST_LINES - 1] + [fitting.clipped(rest, room)] * bool(rest)
+    return lines[: _MOST_LINES - 1] + ([fitting.clipped(rest, room)] if rest else [])
 
 
 def _at_size(flow: Flow, width: float, size: float) -> tuple[FlowLayout, bool]:

@@ -8,7 +8,7 @@ from anchorcrc_core.presentation.elements import palette
 from anchorcrc_core.render.layout.flow_layout import FlowBox
 
 
-def _fill(colour: str) -> str:
+def solid_fill(colour: str) -> str:
     return f'<a:solidFill><a:srgbClr val="{colour[1:]}"/></a:solidFill>'
 
 
@@ -24,7 +24,7 @@ def box_properties(box: FlowBox) -> str:
     return (
         f'{_place(box.left, box.top, box.width, box.height)}<a:prstGeom prst="roundRect">'
         '<a:avLst><a:gd name="adj" fmla="val 8000"/></a:avLst></a:prstGeom>'
-        f'{_fill(palette.tint(colour))}<a:ln w="{Pt(1.25)}">{_fill(colour)}</a:ln>'
+        f'{solid_fill(palette.tint(colour))}<a:ln w="{Pt(1.25)}">{solid_fill(colour)}</a:ln>'
     )
 
 
@@ -38,5 +38,5 @@ def link_properties(corners: Sequence[tuple[float, float]]) -> str:
         f"{_place(left, top, width, height)}<a:custGeom><a:avLst/><a:gdLst/><a:ahLst/><a:cxnLst/>"
         f'<a:rect l="0" t="0" r="r" b="b"/><a:pathLst><a:path w="{Pt(width)}" h="{Pt(height)}" '
         f'fill="none">{path}</a:path></a:pathLst></a:custGeom><a:noFill/>'
-        f'<a:ln w="{Pt(1.25)}">{_fill(palette.MUTED)}</a:ln>'
+        f'<a:ln w="{Pt(1.25)}">{solid_fill(palette.MUTED)}</a:ln>'
     )

@@ -21,6 +21,7 @@ from anchorcrc_core.files.spreadsheet import new_workbook
 from anchorcrc_core.presentation.elements import palette
 from anchorcrc_core.presentation.elements.charts import Curves, Forest, Mark, Series, Story
 from anchorcrc_core.render.layout import axes, fitting
+from anchorcrc_core.render.office.flow_shapes import solid_fill
 
 Plot = Forest | Story | Curves | Series
 
@@ -44,6 +45,11 @@ class Canvas(NamedTuple):
 
 def rgb(colour: str) -> Any:
     return RGBColor.from_string(colour.lstrip("#"))
+
+
+def paint(shape: Any, colour: str) -> None:
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = rgb(colour)
 
 
 class _TextSafeData:
@@ -141,8 +147,7 @@ def _style(series: Any, trace: _Trace, size: float) -> None:
     series.marker.style = trace.marker
     if trace.marker != Marker.NONE:
         series.marker.size = round(size * (1.05 if trace.marker == Marker.DIAMOND else 0.65))
-        series.marker.format.fill.solid()
-        series.marker.format.fill.fore_color.rgb = rgb(trace.colour)
+        paint(series.marker.format, trace.colour)
         series.marker.format.line.color.rgb = rgb(trace.colour)
     for i, text in enumerate(trace.labels):
         _label(series.points[i], text, trace.side, size, trace.bold)
@@ -150,8 +155,7 @@ def _style(series: Any, trace: _Trace, size: float) -> None:
         (label,) = series._element.xpath("c:dLbls/c:dLbl")
         for old in label.xpath("c:spPr"):
             label.remove(old)
-        white = '<a:solidFill><a:srgbClr val="FFFFFF"/></a:solidFill>'
-        label.find(qn("c:tx")).addnext(_element("spPr", white))
+        label.find(qn("c:tx")).addnext(_element("spPr", solid_fill("#FFFFFF")))
 
 
 def _attach_whiskers(series: Any, trace: _Trace, lengths: Any, size: float) -> None:
@@ -160,8 +164,7 @@ def _attach_whiskers(series: Any, trace: _Trace, lengths: Any, size: float) -> N
         "errBars",
         '<c:errDir val="y"/><c:errBarType val="both"/><c:errValType val="cust"/>'
         '<c:noEndCap val="0"/><c:plus/><c:minus/><c:spPr>'
-        f'<a:ln w="{Pt(trace.width * size / 10)}"><a:solidFill>'
-        f'<a:srgbClr val="{trace.colour[1:]}"/></a:solidFill></a:ln></c:spPr>',
+        f'<a:ln w="{Pt(trace.width * size / 10)}">{solid_fill(trace.colour)}</a:ln></c:spPr>',
     )
     bars.find(qn("c:minus")).append(lengths.xVal[0])
     bars.find(qn("c:plus")).append(lengths.yVal[0])
@@ -222,8 +225,9 @@ def _show_axis(
     axis.major_unit = step = axes.tick_step(*limits)
     axis.major_gridlines.format.line.color.rgb = axis.format.line.color.rgb = rgb(palette.GRID)
     axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
+    unit = f'"{suffix}"' if suffix else ""
     decimals = "0" * max(0, -math.floor(math.log10(step)))
-    axis.tick_labels.number_format = f"#,##0.{decimals}".rstrip(".") + f'"{suffix}"' * bool(suffix)
+    axis.tick_labels.number_format = f"#,##0.{decimals}".rstrip(".") + unit
     if title:
         _write(axis.axis_title.text_frame, fitting.clipped(title, length / size), size)
 
@@ -239,11 +243,9 @@ def _forest(canvas: Canvas, forest: Forest) -> None:
     traces, names, figures = [], [0.0], [0.0]
     for i, row in enumerate(forest.rows):
         y, strong = [count - i], row.style == "strong"
-        name, detail = (
-            fitting.clipped(row.name, room, strong),
-            fitting.clipped(row.detail, room / 0.85),
-        )
-        text = "►  " * (row.high > right) + row.text
+        name = fitting.clipped(row.name, room, strong)
+        detail = fitting.clipped(row.detail, room / 0.85)
+        text = f"►  {row.text}" if row.high > right else row.text
         names += [fitting.ems(name, strong), 0.85 * fitting.ems(detail)]
         figures.append(fitting.ems(text, strong))
         shape = {"strong": Marker.DIAMOND, "muted": Marker.SQUARE}.get(row.style, Marker.CIRCLE)
@@ -300,7 +302,9 @@ def _plot_margins(canvas: Canvas, traces: Sequence[_Trace], plot: Curves | Serie
 
 def _curves(canvas: Canvas, curves: Curves) -> None:
     traces = [
-        _Trace(name, x.tolist(), y.tolist(), colour, 1.6, dash, in_legend=not curves.bars)
+        _Trace(
+            name, x.tolist(), y.tolist(), colour, width=1.6, dash=dash, in_legend=not curves.bars
+        )
         for name, x, y, colour, dash, _ in curves.lines
     ]
     size, label = canvas.text_size, partial(_text_above, canvas, curves.x_range)
@@ -313,9 +317,8 @@ def _curves(canvas: Canvas, curves: Curves) -> None:
     # The legend names these: a label beside one would run across the curves.
     traces += [_dot(mark, in_legend=True) for mark in curves.marks]
     chart = _scatter(canvas, traces, _plot_margins(canvas, traces, curves))
-    _show_axis(
-        chart.category_axis, curves.x_range, curves.x_title, curves.x_suffix, size, canvas.width
-    )
+    across = chart.category_axis
+    _show_axis(across, curves.x_range, curves.x_title, curves.x_suffix, size, canvas.width)
     _set_range(chart.value_axis, curves.y_range)
     if curves.y_title:
         _show_axis(chart.value_axis, curves.y_range, curves.y_title, "", size, canvas.height)
@@ -330,15 +333,12 @@ def _series(canvas: Canvas, series: Series) -> None:
             whiskers = (y - limits[0]).tolist(), (limits[1] - y).tolist()
         elif limits:
             traces += [
-                _Trace(f"{name}: {end} limit", x, limit.tolist(), colour, 0.7, "dot")
+                _Trace(f"{name}: {end} limit", x, limit.tolist(), colour, width=0.7, dash="dot")
                 for end, limit in zip(("lower", "upper"), limits, strict=True)
             ]
         name = fitting.clipped(name, 0.7 * canvas.width / size)
-        traces.append(
-            _Trace(
-                name, x, y.tolist(), colour, 1.6, dash, marker, in_legend=True, whiskers=whiskers
-            )
-        )
+        line = _Trace(name, x, y.tolist(), colour, width=1.6, dash=dash, marker=marker)
+        traces.append(replace(line, in_legend=True, whiskers=whiskers))
     if any(track.limits for track in series.tracks) and not series.ticks:
         key = _Trace("Limits of an interval", x[:1], [math.nan], palette.MUTED, 0.7, "dot")
         traces.append(replace(key, in_legend=True))
@@ -347,23 +347,19 @@ def _series(canvas: Canvas, series: Series) -> None:
     traces += [_text_above(canvas, limits_across, m, bold=True) for m in series.marks if m.text]
     margins = _plot_margins(canvas, traces, series)
     if series.ticks:
-        places, names = axes.named_ticks(
-            series, (canvas.width - margins.left - margins.right) / size
-        )
+        room = (canvas.width - margins.left - margins.right) / size
+        places, names = axes.named_ticks(series, room)
         floor = [axes.from_round_start(*series.y_range)[0]] * len(places)
         traces.append(_Trace("Axis labels", places, floor, labels=names, side=Side.BELOW))
     chart = _scatter(canvas, traces, margins)
-    across = chart.category_axis
+    across, up = chart.category_axis, chart.value_axis
     _show_axis(across, limits_across, series.x_title, series.x_suffix, size, canvas.width)
-    _show_axis(
-        chart.value_axis, series.y_range, series.y_title, series.y_suffix, size, canvas.height
-    )
+    _show_axis(up, series.y_range, series.y_title, series.y_suffix, size, canvas.height)
     if series.ticks:
         _set_range(across, limits_across)
         across.has_major_gridlines = False
-        across.tick_labels.number_format = (
-            '" ";" "'  # Blank, but keeping the title at its distance.
-        )
+        # Blank, but keeping the title at its distance.
+        across.tick_labels.number_format = '" ";" "'
 
 
 def _story(canvas: Canvas, story: Story) -> None:
@@ -386,8 +382,7 @@ def _story(canvas: Canvas, story: Story) -> None:
     base.format.fill.background()
     room.format.fill.background()
     for i, step in enumerate(steps):
-        bars.points[i].format.fill.solid()
-        bars.points[i].format.fill.fore_color.rgb = rgb(step.colour)
+        paint(bars.points[i].format, step.colour)
         _label(room.points[i], step.text, Side.INSIDE_BASE, size, True)
     _label_only_chosen_points(chart)
 

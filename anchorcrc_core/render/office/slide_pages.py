@@ -44,8 +44,8 @@ def sentences_of(text: str) -> list[str]:
     return re.split(r"(?<=[\w)%”]{2}[.?])(?<!\bal\.)(?<!\bSt\.)(?<!\bDr\.) (?=[A-Z])", text)
 
 
-def _text(text: str, size: float, colour: str = palette.INK, bullet: bool = False) -> Piece:
-    lines = [Paragraph(shortened(text, _LONGEST_PARAGRAPH), size, colour, bullet=bullet)]
+def _text(text: str, size: float, colour: str = palette.INK) -> Piece:
+    lines = [Paragraph(shortened(text, _LONGEST_PARAGRAPH), size, colour)]
     height = shapes.text_height(lines, BODY.width)
     return Piece(height, height, partial(shapes.add_text, paragraphs=lines))
 
@@ -83,7 +83,7 @@ def _bullets(lines: Sequence[str], size: float) -> Iterator[Piece]:
 def _notice(notice: Notice, size: float) -> Piece:
     lines = [Paragraph(f"{notice.kind}: {shortened(notice.message, _LONGEST_PARAGRAPH)}", size)]
     height = shapes.text_height(lines, BODY.width - 2 * CARD_PADDING) + size
-    colour = palette.ESTIMATOR["ml"] if notice.is_information else palette.MISS
+    colour = palette.BLUE if notice.is_information else palette.MISS
     draw = partial(shapes.add_card, paragraphs=lines, colour=colour)
     return Piece(height, height + 6 * max(size - 16, 0), draw)
 
@@ -102,7 +102,7 @@ def _size_across(table: Table) -> int:
 
 def _table(whole: Table, size: float, room: float) -> Iterator[Piece]:
     """A table's note goes on each of its slides."""
-    table, notes = _shortened(whole), [_note(whole.note)] * bool(whole.note)
+    table, notes = _shortened(whole), [_note(whole.note)] if whole.note else []
     room -= sum(note.least + _GAP for note in notes)
 
     def some(run: slice) -> Table:
@@ -125,11 +125,8 @@ def _chart(chart: Chart) -> Iterator[Piece]:
     row = 36 if any(row.detail for row in chart.rows) else 22
     for run in fitting.even_pages(len(chart.rows), int(BODY.height - 64) // row):
         some = replace(chart, rows=chart.rows[run])
-        yield Piece(
-            max(64 + row * len(some.rows), _LEAST_CHART),
-            BODY.height,
-            partial(shapes.add_chart, chart=some),
-        )
+        least = max(64 + row * len(some.rows), _LEAST_CHART)
+        yield Piece(least, BODY.height, partial(shapes.add_chart, chart=some))
 
 
 def _figure_lines(answer: Answer, width: float, scale: float) -> list[Paragraph]:
@@ -139,7 +136,7 @@ def _figure_lines(answer: Answer, width: float, scale: float) -> list[Paragraph]
         return Paragraph(text, size, space=space * scale, **look)
 
     lines = [
-        line(answer.count, 80, 100, 0, colour=palette.ESTIMATOR["ml"], bold=True),
+        line(answer.count, 80, 100, 0, colour=palette.BLUE, bold=True),
         line(answer.outcome, 26, 50, 0),
         line(answer.prevalence, 17, 42, 4, colour=palette.MUTED),
         line(answer.range, 30, 40, 18, bold=True),
@@ -158,12 +155,11 @@ def _answer(answer: Answer, chart: Chart | None) -> Piece:
             lines = _figure_lines(answer, left.width - 2 * CARD_PADDING, scale)
             if shapes.text_height(lines, left.width - 2 * CARD_PADDING) <= box.height - 8:
                 break
-        shapes.add_card(slide, left, lines, palette.ESTIMATOR["ml"], centred=True)
+        shapes.add_card(slide, left, lines, palette.BLUE, centred=True)
         if chart:
             taken = _ANSWER_WIDTH + 2 * _GAP
-            shapes.add_chart(
-                slide, box._replace(left=box.left + taken, width=box.width - taken), chart
-            )
+            right = box._replace(left=box.left + taken, width=box.width - taken)
+            shapes.add_chart(slide, right, chart)
 
     return Piece(_LEAST_CHART, BODY.height, draw)
 
@@ -195,12 +191,12 @@ def _pieces(blocks: Sequence[Block], size: float) -> list[Piece]:
             case Bullets():
                 pieces += _bullets(block.lines, prose)
             case Notices():
-                pieces += (
-                    _notice(n, min(prose, 16) if has_figure else prose) for n in block.notices
-                )
+                notice_size = min(prose, 16) if has_figure else prose
+                pieces += (_notice(notice, notice_size) for notice in block.notices)
             case Table():
                 taken = sum(piece.least + _GAP for piece in pieces)
-                pieces += _table(block, table_size, BODY.height - taken * (taken < BODY.height / 3))
+                room = BODY.height - taken if taken < BODY.height / 3 else BODY.height
+                pieces += _table(block, table_size, room)
             case _:
                 pieces += _chart(block)
     return pieces

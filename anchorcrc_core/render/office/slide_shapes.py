@@ -15,13 +15,14 @@ from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.render.layout import fitting
 from anchorcrc_core.render.layout.flow_layout import COUNT_SCALE, flow_layout
 from anchorcrc_core.render.office import flow_shapes, office_charts
-from anchorcrc_core.render.office.office_charts import rgb
+from anchorcrc_core.render.office.office_charts import paint, rgb
 from anchorcrc_core.render.office.slide_theme import Box
 
 CELL_PADDING = 22  # Both sides together.
 CARD_PADDING = 12
 
 _BULLET_INDENT = 1.1  # In ems.
+_BOLD_ROWS = ("header", "strong")
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # Office's "No Style, No Grid".
 
 
@@ -36,8 +37,8 @@ class Paragraph(NamedTuple):
 
 def text_height(paragraphs: Sequence[Paragraph], width: float) -> float:
     return sum(
-        fitting.height(p.text, width - _BULLET_INDENT * p.size * p.bullet, p.size, p.bold)
-        + p.space * bool(i)
+        fitting.height(p.text, width - (_BULLET_INDENT * p.size if p.bullet else 0), p.size, p.bold)
+        + (p.space if i else 0)
         for i, p in enumerate(paragraphs)
     )
 
@@ -46,7 +47,7 @@ def write(frame: Any, paragraphs: Sequence[Paragraph], align: Any = PP_ALIGN.LEF
     frame.word_wrap = True
     for i, each in enumerate(paragraphs):
         paragraph = frame.add_paragraph() if i else frame.paragraphs[0]
-        paragraph.alignment, paragraph.space_before = align, Pt(each.space * bool(i))
+        paragraph.alignment, paragraph.space_before = align, Pt(each.space if i else 0)
         if each.bullet:
             indent = Pt(_BULLET_INDENT * each.size)
             properties = paragraph._p.get_or_add_pPr()
@@ -77,8 +78,7 @@ def add_card(
 ) -> None:
     shape = slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *box.emu)
     shape._element.remove(shape._element.xpath("p:style")[0])  # With its outline and shadow.
-    shape.fill.solid()
-    shape.fill.fore_color.rgb = rgb(palette.tint(colour))
+    paint(shape, palette.tint(colour))
     frame = shape.text_frame
     _set_margins(frame, CARD_PADDING)
     write(frame, paragraphs, PP_ALIGN.CENTER if centred else PP_ALIGN.LEFT)
@@ -87,21 +87,19 @@ def add_card(
 def row_heights(table: Table, width: float, size: float) -> list[float]:
     """The least height of each row, the header first."""
     widths = fitting.column_widths(table, width, size, CELL_PADDING)
-    rows = [(table.header, True)]
-    rows += [(row, table.style(r) == "strong") for r, row in enumerate(table.rows)]
     return [
         0.6 * size
         + max(
-            fitting.height(text, column - CELL_PADDING, size, bold)
+            fitting.height(text, column - CELL_PADDING, size, style in _BOLD_ROWS)
             for text, column in zip(row, widths, strict=True)
         )
-        for row, bold in rows
+        for row, style in table.styled_rows()
     ]
 
 
 def _rule_under(cell: Any) -> None:
-    colour = f'<a:solidFill><a:srgbClr val="{palette.GRID[1:]}"/></a:solidFill>'
-    rule = parse_xml(f'<a:lnB {nsdecls("a")} w="{Pt(1)}">{colour}</a:lnB>')
+    fill = flow_shapes.solid_fill(palette.GRID)
+    rule = parse_xml(f'<a:lnB {nsdecls("a")} w="{Pt(1)}">{fill}</a:lnB>')
     cell._tc.get_or_add_tcPr().insert(0, rule)
 
 
@@ -114,25 +112,20 @@ def add_table(slide: Any, box: Box, table: Table, size: float) -> None:
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = Pt(width)
     spare = max(box.height - sum(heights), 0) / len(heights)
-    blue = palette.ESTIMATOR["ml"]
-    lines = [(table.header, "header"), *((row, table.style(r)) for r, row in enumerate(table.rows))]
-    for row, height, (line, style) in zip(grid.rows, heights, lines, strict=True):
+    for row, height, (line, style) in zip(grid.rows, heights, table.styled_rows(), strict=True):
         row.height = Pt(height + spare)
         ink = {"header": "#FFFFFF", "muted": palette.MUTED}.get(style, palette.INK)
         for c, (cell, text) in enumerate(zip(row.cells, line, strict=True)):
             align = PP_ALIGN.RIGHT if c in table.numeric else PP_ALIGN.LEFT
-            write(
-                cell.text_frame, [Paragraph(text, size, ink, style in ("header", "strong"))], align
-            )
+            write(cell.text_frame, [Paragraph(text, size, ink, style in _BOLD_ROWS)], align)
             _set_margins(cell, CELL_PADDING / 2 - 1, 0.2 * size)
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE
-            if paper := {"header": blue, "strong": palette.tint(blue)}.get(style):
-                cell.fill.solid()
-                cell.fill.fore_color.rgb = rgb(paper)
+            if paper := {"header": palette.BLUE, "strong": palette.tint(palette.BLUE)}.get(style):
+                paint(cell, paper)
             _rule_under(cell)
 
 
-def _add_flow(slide: Any, box: Box, flow: Flow) -> Any:
+def _add_flow(slide: Any, box: Box, flow: Flow) -> None:
     layout, group = flow_layout(flow, box.width, box.height, 20), slide.shapes.add_group_shape()
 
     def add_shape(properties: str) -> Any:
@@ -152,21 +145,15 @@ def _add_flow(slide: Any, box: Box, flow: Flow) -> Any:
     group._element.recalculate_extents()
     group.left = Pt(box.left + (box.width - group.width.pt) / 2)
     group.top = Pt(box.top + (box.height - layout.height) / 2)
-    return group
 
 
 def add_chart(slide: Any, box: Box, chart: Chart) -> None:
+    def new_chart(kind: Any, data: Any) -> Any:
+        return slide.shapes.add_chart(kind, *box.emu, data).chart
+
     if isinstance(chart, Flow):
         _add_flow(slide, box, chart)
     else:
         size = 14 if isinstance(chart, Forest) and box.height / len(chart.rows) < 50 else 16
-        office_charts.draw(
-            office_charts.Canvas(
-                box.width,
-                box.height,
-                size,
-                lambda kind, data: slide.shapes.add_chart(kind, *box.emu, data).chart,
-            ),
-            chart,
-        )
+        office_charts.draw(office_charts.Canvas(box.width, box.height, size, new_chart), chart)
     slide.shapes[-1]._element.xpath(".//p:cNvPr")[0].set("descr", chart.description)

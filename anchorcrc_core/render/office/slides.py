@@ -7,6 +7,7 @@ from typing import Any
 
 from pptx.util import Pt
 
+from anchorcrc_core.analysis.notices.lookups import has_warnings, with_tables
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import palette
 from anchorcrc_core.presentation.elements.blocks import Answer, Block, Bullets, Notices, Place, Text
@@ -17,14 +18,13 @@ from anchorcrc_core.render.layout import contents, fitting
 from anchorcrc_core.render.layout.contents import Part
 from anchorcrc_core.render.office import slide_shapes as shapes
 from anchorcrc_core.render.office import slide_theme as theme
-from anchorcrc_core.render.office.office_charts import rgb
+from anchorcrc_core.render.office.office_charts import paint
 from anchorcrc_core.render.office.slide_pages import draw_page, paginate, sentences_of
 from anchorcrc_core.render.office.slide_shapes import Paragraph
 from anchorcrc_core.study import Study
 
 _TITLE_SIZES = range(18, theme.TITLE_SIZE + 1, 2)
 _LONGEST_NAME = 100
-_BLUE = palette.ESTIMATOR["ml"]
 
 
 def _fits_as_title(sentences: Sequence[str]) -> bool:
@@ -56,9 +56,8 @@ def _split(part: Part) -> tuple[Part, Part]:
     figures = [b for b in part.blocks if isinstance(b, Chart)]
     others = [*figures, *(b for b in part.blocks if isinstance(b, Table))][1:]
     kept = [block for block in part.blocks if all(block is not other for other in others)]
-    return part._replace(blocks=kept), Part(
-        part.heading, "", [b for b in others if not _is_one_line_of_figures(b)]
-    )
+    rest = [block for block in others if not _is_one_line_of_figures(block)]
+    return part._replace(blocks=kept), Part(part.heading, "", rest)
 
 
 def _is_too_long(part: Part) -> bool:
@@ -108,8 +107,7 @@ def _add_slide(deck: Any, layout: str) -> Any:
 
 def _add_cover(deck: Any, study: Study) -> None:
     slide, box = _add_slide(deck, theme.COVER), theme.COVER_TITLE
-    slide.background.fill.solid()
-    slide.background.fill.fore_color.rgb = rgb(_BLUE)
+    paint(slide.background, palette.BLUE)
     title, white = shortened(study.labels.study, 250), "#FFFFFF"
     size = fitting.largest_size(title, box.width, box.height, range(18, 45), True)
     shapes.write(slide.shapes.title.text_frame, [Paragraph(title, size, white, True)])
@@ -121,10 +119,10 @@ def _add_cover(deck: Any, study: Study) -> None:
 
 
 def _footer(study: Study) -> str:
-    results = study.analysis, *study.analysis.table_results.values()
-    has_warnings = any(not notice.is_information for each in results for notice in each.warnings)
     items = [fitting.clipped(study.labels.study, 45), contents.today()]
-    return "  ·  ".join(items + ["Read with the warnings"] * has_warnings)
+    if any(map(has_warnings, with_tables(study.analysis))):
+        items.append("Read with the warnings")
+    return "  ·  ".join(items)
 
 
 def _add_part(deck: Any, part: Part, footer: str) -> None:
@@ -137,12 +135,12 @@ def _add_part(deck: Any, part: Part, footer: str) -> None:
         if size != theme.TITLE_SIZE:
             slide.shapes.title.text_frame.paragraphs[0].runs[0].font.size = Pt(size)
         kicker = [
-            "Appendix" * (not part.is_main),
-            fitting.clipped(part.heading, 45) * (title != part.heading),
-            f"{number} of {len(pages)}" * (len(pages) > 1),
+            "" if part.is_main else "Appendix",
+            fitting.clipped(part.heading, 45) if title != part.heading else "",
+            f"{number} of {len(pages)}" if len(pages) > 1 else "",
         ]
         if words := "  ·  ".join(filter(None, kicker)):
-            shapes.add_text(slide, theme.KICKER, [Paragraph(words, 13, _BLUE, True)])
+            shapes.add_text(slide, theme.KICKER, [Paragraph(words, 13, palette.BLUE, True)])
         draw_page(slide, page)
         shapes.write(theme.add_footer(slide).text_frame, [Paragraph(footer, 11, palette.MUTED)])
         if number == 1 and (notes := _speaker_notes(part)):

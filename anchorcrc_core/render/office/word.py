@@ -35,7 +35,7 @@ def _figure_caption(chart: Chart, heading: str) -> str:
         return "From signals to the estimate"
     if isinstance(chart, Forest | Series):
         shown = chart.axis_title if isinstance(chart, Forest) else chart.y_title
-        return f"{heading}{'.' * (not heading.endswith('?'))} {shown}"
+        return f"{heading} {shown}" if heading.endswith("?") else f"{heading}. {shown}"
     return heading
 
 
@@ -73,7 +73,7 @@ class _Report:
             figure = self.paragraph("", "Answer")
             font = figure.add_run(answer.exact_count).font
             font.size, font.bold = Pt(26), True
-            font.color.rgb = styles.colour(palette.ESTIMATOR["ml"])
+            font.color.rgb = styles.colour(palette.BLUE)
             figure.add_run(f" {answer.outcome}")
             self.paragraph(f"{answer.interval}: ", "Answer").add_run(answer.exact_range).bold = True
         for text in filter(None, (answer.sentence, answer.beside)):
@@ -89,8 +89,8 @@ class _Report:
         for column, width in zip(grid.columns, widths, strict=True):
             column.width = Pt(width)
         last = len(table.rows)
-        for r, line in enumerate([table.header, *table.rows]):
-            row, style = grid.add_row(), table.style(r - 1) if r else "header"
+        for r, (line, style) in enumerate(table.styled_rows()):
+            row = grid.add_row()
             row._tr.get_or_add_trPr().append(element("cantSplit"))
             keeps_with_next = r < min(last, _ROWS_KEPT_TOGETHER) or (r == last and table.note)
             if not r:
@@ -109,7 +109,7 @@ class _Report:
                 elif style:
                     font.bold = True
                 if style == "strong":
-                    cell._tc.get_or_add_tcPr().append(styles.shading(palette.ESTIMATOR["ml"]))
+                    cell._tc.get_or_add_tcPr().append(styles.shading(palette.BLUE))
         self.paragraph(table.note, "Small Print")
 
     def _figure(self, chart: Chart, caption: str) -> None:

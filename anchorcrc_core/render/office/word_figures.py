@@ -74,7 +74,7 @@ def _flow(document: Any, flow: Flow, width: float) -> Any:
     shapes += [
         (flow_shapes.box_properties(b), _box_text(b, layout.text_size)) for b in layout.boxes
     ]
-    members = "".join(
+    drawn = "".join(
         f'<wps:wsp><wps:cNvPr id="{number}" name="Shape {number}"/><wps:cNvSpPr/>'
         f"<wps:spPr>{properties}</wps:spPr>{text}"
         '<wps:bodyPr lIns="0" tIns="0" rIns="0" bIns="0" anchor="ctr"/></wps:wsp>'
@@ -84,7 +84,7 @@ def _flow(document: Any, flow: Flow, width: float) -> Any:
     group = (
         f'<wpg:wgp xmlns:wpg="{_GROUP}" xmlns:wps="{_SHAPE}"><wpg:cNvGrpSpPr/><wpg:grpSpPr><a:xfrm>'
         f'<a:off x="0" y="0"/><a:ext {extent}/><a:chOff x="0" y="0"/><a:chExt {extent}/>'
-        f"</a:xfrm></wpg:grpSpPr>{members}</wpg:wgp>"
+        f"</a:xfrm></wpg:grpSpPr>{drawn}</wpg:wgp>"
     )
     return _inline(document, flow, (width, layout.height), _GROUP, group)
 

@@ -17,13 +17,12 @@ CELL_PADDING = 9  # Both sides together.
 TABLE_TEXT_SIZE = 9
 TABLE_STYLE = "Report Table"
 
-_BLUE = palette.ESTIMATOR["ml"]
 # Size, colour, bold, space before, space after.
 _STYLES = {
     "Normal": (10.5, palette.INK, False, 0, 7),
     "Title": (22, palette.INK, True, 0, 4),
     "Subtitle": (11, palette.MUTED, False, 0, 10),
-    "Heading 1": (14, _BLUE, True, 18, 5),
+    "Heading 1": (14, palette.BLUE, True, 18, 5),
     "Caption": (9, palette.MUTED, True, 6, 6),
     "List Bullet": (10.5, palette.INK, False, 0, 4),
     "Footer": (8, palette.MUTED, False, 0, 0),
@@ -37,7 +36,7 @@ _STYLES = {
     "Table Text": (TABLE_TEXT_SIZE, palette.INK, False, 2, 2),
     "Table Number": (TABLE_TEXT_SIZE, palette.INK, False, 2, 2),
 }
-_PANELS = {"Answer": _BLUE, "Warning": palette.MISS, "Notice": palette.SIGNALS}
+_PANELS = {"Answer": palette.BLUE, "Warning": palette.MISS, "Notice": palette.SIGNALS}
 
 
 def colour(code: str) -> RGBColor:
