@@ -134,4 +134,5 @@ def typed(content: Mapping[str, Any], key: str, *kinds: type) -> Any:
 
 
 def plural(count: int, noun: str) -> str:
+    """A count with its noun: "1 tier", "2,000 tiers"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -24,10 +24,9 @@ def assured_sample_size(
         low, high = finite_population_limits(tables, level)
         return bool(np.mean(high - low <= 2 * target) >= needed)
 
-    population = start.cases + start.false_signals + start.others
     fails, enough = SMALLEST_SAMPLE - 1, start.sample_size
     while not meets(enough):
-        fails, enough = enough, min(population, math.ceil(1.3 * enough))
+        fails, enough = enough, min(start.population, math.ceil(1.3 * enough))
     while enough - fails > max(1, _RESOLUTION * enough):
         middle = (fails + enough) // 2
         fails, enough = (fails, middle) if meets(middle) else (middle, enough)

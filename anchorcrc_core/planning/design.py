@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,18 +10,21 @@ from anchorcrc_core.methods.paper.estimators import z_value
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts, FloatArray, Tables, as_tables
 from anchorcrc_core.planning import assurance as simulated
-from anchorcrc_core.planning.guesses import Guesses, target_in_cases
+from anchorcrc_core.planning.plans import AnyDesign
 from anchorcrc_core.planning.variance import (
     ESTIMATORS,
-    Makeup,
+    Composition,
     simple_sample_variance,
     smallest_sample,
 )
 from anchorcrc_core.simulation.scenario import FixedRegistry, estimated_composition
 
+if TYPE_CHECKING:
+    from anchorcrc_core.planning.plan import Plan
+
 
 @dataclass(frozen=True)
-class Design(Guesses):
+class Design(AnyDesign):
     """A registry as guessed before review.
 
     Parameters
@@ -65,6 +69,7 @@ class Design(Guesses):
     ppv: float
     confidence_level: float = 0.95
     cost_per_review: float | None = None
+    tiers = ()
 
     def __post_init__(self) -> None:
         self._store(
@@ -73,11 +78,11 @@ class Design(Guesses):
             completeness=checks.fraction(self.completeness, "The completeness"),
             ppv=checks.fraction(self.ppv, "The PPV", zero=False),
         )
-        makeup = self._makeup
-        if not makeup.is_possible:
+        expected = self._composition
+        if not expected.is_possible:
             raise checks.InputError(
-                f"These guesses cannot hold together: they need {makeup.signals:,.0f} signals and "
-                f"{makeup.missed:,.0f} missed cases in a registry of {self.population:,}. Raise the "
+                f"These guesses cannot hold together: they need {expected.signals:,.0f} signals and "
+                f"{expected.missed:,.0f} missed cases in a registry of {self.population:,}. Raise the "
                 "PPV, or lower the prevalence or the share of cases signalled."
             )
 
@@ -103,8 +108,8 @@ class Design(Guesses):
         return cls(size, cases / size, true / cases, true / float(tables.signals.sum()))
 
     @property
-    def _makeup(self) -> Makeup:
-        return Makeup.of(self.population, self.prevalence, self.completeness, self.ppv)
+    def _composition(self) -> Composition:
+        return Composition.of(self.population, self.prevalence, self.completeness, self.ppv)
 
     @property
     def cases(self) -> float:
@@ -112,24 +117,35 @@ class Design(Guesses):
 
     def _registry(self, sample_size: int, signals_reviewed: int | None = None) -> FixedRegistry:
         """The nearest registry of whole people."""
-        cases, signals = round(self.cases), round(float(self._makeup.signals))
+        cases, signals = round(self.cases), round(float(self._composition.signals))
         true = max(
             min(round(self.cases * self.completeness), cases), cases + signals - self.population
         )
         others = self.population - signals - (cases - true)
-        return FixedRegistry(
-            true, signals - true, cases - true, others, sample_size, signals_reviewed
-        )
+        kinds = true, signals - true, cases - true, others
+        return FixedRegistry(*kinds, sample_size=sample_size, signals_reviewed=signals_reviewed)
 
     def _half_widths(self, reviews: FloatArray, estimator: str) -> FloatArray:
-        variance = simple_sample_variance(self._makeup, reviews, estimator)
+        variance = simple_sample_variance(self._composition, reviews, estimator)
         return z_value(self.confidence_level) * np.sqrt(variance)
+
+    def half_width_curves(self, reviews: FloatArray) -> dict[str, FloatArray]:
+        return {estimator: self._half_widths(reviews, estimator) for estimator in ESTIMATORS}
+
+    def plan(self, reviews: int, allocation: str = "simple") -> "Plan":
+        from anchorcrc_core.planning.plan import Plan  # It imports this module.
+
+        return Plan(self, reviews, allocation)
+
+    def baseline_sample_size(self, half_width: float) -> int:
+        """With the random sample alone, which needs a census for ±0."""
+        return self.sample_size_for(half_width, "random_sample") if half_width else self.population
 
     def standard_error(self, sample_size: int, estimator: str = "ml") -> float:
         """The expected SE of ``"ml"``, ``"random_sample"`` or ``"plug_in"`` (a known PPV)."""
         estimator = checks.one_of(estimator, "The estimator", ESTIMATORS)
         return math.sqrt(
-            simple_sample_variance(self._makeup, self._reviews(sample_size), estimator)
+            simple_sample_variance(self._composition, self._reviews(sample_size), estimator)
         )
 
     def half_width(self, sample_size: int, estimator: str = "ml") -> float:
@@ -150,7 +166,7 @@ class Design(Guesses):
         Give the target in cases, or as a share of the expected cases. With ``assurance``, the size
         is found by simulation: that share of finite-population intervals will meet the target.
         """
-        target = target_in_cases(half_width, relative_half_width, self.cases)
+        target = self._target_in_cases(half_width, relative_half_width)
         if (floor := self.half_width(self.population, estimator)) > target:
             raise checks.InputError(
                 f"The target is ±{target:g}, but with a known PPV even a review of everyone leaves "
@@ -173,13 +189,13 @@ class Design(Guesses):
 
 
 def reviews_needed(
-    design: Design, target: float, ppv: FloatArray, caught: FloatArray
+    design: Design, target: float, ppv: FloatArray, completeness: FloatArray
 ) -> FloatArray:
     """The smallest sample for ±``target`` under other guesses; NaN where they cannot hold."""
-    makeup = Makeup.of(design.population, design.prevalence, caught, ppv)
+    expected = Composition.of(design.population, design.prevalence, completeness, ppv)
     # The allowance lets a plan's own ± come back as its own size, despite rounding error.
     allowed = (target / z_value(design.confidence_level)) ** 2 * (1 + 1e-12)
     needed = smallest_sample(
-        lambda n: simple_sample_variance(makeup, n, "ml") <= allowed, design.population
+        lambda n: simple_sample_variance(expected, n, "ml") <= allowed, design.population
     )
-    return np.where(makeup.is_possible, needed, np.nan)
+    return np.where(expected.is_possible, needed, np.nan)

@@ -1,5 +1,6 @@
 """A further round of review, planned from the results so far. This project's addition."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,10 +17,16 @@ from anchorcrc_core.model.counts import BoolArray, FloatArray
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts, Tier
-from anchorcrc_core.planning.tier_design import tables_to_plan_from
 from anchorcrc_core.planning.tier_variance import remaining_variance
 from anchorcrc_core.planning.variance import smallest_sample
-from anchorcrc_core.sampling.sample import Split
+
+
+class Split(dict[str, int]):
+    """A later round's reviews by tier. Its record will say whether earlier results guided it."""
+
+    def __init__(self, reviews: Mapping[str, int], *, guided: bool | None = None) -> None:
+        super().__init__(reviews)
+        self.guided = guided
 
 
 def _columns(tiers: list[Tier]) -> FloatArray:
@@ -37,10 +44,8 @@ class Outlook:
 
     @classmethod
     def of(cls, result: Result, guided: bool = True) -> "Outlook":
-        data = result.data
-        if data.by == "period":  # They have no total, and only the last can still be under review.
-            data = StudyCounts.one(*tables_to_plan_from(data))
-        return cls(data, result.settings.confidence_level, guided, result.settings.sampling)
+        settings = result.settings
+        return cls(result.data.latest, settings.confidence_level, guided, settings.sampling)
 
     def __post_init__(self) -> None:
         if not self.left:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 from anchorcrc_core.methods.paper.estimators import z_value
 from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.planning.design import Design
+from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.planning.variance import split_sample_variance
+from anchorcrc_core.simulation.engine import Simulation, simulate
 from anchorcrc_core.simulation.scenario import FixedRegistry
 
 ALLOCATIONS = {
@@ -29,13 +32,13 @@ def _within_strata(wanted: int, reviews: int, signals: int, others: int) -> int:
     return min(max(wanted, fewest), most)
 
 
-def only(expected: float) -> str:
-    """Rounded down, so that 9.97 does not read as the 10 that it falls short of."""
+def rounded_down(expected: float) -> str:
+    """So that 9.97 does not read as the 10 that it falls short of."""
     return f"only {math.floor(10 * expected) / 10:g}" if expected >= 0.1 else "almost no"
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(AnyPlan):
     """A number of reviews under a design, and the way in which they are sampled.
 
     Parameters
@@ -50,6 +53,8 @@ class Plan:
 
     Attributes
     ----------
+    split : dict or None
+        The signalled and the other reviews. None for a simple random sample.
     standard_error, half_width : float
         The expected SE and ± of the estimate, in cases.
     cost : float or None
@@ -83,60 +88,56 @@ class Plan:
 
     @property
     def _strata(self) -> tuple[int, int]:
-        signals = round(float(self.design._makeup.signals))
+        signals = round(float(self.design._composition.signals))
         return signals, self.design.population - signals
 
     @property
     def signals_reviewed(self) -> float:
-        """Fixed by a split; an expected number in a simple random sample."""
-        makeup, n = self.design._makeup, self.sample_size
+        expected, n = self.design._composition, self.sample_size
         signals, others = self._strata
         if self.allocation == "simple":
-            return n * float(makeup.signals) / makeup.population
+            return n * float(expected.signals) / expected.population
         if self.allocation == "all_signals":
             return signals
-        s1, s0 = makeup.stratum_variances()
+        s1, s0 = expected.stratum_variances()
         signalled, rest = signals * math.sqrt(s1), others * math.sqrt(s0)
         best = n * (
             signalled / (signalled + rest) if signalled + rest else signals / (signals + others)
         )
         return _within_strata(round(best), n, signals, others)
 
-    def signals_to_draw(self, signals: int, population: int) -> int:
+    @property
+    def split(self) -> dict[str, int] | None:
+        return None if self.allocation == "simple" else self.split_for(*self._strata)
+
+    def split_for(self, signals: int, others: int) -> dict[str, int]:
         """The split for a real list, whose signals will differ from the guess."""
+        wanted = int(self.signals_reviewed)
         if self.allocation == "all_signals":
-            if self.sample_size < signals + min(population - signals, _FEWEST_PER_STRATUM):
+            if self.sample_size < signals + min(others, _FEWEST_PER_STRATUM):
                 raise checks.InputError(
                     f"The list has {signals:,} signals, so {self.sample_size:,} reviews cannot "
                     "cover them all and sample the rest too. Plan more reviews."
                 )
             wanted = signals
-        else:
-            wanted = int(self.signals_reviewed)
-        return _within_strata(wanted, self.sample_size, signals, population - signals)
+        flagged = _within_strata(wanted, self.sample_size, signals, others)
+        return {SIGNALLED: flagged, NOT_SIGNALLED: self.sample_size - flagged}
 
     @property
     def standard_error(self) -> float:
-        if self.allocation == "simple":
+        if (split := self.split) is None:
             return self.design.standard_error(self.sample_size)
-        split = int(self.signals_reviewed)
-        return math.sqrt(
-            split_sample_variance(self.design._makeup, split, self.sample_size - split)
-        )
+        return math.sqrt(split_sample_variance(self.design._composition, *split.values()))
 
     @property
     def half_width(self) -> float:
         return z_value(self.design.confidence_level) * self.standard_error
 
     @property
-    def cost(self) -> float | None:
-        return self.design._cost(self.sample_size)
-
-    @property
     def warnings(self) -> tuple[Notice, ...]:
         signals, others = self._strata
         flagged, rest = self.signals_reviewed, self.sample_size - self.signals_reviewed
-        missed = float(self.design._makeup.missed) * rest / max(others, 1)
+        missed = float(self.design._composition.missed) * rest / max(others, 1)
         shortfalls = [
             ("few_signals", "signalled records", flagged, _RELIABLE_REVIEWS, flagged < signals),
             ("few_unsignalled", "unsignalled records", rest, _RELIABLE_REVIEWS, rest < others),
@@ -145,7 +146,7 @@ class Plan:
         return tuple(
             Notice(
                 code,
-                f"The sample is expected to hold {only(expected)} {what}. "
+                f"The sample is expected to hold {rounded_down(expected)} {what}. "
                 f"Below {reliable} the formula is unreliable: check by simulation, or review more.",
             )
             for code, what, expected, reliable, sampled in shortfalls
@@ -157,3 +158,6 @@ class Plan:
         """What :func:`anchorcrc_core.simulate` needs to check this plan."""
         split = None if self.allocation == "simple" else int(self.signals_reviewed)
         return self.design._registry(self.sample_size, split)
+
+    def check_by_simulation(self) -> Simulation:
+        return simulate(self.registry, draws=1000, confidence_level=self.design.confidence_level)

@@ -1,9 +1,133 @@
-"""Either kind of plan."""
+"""What every design and every plan offers, whether it has one signal or tiers."""
 
-from anchorcrc_core.planning.design import Design
-from anchorcrc_core.planning.plan import Plan
-from anchorcrc_core.planning.tier_design import TierDesign
-from anchorcrc_core.planning.tier_plan import TierPlan
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-AnyDesign = Design | TierDesign
-AnyPlan = Plan | TierPlan
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.planning.variance import SMALLEST_SAMPLE
+from anchorcrc_core.simulation.designs import DesignComparison
+from anchorcrc_core.simulation.engine import Simulation
+
+
+class AnyDesign(ABC):
+    """A registry as guessed before review. ``tiers`` is empty if it has just the one signal."""
+
+    population: int
+    tiers: Sequence[Any]
+    confidence_level: float
+    cost_per_review: float | None
+
+    if TYPE_CHECKING:  # One kind of design is given these, and the other works them out.
+
+        @property
+        def prevalence(self) -> float: ...
+        @property
+        def completeness(self) -> float | None: ...
+        @property
+        def ppv(self) -> float | None: ...
+
+    @property
+    @abstractmethod
+    def cases(self) -> float:
+        """The expected number of true cases."""
+
+    @abstractmethod
+    def plan(self, reviews: int) -> "AnyPlan":
+        """So many reviews: a simple random sample, or with tiers their best split."""
+
+    @abstractmethod
+    def sample_size_for(self, half_width: float | None = None) -> int:
+        """The fewest reviews whose expected ± is within a target, in cases."""
+
+    @abstractmethod
+    def baseline_sample_size(self, half_width: float) -> int:
+        """The same for the simpler method that this design sets out to improve on."""
+
+    @abstractmethod
+    def half_width_curves(self, reviews: FloatArray) -> dict[str, FloatArray]:
+        """The expected ± at each number of reviews, by method."""
+
+    @property
+    def fewest_reviews(self) -> int:
+        return SMALLEST_SAMPLE
+
+    def sample_size_within(self, budget: float) -> int:
+        """The most reviews that a budget buys at ``cost_per_review``."""
+        if self.cost_per_review is None:
+            raise checks.InputError("A budget needs a cost per review.")
+        # In decimals, so that 0.30 buys three reviews at 0.10.
+        money = Fraction(str(checks.positive(budget, "The budget")))
+        reviews = int(money / Fraction(str(self.cost_per_review)))
+        if reviews < SMALLEST_SAMPLE:
+            raise checks.InputError(f"A budget of {budget:,g} buys fewer than two reviews.")
+        return min(reviews, self.population)
+
+    def _store(self, **checked: object) -> None:
+        cost = self.cost_per_review
+        checked["confidence_level"] = checks.confidence(self.confidence_level)
+        checked["cost_per_review"] = None if cost is None else checks.positive(cost, "The cost")
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def _reviews(self, sample_size: object) -> int:
+        name = "The number of reviews"
+        return checks.whole_number(sample_size, name, SMALLEST_SAMPLE, self.population)
+
+    def _target_in_cases(self, half_width: float | None, relative: float | None) -> float:
+        if (half_width is None) == (relative is None):
+            raise checks.InputError("Give one target: half_width or relative_half_width.")
+        if half_width is None:
+            half_width = self.cases * checks.positive(relative, "The relative target")
+        return checks.positive(half_width, "The target half-width")
+
+
+class AnyPlan(ABC):
+    """A number of reviews under a design. ``allocation`` names the way they are shared out."""
+
+    design: AnyDesign
+    sample_size: int
+    allocation: str
+
+    @property
+    @abstractmethod
+    def split(self) -> dict[str, int] | None:
+        """The reviews of each stratum. None for a simple random sample, which fixes none."""
+
+    @property
+    @abstractmethod
+    def signals_reviewed(self) -> float:
+        """Fixed by a split; an expected number in a simple random sample."""
+
+    @property
+    @abstractmethod
+    def standard_error(self) -> float:
+        """The expected SE of the estimate, in cases."""
+
+    @property
+    @abstractmethod
+    def half_width(self) -> float:
+        """The expected ±, in cases."""
+
+    @property
+    @abstractmethod
+    def warnings(self) -> tuple[Notice, ...]:
+        """Why the formula may not be reliable for this plan."""
+
+    @abstractmethod
+    def check_by_simulation(self) -> Simulation | DesignComparison:
+        """Run the plan many times on the nearest registry of whole people."""
+
+    @cached_property
+    def charts_saved(self) -> int:
+        """How many more reviews the design's baseline needs for this ±. It may be negative."""
+        return self.design.baseline_sample_size(self.half_width) - self.sample_size
+
+    @property
+    def cost(self) -> float | None:
+        each = self.design.cost_per_review
+        return None if each is None else each * self.sample_size

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +15,12 @@ from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import FloatArray
 from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable, merged
-from anchorcrc_core.planning.guesses import Guesses, target_in_cases
+from anchorcrc_core.planning.plans import AnyDesign
 from anchorcrc_core.planning.tier_variance import planned_variance, unplanned_variance
 from anchorcrc_core.planning.variance import smallest_sample
+
+if TYPE_CHECKING:
+    from anchorcrc_core.planning.tier_plan import TierPlan
 
 
 class TierGuess(NamedTuple):
@@ -39,17 +42,11 @@ def _guess(row: object) -> TierGuess:
     return TierGuess(tier.name, tier.size, share, bool(tier.signalled))
 
 
-def tables_to_plan_from(data: StudyCounts) -> tuple[TierTable, ...]:
-    """Groups make one registry together. Periods do not, so the last one stands for it."""
-    return (data.tables[data.timeline.order[-1]],) if data.by == "period" else data.tables
-
-
 def guesses_from(data: StudyCounts) -> list[TierGuess]:
     alike: dict[str, list[Tier]] = {}
-    for table in tables_to_plan_from(data):
-        for tier in table.tiers:
-            if tier.size:
-                alike.setdefault(tier.name, []).append(tier)
+    for tier in data.latest.tiers:
+        if tier.size:
+            alike.setdefault(tier.name, []).append(tier)
     guesses = []
     for name, parts in alike.items():
         whole = merged(parts, name)
@@ -64,7 +61,7 @@ def guesses_from(data: StudyCounts) -> list[TierGuess]:
 
 
 @dataclass(frozen=True)
-class TierDesign(Guesses):
+class TierDesign(AnyDesign):
     """A registry in tiers, as guessed before review. This is anchorcrc's addition to the paper.
 
     Parameters
@@ -146,33 +143,42 @@ class TierDesign(Guesses):
         return None if self.ppv is None else float(self._sides[0][0]) * self.ppv / self.cases
 
     @property
-    def _fewest_reviews(self) -> int:
+    def fewest_reviews(self) -> int:
         return sum(min(tier.size, FEWEST_REVIEWS) for tier in self.tiers)
 
     def _reviews(self, sample_size: object) -> int:
         reviews = super()._reviews(sample_size)
-        if reviews < self._fewest_reviews:
+        if reviews < self.fewest_reviews:
             raise checks.InputError(
-                f"These tiers need at least {self._fewest_reviews:,} reviews, two in each; the "
+                f"These tiers need at least {self.fewest_reviews:,} reviews, two in each; the "
                 f"plan has {reviews:,}."
             )
         return reviews
 
-    def _split_half_widths(self, split: ArrayLike) -> FloatArray:
-        return z_value(self.confidence_level) * np.sqrt(planned_variance(*self._arrays, split))
-
     def _half_widths(self, reviews: ArrayLike) -> FloatArray:
-        return self._split_half_widths(allocate(*self._arrays, reviews))
+        variance = planned_variance(*self._arrays, allocate(*self._arrays, reviews))
+        return z_value(self.confidence_level) * np.sqrt(variance)
 
-    def _simple_half_widths(self, reviews: ArrayLike) -> FloatArray:
+    def _baseline_half_widths(self, reviews: ArrayLike) -> FloatArray:
         return z_value(self.confidence_level) * np.sqrt(unplanned_variance(*self._sides, reviews))
 
-    def _simple_sample_size_for(self, target: float) -> int:
+    def half_width_curves(self, reviews: FloatArray) -> dict[str, FloatArray]:
+        return {
+            "tiers": self._half_widths(reviews),
+            "baseline": self._baseline_half_widths(reviews),
+        }
+
+    def baseline_sample_size(self, half_width: float) -> int:
+        """With one simple random sample, analysed by signal if there is one."""
         # The allowance lets equal designs come out equal, despite rounding error.
-        allowed = target * (1 + 1e-12)
-        return int(
-            smallest_sample(lambda n: self._simple_half_widths(n) <= allowed, self.population)
-        )
+        allowed = half_width * (1 + 1e-12)
+        found = smallest_sample(lambda n: self._baseline_half_widths(n) <= allowed, self.population)
+        return int(found)
+
+    def plan(self, reviews: int) -> "TierPlan":
+        from anchorcrc_core.planning.tier_plan import TierPlan  # It imports this module.
+
+        return TierPlan(self, reviews)
 
     def half_width(self, sample_size: int) -> float:
         """The expected ±, in cases, under the best split of so many reviews."""
@@ -182,6 +188,6 @@ class TierDesign(Guesses):
         self, half_width: float | None = None, *, relative_half_width: float | None = None
     ) -> int:
         """The fewest reviews whose expected ± is within a target, in cases or as their share."""
-        target = target_in_cases(half_width, relative_half_width, self.cases)
+        target = self._target_in_cases(half_width, relative_half_width)
         found = smallest_sample(lambda n: self._half_widths(n) <= target, self.population)
-        return max(int(found), self._fewest_reviews)
+        return max(int(found), self.fewest_reviews)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
@@ -12,10 +11,13 @@ from anchorcrc_core.methods.strata.allocation import IntArray, allocate, first_r
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import Tier
-from anchorcrc_core.planning.plan import RELIABLE_CASES, only
+from anchorcrc_core.planning.plan import RELIABLE_CASES, rounded_down
+from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.planning.tier_design import TierDesign
+from anchorcrc_core.simulation.designs import DesignComparison, compare_designs
 
 _THIN = 5
+_CHECKED_STUDIES = 1000
 
 
 def first_of_two_rounds(sizes: Mapping[str, int], sample_size: int) -> dict[str, int]:
@@ -25,7 +27,7 @@ def first_of_two_rounds(sizes: Mapping[str, int], sample_size: int) -> dict[str,
 
 
 @dataclass(frozen=True)
-class TierPlan:
+class TierPlan(AnyPlan):
     """A number of reviews, split among tiers as best suits their guessed shares of cases.
 
     Parameters
@@ -70,7 +72,7 @@ class TierPlan:
 
     design: TierDesign
     sample_size: int
-    allocation: ClassVar[str] = "tiers"
+    allocation = "tiers"
 
     def __post_init__(self) -> None:
         checks.instance(self.design, "design", TierDesign)
@@ -103,20 +105,22 @@ class TierPlan:
 
     @cached_property
     def half_width(self) -> float:
-        return float(self.design._split_half_widths(self._split))
-
-    @cached_property
-    def charts_saved(self) -> int:
-        return self.design._simple_sample_size_for(self.half_width) - self.sample_size
-
-    @property
-    def cost(self) -> float | None:
-        return self.design._cost(self.sample_size)
+        return self.design.half_width(self.sample_size)
 
     @property
     def registry(self) -> list[Tier]:
         cases = ((tier, round(tier.size * tier.share)) for tier in self.design.tiers)
         return [Tier(t.name, k, t.size - k, 0, signalled=t.signalled) for t, k in cases]
+
+    def check_by_simulation(self) -> DesignComparison:
+        split, level = self._split.tolist(), self.design.confidence_level
+        return compare_designs(
+            self.registry,
+            split,
+            designs=["own"],
+            replicates=_CHECKED_STUDIES,
+            confidence_level=level,
+        )
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -138,7 +142,7 @@ class TierPlan:
         surprises = sum(n * min(tier.share, 1 - tier.share) for tier, n in sampled)
         if sampled and surprises < RELIABLE_CASES:
             message = (
-                f"The sample is expected to hold {only(surprises)} charts that differ from most of "
+                f"The sample is expected to hold {rounded_down(surprises)} charts that differ from most of "
                 f"their tier. Below {RELIABLE_CASES} the ± varies a lot from one study to the next."
             )
             notices.append(Notice("few_exceptions", message))

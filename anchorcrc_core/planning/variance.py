@@ -13,7 +13,7 @@ ESTIMATORS = ("ml", "random_sample", "plug_in")
 SMALLEST_SAMPLE = 2
 
 
-class Makeup(NamedTuple):
+class Composition(NamedTuple):
     """The expected numbers in a registry. They need not be whole."""
 
     population: int
@@ -22,8 +22,10 @@ class Makeup(NamedTuple):
     signals: FloatArray
 
     @classmethod
-    def of(cls, population: int, prevalence: float, caught: ArrayLike, ppv: ArrayLike) -> "Makeup":
-        true_signals = population * prevalence * np.asarray(caught, dtype=float)
+    def of(
+        cls, population: int, prevalence: float, completeness: ArrayLike, ppv: ArrayLike
+    ) -> "Composition":
+        true_signals = population * prevalence * np.asarray(completeness, dtype=float)
         return cls(
             population, population * prevalence, true_signals, true_signals / np.asarray(ppv)
         )
@@ -47,25 +49,27 @@ class Makeup(NamedTuple):
         return ppv * (1 - ppv), q * (1 - q)
 
 
-def simple_sample_variance(makeup: Makeup, reviews: ArrayLike, estimator: str) -> FloatArray:
-    size, n = makeup.population, np.asarray(reviews, dtype=float)
+def simple_sample_variance(registry: Composition, reviews: ArrayLike, estimator: str) -> FloatArray:
+    size, n = registry.population, np.asarray(reviews, dtype=float)
     factor = size * (size - n) / n
-    s1, s0 = makeup.stratum_variances()
+    s1, s0 = registry.stratum_variances()
     if estimator == "ml":
-        w = makeup.signals / size
+        w = registry.signals / size
         return np.asarray(factor * (w * s1 + (1 - w) * s0 + ((1 - w) * s1 + w * s0) / n))
-    share = (makeup.missed if estimator == "plug_in" else makeup.cases) / size
+    share = (registry.missed if estimator == "plug_in" else registry.cases) / size
     sampling = factor * share * (1 - share) * size / (size - 1)
     # A known PPV still leaves to chance how many of this registry's signals are true.
-    return np.asarray(sampling + makeup.signals * s1 if estimator == "plug_in" else sampling)
+    return np.asarray(sampling + registry.signals * s1 if estimator == "plug_in" else sampling)
 
 
-def split_sample_variance(makeup: Makeup, signals_reviewed: int, others_reviewed: int) -> float:
+def split_sample_variance(
+    registry: Composition, signals_reviewed: int, others_reviewed: int
+) -> float:
     """The ML estimate's variance when each stratum has a sample of its own."""
     strata = zip(
-        (float(makeup.signals), float(makeup.unsignalled)),
+        (float(registry.signals), float(registry.unsignalled)),
         (signals_reviewed, others_reviewed),
-        makeup.stratum_variances(),
+        registry.stratum_variances(),
         strict=True,
     )
     return sum(

@@ -10,9 +10,9 @@ from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.imports import Columns
-from anchorcrc_core.planning.next_round import NextRound
+from anchorcrc_core.planning.next_round import NextRound, Split
 from anchorcrc_core.planning.plan import Plan
-from anchorcrc_core.sampling.sample import Sample, Split, draw_sample
+from anchorcrc_core.sampling.sample import Sample, draw_sample
 
 Wanted = int | Mapping[str, int]
 
@@ -30,8 +30,7 @@ def strata_sizes(listed: IdList) -> dict[str, int]:
 
 
 def split_by_signal(plan: Plan, sizes: Mapping[str, int]) -> dict[str, int]:
-    signals = plan.signals_to_draw(sizes[SIGNALLED], sum(sizes.values()))
-    return {SIGNALLED: signals, NOT_SIGNALLED: plan.sample_size - signals}
+    return plan.split_for(sizes[SIGNALLED], sizes[NOT_SIGNALLED])
 
 
 def draw_first(

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from anchorcrc_core.planning.next_round import Split
 from anchorcrc_core.files.cells.values import cell_text
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import InputError, quoted
@@ -30,14 +31,6 @@ from anchorcrc_core.sampling.worksheet import MAX_SAMPLE, worksheet
 from anchorcrc_core.version import __version__
 
 Strata = dict[str, BoolArray]
-
-
-class Split(dict[str, int]):
-    """A later round's reviews by tier. Its record will say whether earlier results guided it."""
-
-    def __init__(self, reviews: Mapping[str, int], *, guided: bool | None = None) -> None:
-        super().__init__(reviews)
-        self.guided = guided
 
 
 @dataclass(frozen=True)

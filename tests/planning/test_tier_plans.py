@@ -134,3 +134,23 @@ def test_a_saved_study_keeps_its_tier_plans(tmp_path):
     save_study(Study(analyze(CRISP, draws=100), plan=WILMS, pinned=[WILMS]), tmp_path / "a.json")
     opened = open_study(tmp_path / "a.json")
     assert (opened.plan, opened.pinned) == (WILMS, (WILMS,))
+
+
+@pytest.mark.parametrize(
+    "design",
+    [Design(1000, 0.1, 0.54, 0.72), TierDesign([("Low", 900, 0.05), ("High", 100, 0.6, True)])],
+)
+def test_either_kind_of_design_gives_a_plan_that_its_simulation_bears_out(design):
+    plan = design.plan(200)
+    assert (plan.design, plan.half_width) == (design, design.half_width(200))
+    assert plan.charts_saved > 0
+    run = plan.check_by_simulation()
+    assert run.to_frame()["sd"].iloc[-1] == pytest.approx(plan.standard_error, rel=0.1)
+    assert f"of {round(design.cases)} true cases" in plans.check_sentence(plan, run)
+
+
+def test_only_a_simple_random_sample_has_no_split():
+    design = Design(1000, 0.1, 0.54, 0.72)
+    assert design.plan(200).split is None
+    # 100 cases × 0.54 / 0.72 = 75 signals.
+    assert design.plan(200, "all_signals").split == {"signalled": 75, "not signalled": 125}

@@ -11,15 +11,14 @@ from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.names import estimator_name
 from anchorcrc_core.planning.plan import ALLOCATIONS, Plan
 from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
-from anchorcrc_core.planning.tier_design import TierDesign
-from anchorcrc_core.planning.tier_plan import TierPlan
-from anchorcrc_core.planning.variance import ESTIMATORS, SMALLEST_SAMPLE
 from anchorcrc_core.presentation.elements import numbers, palette
 from anchorcrc_core.presentation.elements.charts import Curves, Line, Mark
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.planning import tier_plans
 from anchorcrc_core.presentation.result.sentences import gist, shortened
+from anchorcrc_core.presentation.simulation.design_comparisons import by_design
 from anchorcrc_core.presentation.simulation.simulations import by_method, sparse_sentence
+from anchorcrc_core.simulation.designs import DesignComparison
 from anchorcrc_core.simulation.engine import Simulation
 
 NEGLIGIBLE_GAIN = 0.05
@@ -39,44 +38,53 @@ def reviews(plan: AnyPlan) -> str:
     return f"{plan.sample_size:,} reviews ({share} of the registry{cost})"
 
 
-def _against_the_sample_alone(plan: Plan) -> str:
-    if (
-        extra := plan.design.sample_size_for(plan.half_width, "random_sample") - plan.sample_size
-    ) > 0:
-        return f"The random sample alone would need {extra:,} more reviews for that precision."
-    return "With this many, the random sample alone would do as well."
-
-
 def plan_sentence(plan: AnyPlan, labels: Labels) -> str:
     text = (
         f"With {reviews(plan)}, expect an estimate of about {numbers.count(plan.design.cases)}, "
         f"to within {precision(plan, labels)}."
     )
-    if isinstance(plan, TierPlan):
+    if plan.design.tiers:
         return f"{text} {tier_plans.saving(plan)}"
     if plan.allocation != "simple":
         text += f" Of the reviews, {plan.signals_reviewed:,} go to signalled records."
-    return f"{text} {_against_the_sample_alone(plan)}" if plan.half_width > 0 else text
+    if not plan.half_width:
+        return text
+    if (extra := plan.charts_saved) > 0:
+        return (
+            f"{text} The random sample alone would need {extra:,} more reviews for that precision."
+        )
+    return f"{text} With this many, the random sample alone would do as well."
 
 
 def caution(plan: AnyPlan) -> str:
-    if isinstance(plan, TierPlan):
+    if plan.design.tiers:
         return " ".join(notice.message for notice in plan.warnings)
     shortfalls = " ".join(map(gist, plan.warnings))
     return f"{shortfalls} That is too few for the formula: check by simulation, or review more."
 
 
-def check_sentence(plan: Plan, run: Simulation) -> str:
-    """How the plan did in simulation, against what the formula expects."""
-    row = by_method(run)["ml", "finite_population"]
-    if row["sd"] is None:
-        return sparse_sentence(run)
+def check_sentence(plan: AnyPlan, run: Simulation | DesignComparison) -> str:
+    """How the plan did in :meth:`AnyPlan.check_by_simulation`, against what the formula expects."""
+    if isinstance(run, Simulation):
+        row, cases = by_method(run)["ml", "finite_population"], run.scenario.cases
+        if row["sd"] is None:
+            return sparse_sentence(run)
+    else:
+        row, cases = by_design(run)["own"], run.cases
+    estimate = (
+        f"In {run.replicates:,} simulated studies of {cases:,} true cases, the estimate averaged "
+        f"{numbers.decimal(row['mean'])}"
+    )
+    width = f"interval averaged {numbers.plus_minus(row['mean_width'] / 2)}"
+    coverage = f"and held the truth {numbers.percent(row['coverage'])} of the time."
+    if isinstance(run, DesignComparison):
+        return (
+            f"{estimate}. The {width} (planned: {numbers.plus_minus(plan.half_width)}) {coverage}"
+        )
     return (
-        f"In {run.replicates:,} simulated studies of {run.scenario.cases:,} true cases, the estimate "
-        f"averaged {numbers.decimal(row['mean'])} with a standard deviation of "
-        f"{numbers.decimal(row['sd'])} (planned: {numbers.decimal(plan.standard_error)}). The "
-        f"finite-population interval averaged {numbers.plus_minus(row['mean_width'] / 2)} and held "
-        f"the truth {numbers.percent(row['coverage'])} of the time. {sparse_sentence(run)}"
+        f"{estimate} with a standard deviation of {numbers.decimal(row['sd'])} (planned: "
+        f"{numbers.decimal(plan.standard_error)}). The finite-population {width} {coverage} "
+        f"{sparse_sentence(run)}"
     )
 
 
@@ -90,22 +98,21 @@ def _gain(plan: Plan) -> str:
 
 
 def allocation_table(plans: Sequence[Plan], chosen: Plan) -> Table:
+    def row(plan: Plan) -> list[str]:
+        name, about = ALLOCATIONS[plan.allocation], "" if plan.split else "about "
+        return [
+            f"{name} (chosen)" if plan == chosen else name,
+            about + numbers.whole(plan.signals_reviewed),
+            about + numbers.whole(plan.sample_size - plan.signals_reviewed),
+            numbers.plus_minus(plan.half_width),
+            _gain(plan),
+        ]
+
     return Table(
         ["Way of sampling", "Signalled reviews", "Other reviews", "Expected ±", "Gain over simple"],
-        [
-            [
-                ALLOCATIONS[plan.allocation] + " (chosen)" * (plan == chosen),
-                *(
-                    "about " * (plan.allocation == "simple") + numbers.whole(count)
-                    for count in (plan.signals_reviewed, plan.sample_size - plan.signals_reviewed)
-                ),
-                numbers.plus_minus(plan.half_width),
-                _gain(plan),
-            ]
-            for plan in plans
-        ],
+        list(map(row, plans)),
         numeric=(1, 2, 3),
-        styles=["strong" * (plan == chosen) for plan in plans],
+        styles=["strong" if plan == chosen else "" for plan in plans],
     )
 
 
@@ -132,7 +139,7 @@ def _row(plan: AnyPlan) -> dict[str, Any]:
         "relative_half_width": plan.half_width / design.cases,
         "warnings": " ".join(notice.message for notice in plan.warnings),
     }
-    return row | (tier_plans.columns(plan) if isinstance(plan, TierPlan) else {})
+    return row | (tier_plans.columns(plan) if plan.design.tiers else {})
 
 
 def plans_frame(plans: dict[str, AnyPlan]) -> pd.DataFrame:
@@ -147,9 +154,9 @@ def comparison_table(plans: dict[str, AnyPlan]) -> Table:
             "Prevalence": numbers.percent(design.prevalence),
             "Share of cases signalled": numbers.percent(design.completeness),
             "Signals that are true (PPV)": numbers.percent(design.ppv),
-            "Sampling": f"Best split of {len(plan.split)} tiers"
-            if isinstance(plan, TierPlan)
-            else ALLOCATIONS[plan.allocation],
+            "Sampling": ALLOCATIONS.get(
+                plan.allocation, f"Best split of {len(design.tiers)} tiers"
+            ),
             "Reviews": f"{plan.sample_size:,}",
             "Cost": numbers.money(plan.cost),
             "Confidence level": numbers.level(design.confidence_level),
@@ -160,17 +167,14 @@ def comparison_table(plans: dict[str, AnyPlan]) -> Table:
 
     columns = list(map(column, plans.values()))
     rows = [[name, *(each[name] for each in columns)] for name in columns[0]]
-    styles = ["strong" * (row[0] == "Expected ±") for row in rows]
-    note = tier_plans.MIXED_NOTE * (len(set(map(type, plans.values()))) > 1)
-    return Table(["Design", *plans], rows, range(1, len(plans) + 1), styles, note)
+    styles = ["strong" if row[0] == "Expected ±" else "" for row in rows]
+    note = tier_plans.MIXED_NOTE if len(set(map(type, plans.values()))) > 1 else ""
+    return Table(["Design", *plans], rows, range(1, len(plans) + 1), styles=styles, note=note)
 
 
 def highest_rate(design: AnyDesign, sample_size: int) -> float:
     """A round sampling rate that covers this sample, and any that a team would weigh."""
-    if isinstance(design, TierDesign):
-        generous = design._simple_sample_size_for(0.1 * design.cases)
-    else:
-        generous = design.sample_size_for(estimator="random_sample", relative_half_width=0.1)
+    generous = design.baseline_sample_size(0.1 * design.cases)
     weighed = min(max(generous, 200), _MOST_REVIEWS_WEIGHED, design.population)
     needed = max(sample_size, weighed) / design.population
     return next(rate for rate in _ROUND_RATES if rate >= needed)
@@ -183,19 +187,17 @@ def sizes_along(fewest: int, most: float) -> FloatArray:
 
 def precision_lines(design: AnyDesign, top_rate: float) -> list[Line]:
     """Each ± against the sampling rate. They do not move with the slider."""
-    most = round(top_rate * design.population)
-    if isinstance(design, TierDesign):
-        return tier_plans.lines(design, sizes_along(design._fewest_reviews, most))
-    sizes = sizes_along(SMALLEST_SAMPLE, most)
+    sizes = sizes_along(design.fewest_reviews, round(top_rate * design.population))
+    rates, curves = 100 * sizes / design.population, design.half_width_curves(sizes)
+    if design.tiers:
+        baseline = tier_plans.baseline_name(design).capitalize()
+        return [
+            Line("Tiers, best split", rates, curves["tiers"], palette.ESTIMATOR["ml"]),
+            Line(baseline, rates, curves["baseline"], palette.SIGNALS, "dash"),
+        ]
     return [
-        Line(
-            estimator_name(estimator),
-            100 * sizes / design.population,
-            design._half_widths(sizes, estimator),
-            palette.colour(estimator),
-            palette.dash(estimator),
-        )
-        for estimator in ESTIMATORS
+        Line(estimator_name(key), rates, curve, palette.colour(key), palette.dash(key))
+        for key, curve in curves.items()
     ]
 
 
@@ -204,7 +206,8 @@ def precision_curves(plan: AnyPlan, labels: Labels, lines: list[Line] | None = N
     lines = lines or precision_lines(design, highest_rate(design, plan.sample_size))
     early = max(np.interp(line.x[-1] / 25, line.x, line.y) for line in lines)
     text = f"{plan.sample_size:,} reviews: {numbers.plus_minus(plan.half_width)}"
-    text += " (split by signal)" * (plan.allocation in ("neyman", "all_signals"))
+    if plan.allocation in ("neyman", "all_signals"):
+        text += " (split by signal)"
     rate = 100 * plan.sample_size / design.population
     return Curves(
         lines,

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.model.checks import quoted
+from anchorcrc_core.model.checks import plural, quoted
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.planning.next_round import NextRound
 from anchorcrc_core.presentation.elements import numbers, palette
@@ -19,22 +19,19 @@ FIX_THE_SIZE = (
 )
 
 
-def _more(more: NextRound) -> str:
-    return f"{more.sample_size:,} more review{'s' * (more.sample_size != 1)}"
-
-
 def sentence(more: NextRound, labels: Labels) -> str:
     now, then = map(numbers.plus_minus, (more.half_width_now, more.half_width))
-    what = "total" if more.outlook.data.by else "estimate"
+    what = "total" if more.outlook.data.is_total else "estimate"
+    reviews = plural(more.sample_size, "more review")
     if not more.outlook.has_estimate:
         return (
-            f"There is no {what} yet, as a tier has no review. With {_more(more)}, expect a margin "
+            f"There is no {what} yet, as a tier has no review. With {reviews}, expect a margin "
             f"of error of about {then} {labels.outcome}, once every tier has some."
         )
     if not more.sample_size:
         return f"The {what} is already within about {now} {labels.outcome}."
     text = (
-        f"With {_more(more)}, expect the {what}'s margin of error to go from about {now} to "
+        f"With {reviews}, expect the {what}'s margin of error to go from about {now} to "
         f"{then} {labels.outcome}."
     )
     if more.half_width > more.half_width_now:
@@ -49,7 +46,7 @@ def sentence(more: NextRound, labels: Labels) -> str:
 def small_print(more: NextRound, result: Result) -> str:
     outlook, data = more.outlook, result.data
     lines = ["The ± is close to that of the finite-population interval, with a faultless review."]
-    if data.by == "period":
+    if data.is_series:
         lines.insert(0, f"This is for the last period, {quoted(data.ordered_labels[-1])}.")
     if outlook.guided and replace(outlook, guided=False).is_simple:
         lines.append(

@@ -2,14 +2,10 @@
 
 from typing import Any
 
-from anchorcrc_core.model.counts import FloatArray
-from anchorcrc_core.planning.tier_design import TierDesign
-from anchorcrc_core.planning.tier_plan import TierPlan
-from anchorcrc_core.presentation.elements import numbers, palette
-from anchorcrc_core.presentation.elements.charts import Line
+from anchorcrc_core.model.checks import plural
+from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
+from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.tables import Table
-from anchorcrc_core.presentation.simulation.design_comparisons import by_design
-from anchorcrc_core.simulation.designs import DesignComparison
 
 MIXED_NOTE = (
     "With tiers the ± is the finite-population interval's. Without, it comes from the standard "
@@ -20,23 +16,27 @@ MIXED_NOTE = (
 _NEGLIGIBLE_SAVING = 0.03
 
 
-def rival(design: TierDesign) -> str:
+def baseline_name(design: AnyDesign) -> str:
     return "a simple random sample alone" if design.ppv is None else "the paper's design"
 
 
-def saving(plan: TierPlan) -> str:
-    saved, other = plan.charts_saved, rival(plan.design)
+def saving(plan: AnyPlan) -> str:
+    saved, other = plan.charts_saved, baseline_name(plan.design)
     needs = f"would need {plan.sample_size + saved:,}"
     if saved <= 0:
         return f"These tiers save no charts: {other} {needs} for that precision."
     if saved < _NEGLIGIBLE_SAVING * plan.sample_size:
         return f"These tiers save next to nothing: {other} {needs} for that precision."
-    return f"That saves {saved:,} chart{'s' * (saved > 1)} against {other}, which {needs}."
+    return f"That saves {plural(saved, 'chart')} against {other}, which {needs}."
 
 
-def split_table(plan: TierPlan) -> Table:
-    design = plan.design
-    tiers = [(tier.name, tier.size, tier.share, plan.split[tier.name]) for tier in design.tiers]
+def _tiers(plan: AnyPlan) -> list[tuple[str, int, float, int]]:
+    split = plan.split or {}
+    return [(tier.name, tier.size, tier.share, split[tier.name]) for tier in plan.design.tiers]
+
+
+def split_table(plan: AnyPlan) -> Table:
+    design, tiers = plan.design, _tiers(plan)
     total = ("All", design.population, design.prevalence, plan.sample_size)
     return Table(
         ["Tier", "People", "Guessed share of cases", "Reviews", "Share reviewed"],
@@ -51,27 +51,6 @@ def split_table(plan: TierPlan) -> Table:
     )
 
 
-def columns(plan: TierPlan) -> dict[str, Any]:
-    tiers = (
-        f"{tier.name}: {plan.split[tier.name]} of {tier.size}, share {tier.share:g}"
-        for tier in plan.design.tiers
-    )
+def columns(plan: AnyPlan) -> dict[str, Any]:
+    tiers = (f"{name}: {n} of {size}, share {share:g}" for name, size, share, n in _tiers(plan))
     return {"charts_saved": plan.charts_saved, "tiers": "; ".join(tiers)}
-
-
-def lines(design: TierDesign, sizes: FloatArray) -> list[Line]:
-    rates, other = 100 * sizes / design.population, rival(design).capitalize()
-    return [
-        Line("Tiers, best split", rates, design._half_widths(sizes), palette.ESTIMATOR["ml"]),
-        Line(other, rates, design._simple_half_widths(sizes), palette.SIGNALS, "dash"),
-    ]
-
-
-def check_sentence(plan: TierPlan, run: DesignComparison) -> str:
-    row = by_design(run)["own"]
-    return (
-        f"In {run.replicates:,} simulated studies of {run.cases:,} true cases, the estimate averaged "
-        f"{numbers.decimal(row['mean'])}. The interval averaged "
-        f"{numbers.plus_minus(row['mean_width'] / 2)} (planned: {numbers.plus_minus(plan.half_width)}) "
-        f"and held the truth {numbers.percent(row['coverage'])} of the time."
-    )
