@@ -2,16 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from itertools import compress
+from itertools import compress, repeat
 from typing import Any
 
-from anchorcrc_core.files.records.id_list import IdList, Roster
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.planning.next_round import NextRound, Split
 from anchorcrc_core.planning.plan import Plan
+from anchorcrc_core.sampling.id_list import IdList
 from anchorcrc_core.sampling.sample import Sample, draw_sample
 
 Wanted = int | Mapping[str, int]
@@ -22,11 +22,8 @@ def _noted(sample: Sample, columns: Columns, **notes: Any) -> Sample:
 
 
 def strata_sizes(listed: IdList) -> dict[str, int]:
-    if listed.tiers:
-        sizes = Counter(listed.tiers)
-        return {name: sizes[name] for name in listed.tier_order}
-    signals = sum(listed.signalled)
-    return {SIGNALLED: signals, NOT_SIGNALLED: len(listed.ids) - signals}
+    sizes = Counter(listed.tiers_or_sides)
+    return {name: sizes[name] for name in listed.tier_order or (SIGNALLED, NOT_SIGNALLED)}
 
 
 def split_by_signal(plan: Plan, sizes: Mapping[str, int]) -> dict[str, int]:
@@ -45,19 +42,20 @@ def draw_first(
     )
 
 
-def draw_next(more: NextRound, records: Records, roster: Roster, seed: int) -> Sample:
+def draw_next(more: NextRound, records: Records, listed: IdList, seed: int) -> Sample:
     """From those whom the records show as not yet drawn."""
-    ids, data = roster.ids, records.data
+    ids = listed.ids
     strata: dict[str, Any] = {}
     wanted: Wanted = more.sample_size
     if not more.outlook.is_simple:
-        wanted, strata["signalled"] = more.split, roster.signalled
-        if data.by or not wanted.keys() <= {SIGNALLED, NOT_SIGNALLED}:
-            strata["tiers"] = list(map(stratum_name, roster.groups, roster.tiers))
+        wanted, strata["signalled"] = more.split, listed.signalled
+        if records.data.by or not wanted.keys() <= {SIGNALLED, NOT_SIGNALLED}:
+            groups = listed.groups or repeat("")
+            strata["tiers"] = list(map(stratum_name, groups, listed.tiers_or_sides))
         else:
             sides = {SIGNALLED: 0, NOT_SIGNALLED: 0} | wanted  # A side may hold nobody.
             wanted = Split(sides, guided=more.outlook.guided)
-    before = list(compress(ids, roster.drawn))
+    before = list(compress(ids, listed.drawn))
     earlier = records.draw.content if records.draw else None
     sample = draw_sample(
         ids, wanted, seed=seed, already_drawn=before, earlier=earlier, method="sha256", **strata

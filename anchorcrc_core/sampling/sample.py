@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from anchorcrc_core.planning.next_round import Split
 from anchorcrc_core.files.cells.values import cell_text
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import InputError, quoted
@@ -25,7 +24,8 @@ from anchorcrc_core.model.draw_record import (
     fingerprint,
     read_draw,
 )
-from anchorcrc_core.sampling.listing import Ids, Listing
+from anchorcrc_core.planning.next_round import Split
+from anchorcrc_core.sampling.id_list import Flags, IdList, Ids
 from anchorcrc_core.sampling.selection import SELECTORS
 from anchorcrc_core.sampling.worksheet import MAX_SAMPLE, worksheet
 from anchorcrc_core.version import __version__
@@ -63,18 +63,18 @@ class Sample:
         return worksheet(self.ids)
 
 
-def _strata(listing: Listing, split: Mapping[str, int] | None) -> tuple[str, Strata]:
+def _strata(listed: IdList, split: Mapping[str, int] | None) -> tuple[str, Strata]:
     if split is None:
-        if listing.has_tiers:
+        if listed.tiers is not None:
             raise InputError("With tiers, sample_size must map each tier to its reviews.")
-        return "simple", {EVERYONE: np.ones(len(listing.ids), dtype=bool)}
-    if listing.has_tiers:
-        tiers = listing.people["tier"]
+        return "simple", {EVERYONE: np.ones(len(listed.ids), dtype=bool)}
+    if listed.tiers is not None:
+        tiers = listed.people["tier"]
         names = dict.fromkeys([*split, *sorted(tiers.unique())])
         return "by_tier", {name: (tiers == name).to_numpy() for name in names}
-    if not listing.has_signals:
+    if not listed.has_signals:
         raise InputError("A split sample needs signalled or tiers, to say who belongs where.")
-    return "by_signal", {SIGNALLED: listing.signalled, NOT_SIGNALLED: ~listing.signalled}
+    return "by_signal", {SIGNALLED: listed.signalled, NOT_SIGNALLED: ~listed.signalled}
 
 
 def _quotas(split: Mapping[str, int], strata: Strata, before: BoolArray) -> dict[str, int]:
@@ -95,14 +95,15 @@ def _quotas(split: Mapping[str, int], strata: Strata, before: BoolArray) -> dict
     return quotas
 
 
-def _check_follows(earlier: Draw, listing: Listing, strata: Strata, before: BoolArray) -> None:
+def _check_follows(earlier: Draw, listed: IdList, strata: Strata) -> None:
     """Rounds can be pooled only if each stratum's draws together are a random sample of it."""
-    if earlier.id_list_sha256 != listing.fingerprint:
+    if earlier.id_list_sha256 != listed.fingerprint:
         raise InputError(
             f"The earlier round was drawn from another list, of {earlier.population:,} IDs; this "
-            f"one has {len(listing.ids):,}. Every round must use the same IDs."
+            f"one has {len(listed.ids):,}. Every round must use the same IDs."
         )
-    same = earlier.drawn_sha256 in (None, fingerprint(compress(listing.ids, before)))
+    before = listed.drawn
+    same = earlier.drawn_sha256 in (None, fingerprint(compress(listed.ids, before)))
     if before.sum() != earlier.drawn or not same:
         raise InputError(
             f"The record says that {earlier.drawn:,} people were drawn so far, and they are not "
@@ -110,7 +111,7 @@ def _check_follows(earlier: Draw, listing: Listing, strata: Strata, before: Bool
         )
     then = {name: quota.size for name, quota in earlier.strata.items() if quota.size}
     now = {name: members.sum() for name, members in strata.items() if members.any()}
-    flags = listing.signalled
+    flags = listed.signalled
     sides = {SIGNALLED: flags.sum(), NOT_SIGNALLED: (~flags).sum()}
     on_one_side = not any(flags[each].any() and not flags[each].all() for each in strata.values())
     finer = on_one_side and then.items() <= sides.items()
@@ -122,28 +123,30 @@ def _check_follows(earlier: Draw, listing: Listing, strata: Strata, before: Bool
 
 
 def _draw(
-    listing: Listing,
+    listed: IdList,
     wanted: int | Mapping[str, int],
+    *,
     seed: int,
     method: str,
-    before: BoolArray,
     earlier: Draw | None = None,
 ) -> Sample:
     split = {cell_text(k): n for k, n in wanted.items()} if isinstance(wanted, Mapping) else None
-    sampling, strata = _strata(listing, split)
+    sampling, strata = _strata(listed, split)
+    before = listed.drawn
     if earlier:
-        _check_follows(earlier, listing, strata, before)
+        _check_follows(earlier, listed, strata)
     quotas = {} if split is None else _quotas(split, strata, before)
     left = int((~before).sum())
     name, total = f"The number of reviews, from {left:,} IDs,", sum(quotas.values())
     size = checks.whole_number(total if quotas else wanted, name, 1, min(left, MAX_SAMPLE))
     quotas = quotas or {EVERYONE: size}
-    rounds = [*(earlier.rounds if earlier else [int(before.sum())] * int(before.any())), size]
+    unrecorded = [int(before.sum())] if before.any() else []
+    rounds = [*(earlier.rounds if earlier else unrecorded), size]
     checks.whole_number(len(rounds), "The number of rounds", 1, MAX_ROUNDS)
 
     pools = [(np.flatnonzero(members & ~before), quotas[k]) for k, members in strata.items()]
     chosen = np.zeros_like(before)
-    chosen[SELECTORS[method](listing.ids, pools, seed)] = True
+    chosen[SELECTORS[method](listed.ids, pools, seed)] = True
     renamed = {NOT_SIGNALLED: UNSIGNALLED} if sampling == "by_signal" else {}
     record = {
         "format": FORMAT,
@@ -152,7 +155,7 @@ def _draw(
         "seed": seed,
         "sampling": sampling,
         **({"guided": wanted.guided} if isinstance(wanted, Split) else {}),
-        "population": len(listing.ids),
+        "population": len(listed.ids),
         "sample_size": size,
         "rounds": rounds,
         "strata": {
@@ -161,15 +164,15 @@ def _draw(
             for k, members in strata.items()
         },
         "columns": None,
-        "duplicate_rows": listing.duplicate_rows,
-        "id_list_sha256": listing.fingerprint,
-        "drawn_sha256": fingerprint(compress(listing.ids, before | chosen)),
+        "duplicate_rows": listed.duplicate_rows,
+        "id_list_sha256": listed.fingerprint,
+        "drawn_sha256": fingerprint(compress(listed.ids, before | chosen)),
         "anchorcrc": __version__,
         "numpy": np.__version__,
         "earlier": earlier and earlier.content,
     }
     # In ID order, so that a row's position does not betray its signal.
-    return Sample(tuple(compress(listing.ids, chosen)), record)
+    return Sample(tuple(compress(listed.ids, chosen)), record)
 
 
 def draw_sample(
@@ -177,7 +180,7 @@ def draw_sample(
     sample_size: int | Mapping[str, int],
     *,
     seed: int,
-    signalled: Sequence[bool] | None = None,
+    signalled: Flags | None = None,
     signals_reviewed: int | None = None,
     tiers: Sequence[str] | None = None,
     already_drawn: Sequence[str] = (),
@@ -229,18 +232,17 @@ def draw_sample(
         raise InputError("Give signals_reviewed or a dict of sizes, not both.")
     if not is_split and (signalled is None) != (signals_reviewed is None):
         raise InputError("A split by signal needs both signalled and signals_reviewed.")
-    listing = Listing.of(ids, signalled, tiers)
-    before = listing.among(already_drawn)
+    listed = IdList.of(ids, signalled, tiers).with_drawn(already_drawn)
     if method is None:
-        method = "sha256" if is_split or before.any() else "numpy"
+        method = "sha256" if is_split or listed.drawn.any() else "numpy"
     if signals_reviewed is not None:
-        name = f"The number of reviews, from {len(listing.ids):,} IDs,"
-        size = checks.whole_number(sample_size, name, 1, len(listing.ids))
+        name = f"The number of reviews, from {len(listed.ids):,} IDs,"
+        size = checks.whole_number(sample_size, name, 1, len(listed.ids))
         flagged = checks.whole_number(signals_reviewed, "The signalled reviews", 0, size)
         sample_size = {SIGNALLED: flagged, NOT_SIGNALLED: size - flagged}
     method = checks.one_of(method, "The method", METHODS)
     previous = None if earlier is None else read_draw(earlier)
-    return _draw(listing, sample_size, seed, method, before, previous)
+    return _draw(listed, sample_size, seed=seed, method=method, earlier=previous)
 
 
 def _repeat(
@@ -249,21 +251,21 @@ def _repeat(
     """Each recorded round's sample, up to that of ``draw``."""
     previous = draw.earlier
     samples = _repeat(previous, ids, signalled, tiers, unrecorded) if previous else []
-    listing = Listing.of(ids, signalled, tiers if draw.sampling == "by_tier" else None)
-    if listing.fingerprint != draw.id_list_sha256:
+    listed = IdList.of(ids, signalled, tiers if draw.sampling == "by_tier" else None)
+    if listed.fingerprint != draw.id_list_sha256:
         raise InputError(
             f"The record is of a draw from another list, of {draw.population:,} IDs; this one has "
-            f"{len(listing.ids):,}. Use the very list that the sample was drawn from."
+            f"{len(listed.ids):,}. Use the very list that the sample was drawn from."
         )
-    before = listing.among([*unrecorded, *(person for each in samples for person in each.ids)])
-    if before.sum() != sum(draw.rounds[:-1]):
+    listed = listed.with_drawn([*unrecorded, *(person for each in samples for person in each.ids)])
+    if listed.drawn.sum() != sum(draw.rounds[:-1]):
         raise InputError(
             f"This draw left out {sum(draw.rounds[:-1]):,} people who had been drawn before. To "
             "repeat it, the IDs of any round without a record are needed (already_drawn)."
         )
     split = {name: quota.drawn for name, quota in draw.strata.items()}
     wanted = draw.rounds[-1] if draw.sampling == "simple" else split
-    sample = _draw(listing, wanted, draw.seed, draw.method, before)
+    sample = _draw(listed, wanted, seed=draw.seed, method=draw.method)
     again = read_draw(sample.record)
     if again.strata != draw.strata or draw.drawn_sha256 not in (None, again.drawn_sha256):
         raise InputError(
@@ -277,7 +279,7 @@ def repeat_draw(
     record: RecordSource,
     ids: Ids,
     *,
-    signalled: Sequence[bool] | None = None,
+    signalled: Flags | None = None,
     tiers: Sequence[str] | None = None,
     already_drawn: Sequence[str] = (),
 ) -> Sample:

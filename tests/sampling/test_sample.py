@@ -11,6 +11,7 @@ from anchorcrc_core import CellCounts, InputError, draw_sample, read_records
 from anchorcrc_core.files.formats import open_bytes
 from anchorcrc_core.files.records.id_list import read_id_list
 from anchorcrc_core.files.records.roles import Roles
+from anchorcrc_core.sampling.id_list import IdList
 
 IDS = [f"{i:05}" for i in range(1, 201)]
 SIGNALLED = [i < 40 for i in range(200)]
@@ -91,3 +92,14 @@ def test_the_worksheet_offers_not_found():
     sheet = openpyxl.load_workbook(BytesIO(draw_sample(9, 3, seed=0).worksheet())).active
     (rule,) = sheet.data_validations.dataValidation
     assert (rule.formula1, str(rule.sqref)) == ('"yes,no,not found"', "C2:C4")
+
+
+def test_a_list_from_a_file_and_one_from_python_say_the_same():
+    sheet = open_bytes(b"id,flag,stage\nA1,1,late\nA2,0,early\nA2,0,early\n", "ids.csv")
+    read = read_id_list((sheet, Roles("id", ("flag",), tier="stage")), {})
+    given = IdList.of(["A2", "A1", "A2"], [False, True, False], ["early", "late", "early"])
+    for each in (read, given):
+        assert (each.ids, each.tiers, each.groups) == (["A1", "A2"], ["late", "early"], None)
+        assert (each.signalled.tolist(), each.duplicate_rows) == ([True, False], 1)
+        assert each.with_drawn(["a2"]).drawn.tolist() == [False, True]
+        assert not each.drawn.any()

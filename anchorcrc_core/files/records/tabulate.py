@@ -7,7 +7,7 @@ from anchorcrc_core.files.cells.values import MISSING, ValueMap
 from anchorcrc_core.files.import_checks import draw_checks, reading_checks, sampling_checks
 from anchorcrc_core.files.records import divisions
 from anchorcrc_core.files.records.divisions import Population
-from anchorcrc_core.files.records.id_list import Roster
+from anchorcrc_core.files.records.id_list import ids_of, list_people
 from anchorcrc_core.files.records.people import People, gather
 from anchorcrc_core.files.records.review import Review, review_of
 from anchorcrc_core.files.records.roles import Part
@@ -19,6 +19,7 @@ from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.imports import Columns, Import
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.sampling.id_list import IdList
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +75,8 @@ class Records:
     @property
     def groups(self) -> dict[str, CellCounts | None] | None:
         """Each group's six counts."""
-        return (
-            {label: table.cells for label, table in self.data.items()}
-            if self.data.is_total
-            else None
-        )
+        data = self.data
+        return {label: table.cells for label, table in data.items()} if data.is_total else None
 
     @property
     def signals(self) -> int | None:
@@ -100,7 +98,7 @@ def _account(people: People, review: Review, unlisted: int) -> Iterator[tuple[st
     in_periods = people.column("period") is not None
     same = "ID and period" if in_periods else "ID"
     yield f"Rows merged into another with the same {same}", len(people.person) - people.count
-    yield "People listed" + ", once for each period" * in_periods, people.count
+    yield "People listed, once for each period" if in_periods else "People listed", people.count
     yield from review.set_aside.items()
     if unlisted:
         yield "People not listed, so neither signalled nor sampled", unlisted
@@ -124,7 +122,7 @@ def _columns(people: People, tiers: Tiers | None) -> Columns:
     )
 
 
-def _doubts(people: People, review: Review, size: int, size_given: bool) -> Iterator[Notice]:
+def _import_checks(people: People, review: Review, size: int, size_given: bool) -> Iterator[Notice]:
     yield from reading_checks.about_other_sheets(people)
     yield from reading_checks.about_the_sample(people, review, size)
     yield from reading_checks.about_the_size(people, review, size, size_given)
@@ -139,7 +137,7 @@ def count_people(
     maps: Mapping[str, ValueMap],
     tiering: Tiering | None = None,
     draw: Draw | None = None,
-) -> tuple[Records, Roster | None]:
+) -> tuple[Records, IdList | None]:
     """The counts, and the people behind them if all are listed with an ID."""
     tiering = tiering or Tiering()
     if draw:
@@ -152,7 +150,8 @@ def count_people(
         population = max(draw.population, people.count)
         unlisted = divisions.unlisted(people, division, population)
         review = review_of(people, population)
-    tiers = form_tiers(people, tiering, any(unlisted))
+    all_listed = not any(unlisted)
+    tiers = form_tiers(people, tiering, has_unlisted=not all_listed)
     tally = StreamTally.of(people, division.table, tiers, review.status, unlisted)
     tables = tally.by_tier(tiers.names) if tiers else tally.by_signal()
     data = StudyCounts(
@@ -162,30 +161,35 @@ def count_people(
     rates = sampling_checks.Rates(people, division, tiers, review.sampled, unlisted)
     notices = [
         *people.notices,
-        *_doubts(people, review, data.population, population is not None),
+        *_import_checks(people, review, data.population, population is not None),
         *(() if draw else sampling_checks.about_undeclared_tiers(people, rates, tiers)),
         *review.notices,
         *sampling_checks.about_reused_reviews(people, division, rates),
     ]
     design, columns = None, _columns(people, tiers)
-    roster = Roster(people, division, tiers, review.sampled)
-    has_ids = people.ids is not None and division.by != "period"
+    has_ids = people.ids is not None and not data.is_series
     if draw:
         draw_checks.check_totals(data, draw)
         if has_ids:
             notices += draw_checks.check_people(
-                roster.ids, review.sampled, draw, all_listed=not any(unlisted)
+                ids_of(people), review.sampled, draw, all_listed=all_listed
             )
         design, doubt = draw_checks.sampling_design(data, draw, columns.tier)
         notices += filter(None, [doubt])
-        settled = {
-            "everyone_seems_reviewed",
-            *(() if any(unlisted) else reading_checks.ABOUT_THE_PEOPLE),
-        }
+        settled = {"everyone_seems_reviewed"}
+        if all_listed:
+            settled.update(reading_checks.ABOUT_THE_PEOPLE)
         notices = [notice for notice in notices if notice.code not in settled]
     notices.sort(key=lambda notice: notice.code not in reading_checks.READING_DOUBTS)
-    account = tuple(_account(people, review, sum(unlisted)))
     records = Records(
-        data, account, tuple(notices), tally, not any(unlisted), design, draw, columns
+        data=data,
+        account=tuple(_account(people, review, sum(unlisted))),
+        warnings=tuple(notices),
+        _tally=tally,
+        _all_listed=all_listed,
+        sampling=design,
+        draw=draw,
+        columns=columns,
     )
-    return records, roster if has_ids and not any(unlisted) else None
+    can_draw = has_ids and all_listed
+    return records, list_people(people, division, tiers, review.sampled) if can_draw else None

@@ -1,0 +1,133 @@
+"""A registry's list of IDs: the sampling frame, whether read from files or given in Python."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from anchorcrc_core.files.cells.limits import MAX_ROWS
+from anchorcrc_core.files.cells.linking import id_keys, id_order
+from anchorcrc_core.files.cells.values import NO_ID_VALUE, text_column
+from anchorcrc_core.model import checks
+from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, BoolArray
+from anchorcrc_core.model.draw_record import fingerprint
+from anchorcrc_core.model.notice import Notice
+
+Ids = int | Sequence[str]
+Flags = Sequence[bool] | BoolArray
+
+
+def _texts(values: object, name: str, wanted: str) -> "pd.Series[str]":
+    is_list = isinstance(values, Iterable) and not isinstance(values, str)
+    if not is_list or getattr(values, "ndim", 1) != 1:
+        raise checks.InputError(f"{name} is a {type(values).__name__}; give {wanted}.")
+    return text_column(pd.Series(list(values)))  # type: ignore[call-overload]
+
+
+def _ids(ids: Ids) -> "pd.Series[str]":
+    if isinstance(ids, int | np.integer):
+        size = checks.whole_number(ids, "The number of IDs to draw from", 1, MAX_ROWS)
+        return pd.Series(np.arange(1, size + 1)).astype("str")
+    text = _texts(ids, "ids", "a list or a column of IDs, or a whole number")
+    if (blank := text.isin(NO_ID_VALUE)).any():
+        raise checks.InputError(
+            f"ID number {blank.argmax() + 1:,} in the list is empty or missing."
+        )
+    return text
+
+
+@dataclass(frozen=True, eq=False)
+class IdList:
+    """Everyone who can be drawn, each once.
+
+    Attributes
+    ----------
+    people : DataFrame
+        A row per person, with ``id``, ``signalled`` and ``drawn``, and with ``tier`` and ``group``
+        where they are known. ``tabulate`` builds it on first use, as most imports draw nobody.
+    has_signals : bool
+        If not, ``signalled`` is False throughout.
+    duplicate_rows : int
+        The rows that repeated an ID.
+    tier_order, cuts, warnings
+        For a list from files: the order of its tiers, the cuts that formed them (as given or as
+        proposed), and the doubts about its reading.
+    """
+
+    tabulate: Callable[[], pd.DataFrame] = field(repr=False)
+    has_signals: bool = True
+    duplicate_rows: int = 0
+    tier_order: tuple[str, ...] = ()
+    cuts: tuple[float, ...] = ()
+    warnings: Sequence[Notice] = ()
+
+    @classmethod
+    def of(
+        cls, ids: Ids, signalled: Flags | None = None, tiers: Sequence[str] | None = None
+    ) -> "IdList":
+        """In the order that a draw needs: one that the order of the rows cannot change."""
+        text = _ids(ids)
+        flags = np.zeros(len(text), dtype=bool) if signalled is None else np.asarray(signalled)
+        if flags.shape != text.shape or not np.isin(flags, (0, 1)).all():
+            raise checks.InputError("signalled must hold one True or False for each ID.")
+        rows = id_order(text).assign(signalled=flags.astype(bool), id=text)
+        if tiers is not None:
+            names = _texts(tiers, "tiers", "a list or a column of tiers' names")
+            if len(names) != len(text) or (names == "").any():
+                raise checks.InputError("tiers must hold one tier's name for each ID.")
+            rows["tier"] = names
+            if (torn := rows.drop_duplicates(["key", "tier"]).duplicated("key")).any():
+                raise checks.InputError(
+                    f"ID number {torn.idxmax() + 1:,} in the list repeats an earlier one, but in "  # type: ignore[operator]
+                    "another tier. Each person belongs to one."
+                )
+        people = rows.sort_values(list(rows.columns)).drop_duplicates("key", keep="last")
+        return cls(
+            lambda: people.assign(drawn=False),
+            has_signals=signalled is not None,
+            duplicate_rows=len(rows) - len(people),
+        )
+
+    def with_drawn(self, ids: Sequence[str]) -> "IdList":
+        """The same list, on which just these people count as drawn."""
+        keys = id_keys(_texts(ids, "already_drawn", "a list or a column of IDs"))
+        own = self.people["key"] if "key" in self.people else id_keys(self.people["id"])
+        if strangers := int((~keys.isin(own)).sum()):
+            raise checks.InputError(f"{strangers:,} of the IDs already drawn are not in the list.")
+        return replace(self, tabulate=lambda: self.people.assign(drawn=own.isin(keys)))
+
+    @cached_property
+    def people(self) -> pd.DataFrame:
+        return self.tabulate()
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return self.people["id"].tolist()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.ids)
+
+    @property
+    def signalled(self) -> BoolArray:
+        return self.people["signalled"].to_numpy()
+
+    @property
+    def drawn(self) -> BoolArray:
+        return self.people["drawn"].to_numpy()
+
+    @cached_property
+    def tiers(self) -> list[str] | None:
+        """Each person's, if any were declared."""
+        return self.people["tier"].tolist() if "tier" in self.people else None
+
+    @property
+    def groups(self) -> list[str] | None:
+        return self.people["group"].tolist() if "group" in self.people else None
+
+    @property
+    def tiers_or_sides(self) -> list[str]:
+        """Without declared tiers, the paper's two."""
+        return self.tiers or [SIGNALLED if flag else NOT_SIGNALLED for flag in self.signalled]
