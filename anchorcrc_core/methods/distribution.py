@@ -71,6 +71,7 @@ class Distribution:
         return float(round(self.start + self.step * (index + into_bin - 0.5)))
 
     def limits(self, level: float) -> tuple[float, float]:
+        """The equal-tailed interval at this confidence level."""
         return self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
 
 
@@ -91,7 +92,7 @@ def _without_noise(total: Distribution) -> Distribution:
 
 
 def add(parts: Sequence[Distribution]) -> Distribution:
-    """The distribution of a sum of independent counts that share one step."""
+    """The convolution: the distribution of a sum of independent counts that share one step."""
     if len(parts) == 1:
         return parts[0]
     # By halves, so that the work grows little faster than the number of parts.

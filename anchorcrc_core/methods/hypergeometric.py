@@ -13,7 +13,11 @@ def _log_choose(n: float, k: FloatArray | float) -> FloatArray:
 
 
 def nearer_tail(seen: int, population: int, marked: int, drawn: int) -> float:
-    """The chance of drawing ``seen`` marked records, or a number further from the expected one."""
+    """A one-sided hypergeometric p-value, on the side of the mean on which ``seen`` lies.
+
+    It is the chance of ``seen`` marked records, or of a number further out, when ``drawn`` are taken
+    without replacement from a ``population`` that holds ``marked`` of them.
+    """
     expected = marked * drawn / population
     reach = 50 + math.ceil(10 * math.sqrt(expected))  # Terms beyond this add nothing.
     if seen > expected:

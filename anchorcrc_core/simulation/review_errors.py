@@ -5,7 +5,7 @@ import numpy as np
 from anchorcrc_core.methods.paper.estimators import Estimate, Limits, lacks_unsignalled_reviews
 from anchorcrc_core.methods.robustness.imperfect_review import corrected
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
-from anchorcrc_core.methods.strata.finite_population import signalled_strata, unsignalled_strata
+from anchorcrc_core.methods.strata.finite_population import paper_strata
 from anchorcrc_core.model.counts import Cells, Tables
 
 
@@ -20,7 +20,7 @@ def misread(t: Tables, review: Accuracy, rng: np.random.Generator) -> Tables:
 
 def corrected_fit(t: Tables, review: Accuracy, level: float) -> tuple[Estimate, Limits]:
     """Each table's corrected estimate, which has no SE, and its interval."""
-    pairs = list(zip(signalled_strata(t), unsignalled_strata(t), strict=True))
+    pairs = paper_strata(t)
     once = {pair: corrected([pair], review, level) for pair in set(pairs)}
     found = np.array([once[pair] for pair in pairs])
     value, low, high = np.where(lacks_unsignalled_reviews(t), np.nan, found.T)

@@ -16,7 +16,22 @@ SMALLEST_VARIANCE = 6  # Below this the expansion is poor, and NumPy is quick.
 def binomial(
     size: FloatArray, chance: FloatArray, z: FloatArray, rng: np.random.Generator
 ) -> FloatArray:
-    """Binomial(size, chance) variates from standard normal ones, ``z``, that all rows share."""
+    """Binomial(size, chance) variates, from standard normal ones.
+
+    Parameters
+    ----------
+    size, chance : array
+        A row for each table, and a column for each draw.
+    z : array
+        A normal variate for each draw, which all rows share.
+    rng : Generator
+        For the draws whose variance is too small for the expansion.
+
+    Returns
+    -------
+    array
+        Of the shape of ``size``.
+    """
     z2 = z * z
     pq = 1 - chance
     pq *= chance

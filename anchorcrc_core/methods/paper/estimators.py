@@ -1,4 +1,8 @@
-"""Point estimates, standard errors and closed-form intervals. Equations are those of Ge et al."""
+"""Point estimates, standard errors and closed-form intervals. Equations are those of Ge et al.
+
+``t`` holds the six cells n1 to n6 as arrays, with one position for each table, and so does whatever
+is returned. ``level`` is a confidence level, such as 0.95.
+"""
 
 from typing import NamedTuple
 
@@ -20,11 +24,13 @@ class Estimate(NamedTuple):
     se: FloatArray
 
     def wald(self, level: float) -> Limits:
+        """The estimate ± z standard errors."""
         margin = z_value(level) * self.se
         return Limits(self.value - margin, self.value + margin)
 
 
 def z_value(level: float) -> float:
+    """The normal quantile of a two-sided interval: 1.96 for 0.95."""
     return float(-ndtri((1 - level) / 2))
 
 
@@ -112,15 +118,17 @@ def psi_star(t: Tables) -> FloatArray:
 
 
 def true_signals(t: Tables) -> FloatArray:
+    """Equation 5's first term: the signals times their PPV in the sample."""
     return stratum_total(t.signals, t.signals_reviewed, t.n1)
 
 
 def missed_cases(t: Tables) -> FloatArray:
+    """Equation 5's second term, m01/ψ*: the cases without a signal."""
     return _missed(t.n2, psi_star(t))[0]
 
 
 def ml_estimate(t: Tables) -> FloatArray:
-    """Equation 5."""
+    """Equation 5: the maximum-likelihood (ML) estimate of the number of cases."""
     return true_signals(t) + missed_cases(t)
 
 

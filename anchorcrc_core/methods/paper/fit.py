@@ -70,6 +70,25 @@ def fit_tables(
     rng: np.random.Generator,
     impute: str = "unconfirmed",
 ) -> Fit:
+    """Apply every estimator of the paper, and the finite-population interval, to each table.
+
+    Parameters
+    ----------
+    t : Tables
+    level : float
+        The confidence level.
+    known_ppv : float or None
+        If given, the plug-in estimator of equation 4 is added.
+    draws, rng
+        The number of posterior draws for each table (Appendix D), and their source.
+    impute : {"unconfirmed", "all_signals"}
+        Which signals the ML standard error imputes (Appendix A).
+
+    Returns
+    -------
+    Fit
+        With a value for each table. Only the first table's draws are kept.
+    """
     # Only m10 is imputed by default: review has confirmed m11.
     imputed = imputation.impute_unconfirmed(t)
     between = imputed.variance if impute == "unconfirmed" else imputation.all_signals_variance(t)

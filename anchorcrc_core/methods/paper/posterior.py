@@ -94,14 +94,32 @@ def posterior_draws(t: Tables, size: int, rng: np.random.Generator) -> Iterator[
 
 
 def percentile_limits(values: FloatArray, level: float) -> Limits:
-    """Each row's limits."""
+    """The unadjusted interval of Appendix D: the equal-tailed quantiles of each row of draws."""
     return Limits(*np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=1))
 
 
 def adjust(
     unadjusted: Limits, ml: Estimate, sample: Estimate, lp_variance: FloatArray, level: float
 ) -> Adjustment:
-    """Scale the interval about the estimate, then draw each limit towards the random sample's."""
+    """The adjusted interval of Appendix D.
+
+    The interval is scaled about the estimate, and each limit is then drawn towards the random sample's.
+
+    Parameters
+    ----------
+    unadjusted : Limits
+        From :func:`percentile_limits`.
+    ml, sample : Estimate
+        Those of equation 5, and of equations 1 and 2.
+    lp_variance : array
+        The Lincoln-Petersen estimator's variance. With the sample's, it gives the variance to scale to.
+    level : float
+
+    Returns
+    -------
+    Adjustment
+        a and b, where a scaled draw is a × draw + b, and the limits after each step.
+    """
     composite = sample.se**2 * lp_variance / (sample.se**2 + lp_variance)
     # With a zero SE there is nothing to scale against, so the draws stay as they are.
     scale = np.sqrt(ratio(composite, ml.se**2, 1))

@@ -28,7 +28,9 @@ def _log_mass(stratum: Stratum, k: FloatArray) -> FloatArray:
     return np.asarray(constant + varying)
 
 
-def _steps(stratum: Stratum, budget: float, blocks: int) -> tuple[FloatArray, FloatArray]:
+def _tail_increments(
+    stratum: Stratum, critical_value: float, blocks: int
+) -> tuple[FloatArray, FloatArray]:
     """Blocks of further cases in the stratum: their lengths, and what each takes off the log tail.
 
     A block longer than one case is given its largest probability throughout, which rounds outwards.
@@ -40,7 +42,7 @@ def _steps(stratum: Stratum, budget: float, blocks: int) -> tuple[FloatArray, Fl
     reach = np.floor(u ** np.linspace(0, 1, 100))
     below, above = np.maximum(mode - reach, 0), np.minimum(mode + reach, u)
     low = below[_log_mass(stratum, below) < -_NEGLIGIBLE].max(initial=0)
-    high = above[_log_mass(stratum, above) < -_NEGLIGIBLE - budget].min(initial=u)
+    high = above[_log_mass(stratum, above) < -_NEGLIGIBLE - critical_value].min(initial=u)
     starts = np.arange(low + 1, high + 1, math.ceil((high - low) / blocks), dtype=float)
     lengths = np.diff(starts, append=high + 1)
     log_mass = _log_mass(stratum, np.clip(mode, starts, starts + lengths - 1)) + np.log(lengths)
@@ -49,20 +51,35 @@ def _steps(stratum: Stratum, budget: float, blocks: int) -> tuple[FloatArray, Fl
 
 
 def _upper_limit(strata: Strata, level: float) -> float:
+    """The largest total that Fisher's combined test does not reject, at half of 1 − level."""
     # Fisher: minus the summed log tails is Gamma(number of strata).
-    budget = float(gammainccinv(len(strata), (1 - level) / 2))
+    critical_value = float(gammainccinv(len(strata), (1 - level) / 2))
     blocks = EXACT_UP_TO
     if sum(stratum.unreviewed for stratum in strata) > EXACT_UP_TO:
         blocks = max(_BLOCKS // len(strata), _FEWEST_BLOCKS)
-    lengths, costs = np.concatenate([_steps(stratum, budget, blocks) for stratum in strata], axis=1)
+    lengths, costs = np.concatenate(
+        [_tail_increments(stratum, critical_value, blocks) for stratum in strata], axis=1
+    )
     order = np.argsort(costs / np.maximum(lengths, 1), kind="stable")
     spent, gained = np.cumsum(costs[order]), np.cumsum(lengths[order])
-    further = math.floor(np.interp(budget, np.append(0, spent), np.append(0, gained)))
+    further = math.floor(np.interp(critical_value, np.append(0, spent), np.append(0, gained)))
     return float(sum(stratum.cases for stratum in strata) + further)
 
 
 def guaranteed_limits(strata: Strata, level: float) -> tuple[float, float]:
-    """Limits for the cases in any strata; rounded outwards above 50,000 unreviewed records."""
+    """A conservative interval for the total count, by inverting exact tests.
+
+    Parameters
+    ----------
+    strata : sequence of Stratum
+        Each with a simple random sample of its own.
+    level : float
+
+    Returns
+    -------
+    low, high : float
+        Whole cases, rounded outwards above 50,000 unreviewed records.
+    """
     held = [stratum for stratum in strata if stratum.size]
     if not held:
         return 0.0, 0.0

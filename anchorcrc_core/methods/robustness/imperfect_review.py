@@ -73,10 +73,25 @@ def _quantiles(cdf: Callable[[int], float], size: int, level: float) -> tuple[in
 def corrected(
     tables: Sequence[Strata], accuracy: Accuracy, level: float, *, total: bool = False
 ) -> Corrected:
-    """The true cases in one table, or in several together. ``total`` takes one table as a group.
+    """Rogan and Gladen's estimate of the true cases, with an interval.
 
     Two strata get their posterior. Over more, each prior's pull away from zero would add up, so the
     interval for what the review would say of everyone is corrected as a whole.
+
+    Parameters
+    ----------
+    tables : sequence of sequences of Stratum
+        The counts as the review reported them, in one table or in several that are added up.
+    accuracy : Accuracy
+        The review's sensitivity and specificity.
+    level : float
+    total : bool, optional
+        Treat even one table as a total over groups.
+
+    Returns
+    -------
+    Corrected
+        In cases. The limits are whole, and hold the estimate.
     """
     strata = [stratum for table in tables for stratum in table if stratum.size]
     if not strata:
@@ -93,8 +108,6 @@ def corrected(
         cdf = posterior_cdf(strata, accuracy)
     low, high = _quantiles(cdf, size, level)
     # Cutting can carry the estimate past a limit.
-    low, high = (
-        min(low, math.floor(estimate + _ROUNDING)),
-        max(high, math.ceil(estimate - _ROUNDING)),
-    )
+    low = min(low, math.floor(estimate + _ROUNDING))
+    high = max(high, math.ceil(estimate - _ROUNDING))
     return Corrected(estimate, float(low), float(high))

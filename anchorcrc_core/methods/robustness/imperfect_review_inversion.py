@@ -34,7 +34,7 @@ def _binomial(size: int, share: float) -> Distribution:
     return Distribution(low, step, mass / mass.sum())
 
 
-def _judged(size: int, rate: Rate, *, rightly: bool) -> Distribution:
+def _classified(size: int, rate: Rate, *, rightly: bool) -> Distribution:
     """How many of ``size`` records the review judges rightly, or wrongly."""
     if not isinstance(rate, tuple):
         return _binomial(size, rate if rightly else 1 - rate)
@@ -53,13 +53,27 @@ def _rebinned(distribution: Distribution, step: int) -> Distribution:
 
 
 def inverted_cdf(apparent: Distribution, size: int, accuracy: Accuracy) -> Callable[[int], float]:
-    """The confidence that the registry holds at most so many true cases."""
+    """The confidence distribution of the true count K.
+
+    Parameters
+    ----------
+    apparent : Distribution
+        That of A.
+    size : int
+        N, the records in the registry.
+    accuracy : Accuracy
+
+    Returns
+    -------
+    callable
+        From a number of cases to the confidence that the registry holds at most so many.
+    """
     in_whole_cases = replace(apparent, start=round(apparent.start))
 
     def cdf(cases: int) -> float:
         parts = (
-            _judged(cases, accuracy.sensitivity, rightly=True),
-            _judged(size - cases, accuracy.specificity, rightly=False),
+            _classified(cases, accuracy.sensitivity, rightly=True),
+            _classified(size - cases, accuracy.specificity, rightly=False),
         )
         step = max(part.step for part in parts)
         called = add([_rebinned(part, step) for part in parts])

@@ -90,7 +90,19 @@ def _share_nodes(
 
 
 def posterior_cdf(strata: Strata, accuracy: Accuracy) -> Callable[[int], float]:
-    """The probability that the strata hold at most so many true cases."""
+    """The posterior distribution function of the true count.
+
+    Parameters
+    ----------
+    strata : sequence of Stratum
+        One or two, with the counts as the review reported them.
+    accuracy : Accuracy
+
+    Returns
+    -------
+    callable
+        From a number of cases to the probability that the strata hold at most so many.
+    """
     se, se_weight = _rate_nodes(accuracy.sensitivity, [s.counts[:2] for s in strata], _LATTICE[2])
     sp, sp_weight = _rate_nodes(
         accuracy.specificity, [s.counts[1::-1] for s in strata], _LATTICE[3]
@@ -110,9 +122,9 @@ def posterior_cdf(strata: Strata, accuracy: Accuracy) -> Callable[[int], float]:
     mean, variance = sizes @ chance, sizes @ spread
     sd = np.sqrt(np.maximum(variance, _TINY))
     skew = sizes @ (spread * (1 - 2 * chance)) / sd**3
-    lumpy = variance < _SMOOTH_VARIANCE
-    draws = np.random.default_rng(0).binomial(sizes.astype(np.int64)[:, None], chance[:, lumpy])
-    mean[lumpy], sd[lumpy], skew[lumpy] = draws.sum(axis=0), 0.01, 0
+    discrete = variance < _SMOOTH_VARIANCE
+    draws = np.random.default_rng(0).binomial(sizes.astype(np.int64)[:, None], chance[:, discrete])
+    mean[discrete], sd[discrete], skew[discrete] = draws.sum(axis=0), 0.01, 0
 
     def cdf(cases: int) -> float:
         z = np.clip((cases + 0.5 - mean) / sd, -7, 7)

@@ -35,7 +35,7 @@ MEASURES = {
 }
 
 
-def _with_largest_pulls(
+def _continuity_corrected(
     w: FloatArray, p: FloatArray, smoothed: FloatArray, signalled: BoolArray
 ) -> FloatArray:
     """On each side only the largest pull up and the largest down count, as many would add up."""
@@ -50,31 +50,44 @@ def _with_largest_pulls(
 def logit_limits(
     strata: Sequence[Stratum], signalled: Sequence[bool], measure: str, level: float
 ) -> tuple[float, float]:
-    """The limits of one of ``MEASURES``. Each side that it concerns must hold someone.
+    """A Wald interval on the logit scale, corrected for verification bias as by Begg and Greenes.
 
     A tier whose reviews are all alike gets half a case and half a non-case. A tier with a borrowed
     share counts as one review.
+
+    Parameters
+    ----------
+    strata : sequence of Stratum
+    signalled : sequence of bool
+        Each stratum's side of the signal. Each side that the measure concerns must hold someone.
+    measure : {"sensitivity", "specificity", "ppv", "npv"}
+    level : float
+
+    Returns
+    -------
+    low, high : float
+        As shares.
     """
     sides, sizes = np.array(signalled), np.array([stratum.size for stratum in strata], dtype=float)
-    w, n = (
-        sizes / sizes.sum(),
-        np.array([max(stratum.reviewed, 1) for stratum in strata], dtype=float),
-    )
+    w = sizes / sizes.sum()
+    n = np.array([max(stratum.reviewed, 1) for stratum in strata], dtype=float)
     p = np.array([s.cases / s.reviewed if s.reviewed else s.assumed_share for s in strata])
     has_zero = (p == 0) | (p == 1)
     smoothed = np.where(has_zero, (n * p + 0.5) / (n + 1), p)
-    centre = _with_largest_pulls(w, p, smoothed, sides)
+    centre = _continuity_corrected(w, p, smoothed, sides)
 
-    logit, by_w, by_p = 0.0, np.zeros_like(w), np.zeros_like(w)
+    logit, gradient_w, gradient_p = 0.0, np.zeros_like(w), np.zeros_like(w)
     for sign, cell in zip((1, -1), MEASURES[measure], strict=True):
         within = sides == cell.signalled
         share = within * (centre if cell.is_case else 1 - centre)
         total = w @ share
         logit += sign * np.log(total)
-        by_w += sign * share / total
-        by_p += sign * within * (w if cell.is_case else -w) / total
+        gradient_w += sign * share / total
+        gradient_p += sign * within * (w if cell.is_case else -w) / total
     counted = n + (has_zero & (n > 1))  # One review says too little to count as two.
     # The multinomial's second term vanishes: the logit does not change when every w is scaled.
-    variance = w @ by_w**2 / sizes.sum() + by_p**2 @ (smoothed * (1 - smoothed) / counted)
+    variance = w @ gradient_w**2 / sizes.sum() + gradient_p**2 @ (
+        smoothed * (1 - smoothed) / counted
+    )
     margin = z_value(level) * np.sqrt(variance)
     return float(expit(logit - margin)), float(expit(logit + margin))

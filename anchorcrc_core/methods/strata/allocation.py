@@ -50,11 +50,23 @@ def allocate(
     left: ArrayLike | None = None,
     fewest: int = FEWEST_REVIEWS,
 ) -> IntArray:
-    """How many of ``reviews`` further reviews each tier gets, given its share of cases.
+    """Wright's allocation of further reviews among tiers.
 
-    ``done`` are a tier's reviews so far, and ``left`` the records that can still be drawn (by
-    default, all the others). Each tier is first brought up to ``fewest`` reviews, as evenly as
-    ``reviews`` allows. The result adds up to ``reviews``, or to all that is left if that is less.
+    Parameters
+    ----------
+    sizes, shares : array_like
+        Each tier's records, and its share of cases.
+    reviews : array_like
+        How many to share out, in each study.
+    done, left : array_like, optional
+        A tier's reviews so far, and its records that can still be drawn (by default, all the others).
+    fewest : int, optional
+        Each tier is first brought up to so many reviews, as evenly as ``reviews`` allows.
+
+    Returns
+    -------
+    array of int
+        Each tier's further reviews. They add up to ``reviews``, or to all that is left if that is less.
     """
     size, share, before = (np.asarray(each, dtype=float) for each in (sizes, shares, done))
     room = size - before if left is None else np.asarray(left, dtype=float)
@@ -96,9 +108,7 @@ def guiding_shares(cases: ArrayLike, reviewed: ArrayLike, kinds: Sequence[int]) 
 
     A tier that looked purer than it is would otherwise get few more reviews, and keep its error.
     """
-    member_of = np.equal.outer(
-        kinds, np.unique(kinds)
-    )  # A row for each tier, a column for each kind.
+    member_of = np.equal.outer(kinds, np.unique(kinds))  # Tiers by kinds.
     x, n = (np.asarray(each) @ member_of @ member_of.T for each in (cases, reviewed))
     return np.asarray((x + 2) / (n + 4))
 

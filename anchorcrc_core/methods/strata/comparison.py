@@ -68,7 +68,21 @@ def _on_grid(count: Distribution, weight: float) -> Distribution:
 def weighted_sum_limits(
     counts: Sequence[Distribution], weights: Sequence[float], level: float
 ) -> tuple[float, float]:
-    """Quantiles of Σ weight × count, to within a thousandth of its standard deviation."""
+    """The equal-tailed interval of Σ weight × count, by convolution on a grid.
+
+    Parameters
+    ----------
+    counts : sequence of Distribution
+        Independent of each other.
+    weights : sequence of float
+        One for each count, of either sign.
+    level : float
+
+    Returns
+    -------
+    low, high : float
+        To within a thousandth of the sum's standard deviation.
+    """
     terms = list(zip(counts, weights, strict=True))
     step = math.sqrt(sum(w**2 * count.variance for count, w in terms)) / _STEPS_PER_SD
     if not step:

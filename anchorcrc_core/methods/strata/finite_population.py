@@ -29,6 +29,8 @@ _NODES = (1 - np.cos(np.linspace(0, np.pi, 800))) / 2
 
 
 class Stratum(NamedTuple):
+    """The counts of records within which the reviewed ones are a simple random sample."""
+
     cases: float
     non_cases: float
     unreviewed: float
@@ -61,6 +63,7 @@ class Stratum(NamedTuple):
 
     @property
     def expected_unreviewed_cases(self) -> float:
+        """u(x + ½)/(n + 1), the posterior mean for u records after x cases in n reviews."""
         return self.unreviewed * (self.cases + 0.5) / (self.cases + self.non_cases + 1)
 
     def window(self) -> tuple[int, int]:
@@ -75,15 +78,14 @@ class Stratum(NamedTuple):
         return max(0, math.floor(low)), min(int(n), math.ceil(high))
 
 
-def signalled_strata(t: Tables) -> list[Stratum]:
-    return list(map(Stratum, t.n1.tolist(), t.n3.tolist(), t.n5.tolist()))
-
-
-def unsignalled_strata(t: Tables) -> list[Stratum]:
-    return list(map(Stratum, t.n2.tolist(), t.n4.tolist(), t.n6.tolist()))
+def paper_strata(t: Tables) -> list[tuple[Stratum, Stratum]]:
+    """Each table's signalled stratum, and its unsignalled one."""
+    cells = np.transpose(t.as_tuple()).tolist()
+    return [(Stratum(n1, n3, n5), Stratum(n2, n4, n6)) for n1, n2, n3, n4, n5, n6 in cells]
 
 
 def _exact(stratum: Stratum, low: int, high: int) -> Distribution:
+    """x + BetaBinomial(u, x + ½, n − x + ½), for ``low`` to ``high`` unreviewed cases."""
     cases, non_cases, n = stratum.counts
     k = np.arange(low, high, dtype=float)
     # Ratios of neighbouring terms: far quicker than scipy.stats.betabinom, and as exact.
@@ -94,6 +96,7 @@ def _exact(stratum: Stratum, low: int, high: int) -> Distribution:
 
 
 def _binned(stratum: Stratum, low: int, high: int, step: int) -> Distribution:
+    """The same in bins of ``step`` cases, interpolated between 800 nodes."""
     cases, non_cases, n = stratum.counts
     k = np.unique(np.rint(low + (high - low) * _NODES))
     log_mass = gammaln(k + cases + 0.5) - gammaln(k + 1)
@@ -109,7 +112,18 @@ def _binned(stratum: Stratum, low: int, high: int, step: int) -> Distribution:
 
 
 def posterior_total(strata: Sequence[Stratum]) -> Distribution:
-    """The cases in these strata together: exact up to 100,000 records, and binned above that."""
+    """The posterior of the total count: a convolution of Jeffreys beta-binomials.
+
+    Parameters
+    ----------
+    strata : sequence of Stratum
+        Sampled independently. Each adds x + BetaBinomial(u, x + ½, n − x + ½).
+
+    Returns
+    -------
+    Distribution
+        Exact up to 100,000 records in all, and binned above that.
+    """
     windows = [stratum.window() for stratum in strata]
     step = 1
     if sum(stratum.size for stratum in strata) > EXACT_UP_TO:
@@ -125,7 +139,7 @@ def posterior_total(strata: Sequence[Stratum]) -> Distribution:
 
 def finite_population_limits(t: Tables, level: float) -> Limits:
     """Each table's interval. Tables that repeat, as simulated ones do, are worked out once."""
-    pairs = list(zip(signalled_strata(t), unsignalled_strata(t), strict=True))
+    pairs = paper_strata(t)
     found = {pair: posterior_total(pair).limits(level) for pair in set(pairs)}
     limits = np.clip(np.array([found[pair] for pair in pairs]).T, *t.possible_range)
     return Limits(*np.where(lacks_unsignalled_reviews(t), np.nan, limits))

@@ -52,10 +52,11 @@ class Pool(NamedTuple):
 
 
 def is_thin(counts: Tier | Stratum) -> bool:
+    """Whether it has records left, and too few reviews to estimate a variance."""
     return counts.reviewed < FEWEST_REVIEWS and counts.unreviewed > 0
 
 
-def _merged(pools: list[Pool], standing: set[int]) -> list[Pool]:
+def _collapsed(pools: list[Pool], standing: set[int]) -> list[Pool]:
     """A thin tier joins the nearest that it may, and of two such the one with the closer rate.
 
     A fully reviewed tier takes no part, since its reviews say nothing of another's records. The
@@ -131,7 +132,7 @@ class ThinTierRule:
                     if kind_reviews[kind] > n and any(reviewed[own])
                 }
                 held = [_borrowing(pool, elsewhere) for pool in pools if pool.stratum.size]
-                pools = _merged(held, standing=set(elsewhere))
+                pools = _collapsed(held, standing=set(elsewhere))
             tables.append(list(_with_bases(pools)))
         return tables
 
