@@ -7,7 +7,7 @@ import numpy as np
 
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.result import GroupedAnalysis, PeriodAnalysis, Result
-from anchorcrc_core.analysis.settings import DEFAULT_DRAWS, DEFINITIONS, Settings
+from anchorcrc_core.analysis.settings import DEFAULT_DRAWS, Settings
 from anchorcrc_core.methods.robustness.review_accuracy import Rate
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts
@@ -83,10 +83,19 @@ def analyze(
     >>> analyze(CellCounts(14, 17, 3, 166, 66, 763))
     <Analysis: 156.2 cases, 95% unadjusted interval 118.5 to 198.8>
     """
-    given: dict[str, Any] = locals() | {
-        "seed": None if isinstance(rng, np.random.Generator) else rng
-    }
-    settings = Settings(**{name: given[name] for name in DEFINITIONS})
+    settings = Settings(
+        confidence_level=confidence_level,
+        known_ppv=known_ppv,
+        draws=draws,
+        seed=None if isinstance(rng, np.random.Generator) else rng,
+        headline=headline,
+        sampling=sampling,
+        imputation=imputation,
+        reference=reference,
+        review_sensitivity=review_sensitivity,
+        review_specificity=review_specificity,
+        threshold=threshold,
+    )
     if not_found is not None:
         if not isinstance(counts, CellCounts):
             raise checks.InputError(

@@ -87,7 +87,7 @@ def _census(registry: Census) -> StudyCounts:
     if isinstance(registry, Mapping):
         registry = StudyCounts.several(registry)
     census = registry if isinstance(registry, StudyCounts) else StudyCounts.one(registry)
-    if census.by == "period":
+    if census.is_series:
         raise checks.InputError("Periods have no total to simulate. Give one period's tiers.")
     if not census.is_census:
         raise checks.InputError(
@@ -241,7 +241,15 @@ def compare_designs(
         own, target = tallies[design], tallies["paper"]
         if needed := repeater.reviews_to_match(samplers[design], design, own, target, shorter):
             matching[design] = needed
-    return DesignComparison(census, sum(split), replicates, level, tallies, first, matching)
+    return DesignComparison(
+        census=census,
+        reviews=sum(split),
+        replicates=replicates,
+        confidence_level=level,
+        _tallies=tallies,
+        _first=first,
+        _matching_reviews=matching,
+    )
 
 
 def reviews_for_width(population: int, reviews: int, relative_width: float) -> float:

@@ -223,14 +223,17 @@ def simulate(
         done += batch.size
         if progress:
             progress(done)
+    first = kept[0]
     return Simulation(
-        scenario,
-        replicates,
-        draws,
-        level,
-        {rule: count / replicates for rule, count in sparse.items()},
-        tallies,
-        {name: np.concatenate([b.estimates[name] for b in kept]) for name in kept[0].estimates},
-        {k: Limits(*np.array(v)[:, :KEPT_INTERVALS]) for k, v in kept[0].intervals.items()},
-        review,
+        scenario=scenario,
+        replicates=replicates,
+        draws=draws,
+        confidence_level=level,
+        sparse_shares={rule: count / replicates for rule, count in sparse.items()},
+        _tallies=tallies,
+        _estimates={k: np.concatenate([b.estimates[k] for b in kept]) for k in first.estimates},
+        _first_intervals={
+            k: Limits(*np.array(v)[:, :KEPT_INTERVALS]) for k, v in first.intervals.items()
+        },
+        review=review,
     )

@@ -51,12 +51,8 @@ def _known_difference(row: dict[Any, Any], figure: str, ours: float, allowed: fl
     if row["interval"] == "recommended" and figure in ("coverage", "mean_width"):
         adjusted = "the adjusted interval, as printed, is narrower than Table 6's"
         return adjusted if prevalence > 0.2 else ""
-    if figure == "mean_width" and (row["table"], row["sample_size"], *method) == (
-        4,
-        200,
-        "ml",
-        "wald",
-    ):
+    study = row["table"], row["sample_size"]
+    if figure == "mean_width" and study == (4, 200) and method == ("ml", "wald"):
         return "the printed width disagrees with the printed SE, which gives 330"
     if figure in ("mean_se", "mean_width"):
         gap = abs(ours - row[figure])

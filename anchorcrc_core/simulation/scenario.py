@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from anchorcrc_core.methods.paper import estimators
+from anchorcrc_core.methods.strata.allocation import IntArray
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts, Cells, FloatArray, Tables, as_tables
-
-IntArray = NDArray[np.int64]
 
 
 def _review(
@@ -31,7 +29,7 @@ def estimated_composition(tables: Tables) -> tuple[float, float]:
     """The true signals and the missed cases that observed tables imply, summed over groups."""
     missed = float(estimators.missed_cases(tables).sum())
     if np.isnan(missed):
-        where = " in one of the groups" * (len(tables.n1) > 1)
+        where = " in one of the groups" if len(tables.n1) > 1 else ""
         raise checks.InputError(
             f"These counts give no estimate, because no record without a signal was reviewed{where}."
         )

@@ -88,7 +88,7 @@ def real_tables(designs: pd.DataFrame) -> Iterator[Table]:
         ["Coverage", "Bias in SDs", "Mean width", "Of the paper's", "Charts for its width"],
         [
             [
-                REAL_REGISTRIES[row["registry"]].name * (row["design"] == "paper"),
+                REAL_REGISTRIES[row["registry"]].name if row["design"] == "paper" else "",
                 DESIGN_NAMES[row["design"]],
                 numbers.percent(row["coverage"]),
                 numbers.decimal(row["bias_in_sds"], 2),

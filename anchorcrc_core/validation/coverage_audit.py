@@ -9,12 +9,12 @@ import pandas as pd
 from anchorcrc_core.methods.paper.fit import Fit
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts, FloatArray, Tables
-from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.simulation.engine import check_replicates, check_work, fitted_batches
 from anchorcrc_core.simulation.published import STUDIES, study_scenarios
 from anchorcrc_core.simulation.sampling import Reviews, analyse
 from anchorcrc_core.simulation.scenario import FixedRegistry, Registry, Scenario
 from anchorcrc_core.simulation.tally import covers
+from anchorcrc_core.validation.tier_audit import identical_groups
 
 THRESHOLDS = (0.7, 0.8, 0.85, 0.9, 0.95, 1.0)
 SIGNAL_QUALITIES = (0.5, 0.75), (0.9, 0.9), (0.9, 0.4)  # Completeness and PPV.
@@ -94,8 +94,8 @@ def group_coverage(
     drawn = [registry.draw_tables(replicates, rng) for registry in registries]
     reviewed = [side for t in drawn for side in (t.signals_reviewed, t.unsignalled_reviewed)]
     found = [side for t in drawn for side in (t.n1, t.n2)]
-    group = CellCounts(true, missed, false, others, 0, 0)
-    census = StudyCounts.several({str(place): group for place in range(groups)})
+    group = CellCounts(n1=true, n2=missed, n3=false, n4=others, n5=0, n6=0)
+    census = identical_groups(group, groups)
     reviews = Reviews(*(np.array(each, dtype=int).T for each in (reviewed, found)))
     return float(np.nanmean(covers(*analyse(census, reviews, 0.95), census.confirmed)))
 

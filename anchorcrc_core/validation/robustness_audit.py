@@ -14,10 +14,10 @@ from anchorcrc_core.methods.strata.allocation import IntArray
 from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.thin_tiers import ThinTierRule, estimable_strata
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.counts import CellCounts
+from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.simulation.sampling import Sampler
-from anchorcrc_core.validation.tier_audit import synthetic_tiers
+from anchorcrc_core.validation.tier_audit import identical_groups, synthetic_tiers
 
 ACCURACIES = ((0.8, 0.96), (0.8, 1.0), (0.9, 0.99), (0.99, 0.97))
 # How many true cases, and how many true non-cases, a validation study checks.
@@ -36,15 +36,8 @@ _TABLES = {
 _GROUPS = {"common": (44, 16, 36, 304), "rare": (8, 4, 4, 384)}
 
 
-def _two_tiers(true: int, false: int, missed: int, others: int) -> list[Tier]:
-    return [
-        Tier(SIGNALLED, true, false, 0, signalled=True),
-        Tier(NOT_SIGNALLED, missed, others, 0, signalled=False),
-    ]
-
-
-def _alike(tiers: list[Tier], groups: int) -> StudyCounts:
-    return StudyCounts.several(dict.fromkeys(map(str, range(groups)), tiers))
+def _census(true: int, false: int, missed: int, others: int) -> CellCounts:
+    return CellCounts(n1=true, n2=missed, n3=false, n4=others, n5=0, n6=0)
 
 
 class Setting(NamedTuple):
@@ -57,7 +50,7 @@ class Setting(NamedTuple):
 
 def settings() -> Iterator[Setting]:
     for name, (counts, reviews) in _TABLES.items():
-        yield Setting("Two tiers", name, StudyCounts.one(_two_tiers(*counts)), reviews)
+        yield Setting("Two tiers", name, StudyCounts.one(_census(*counts)), reviews)
     for tiers, shape in product((3, 8, 30), ("score", "rare")):
         census = StudyCounts.one(synthetic_tiers(shape, tiers, 2000))
         yield Setting(f"{tiers} tiers", shape, census, 300)
@@ -65,10 +58,12 @@ def settings() -> Iterator[Setting]:
         census = StudyCounts.one(synthetic_tiers(shape, tiers, 2000))
         yield Setting("Two rounds", f"{shape}, {tiers} tiers", census, 300, "two_rounds")
     for groups, name in (*product((2, 5, 20), _GROUPS), (50, "common")):
-        census = _alike(_two_tiers(*_GROUPS[name]), groups)
+        census = identical_groups(_census(*_GROUPS[name]), groups)
         yield Setting(f"{groups} groups", name, census, 100 * groups)
-    yield Setting("5 groups of 4 tiers", "score", _alike(synthetic_tiers("score", 4, 400), 5), 500)
-    census = _alike(_two_tiers(*_GROUPS["common"]), 2)
+    yield Setting(
+        "5 groups of 4 tiers", "score", identical_groups(synthetic_tiers("score", 4, 400), 5), 500
+    )
+    census = identical_groups(_census(*_GROUPS["common"]), 2)
     yield Setting("Two rounds", "2 groups", census, 200, "two_rounds")
 
 

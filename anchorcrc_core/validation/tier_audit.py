@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from anchorcrc_core.analysis.notices.steering import too_many_to_guide
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import StudyCounts, TableLike, Tier
 from anchorcrc_core.simulation.designs import compare_designs
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 
@@ -40,6 +40,10 @@ def synthetic_tiers(shape: str, count: int, population: int) -> list[Tier]:
         Tier(f"Band {i + 1}", cases[i], sizes[i] - cases[i], 0, signalled=score[i] > 0.6)
         for i in range(count)
     ]
+
+
+def identical_groups(table: TableLike, groups: int) -> StudyCounts:
+    return StudyCounts.several({str(group): table for group in range(groups)})
 
 
 def synthetic_age_bands(tiers: int) -> StudyCounts:
@@ -104,12 +108,8 @@ def tier_audit(replicates: int, seed: int) -> pd.DataFrame:
 
 
 def tiered_group_audit(replicates: int, seed: int) -> pd.DataFrame:
-    def census(shape: str, groups: int, tiers: int) -> StudyCounts:
-        table = synthetic_tiers(shape, tiers, 400)
-        return StudyCounts.several({str(group): table for group in range(groups)})
-
     grid = (
-        (shape, census(shape, groups, tiers), 80 * groups)
+        (shape, identical_groups(synthetic_tiers(shape, tiers, 400), groups), 80 * groups)
         for shape, groups, tiers in product(("score", "rare"), (2, 5, 20), (3, 8))
     )
     bands = (("age bands", synthetic_age_bands(tiers), 400) for tiers in (3, 8))

@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from anchorcrc_core import CRISP, CellCounts, InputError, Labels, analyze
+from anchorcrc_core import CRISP, CellCounts, InputError, Labels, analyze, analyze_groups
 from anchorcrc_core.presentation.result import analysis_tables, result_charts, sentences
 from tests.support import codes, scipy_finite_population_limits, stratum_mass
 
@@ -199,3 +200,20 @@ def test_specificity_and_npv_match_the_reference_values(crisp):
         [0.9832177, 0.9648, 0.9941], abs=5e-5
     )
     assert list(content["npv"].values()) == pytest.approx([0.9071038, 0.8636, 0.9397], abs=5e-5)
+
+
+def test_every_setting_reaches_the_result():
+    options = {
+        "confidence_level": 0.9,
+        "known_ppv": 0.8,
+        "draws": 100,
+        "headline": "auto",
+        "sampling": "by_signal",
+        "imputation": "all_signals",
+        "reference": "B",
+        "review_sensitivity": 0.9,
+        "review_specificity": 0.99,
+        "threshold": 150,
+    }
+    result = analyze_groups({"A": CRISP, "B": CRISP}, rng=7, **options)
+    assert asdict(result.settings) == options | {"seed": 7}

@@ -29,7 +29,8 @@ class RowIndex:
         for sheet in dict.fromkeys(self.sheet[shown].tolist()):
             rows = self.number[shown[self.sheet[shown] == sheet]].tolist()
             listed = ", ".join(map(str, rows))
-            parts.append(f"row{'s' * (len(rows) > 1)} {listed} of {quoted(self.names[sheet])}")
+            noun = "rows" if len(rows) > 1 else "row"
+            parts.append(f"{noun} {listed} of {quoted(self.names[sheet])}")
         more = len(positions) - len(shown)
         return " and ".join(parts) + (f", and {more:,} more" if more else "")
 

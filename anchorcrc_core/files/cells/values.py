@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.checks import InputError, plural, quoted
 
 YES, NO, MISSING, LOST = 1, 0, -1, 2
 Codes = NDArray[np.int8]
@@ -117,7 +117,7 @@ def _listing(column: str, counts: Mapping[str, int]) -> str:
     # So many values may be IDs or names, which must not appear in a message.
     if len(counts) > MAX_LISTED_VALUES:
         return f"column {quoted(column)} has {len(counts):,} different values"
-    each = (f"{quoted(value)} ({n:,} row{'s' * (n > 1)})" for value, n in counts.items())
+    each = (f"{quoted(value)} ({plural(n, 'row')})" for value, n in counts.items())
     return f"column {quoted(column)} has {', '.join(each)}"
 
 

@@ -127,7 +127,15 @@ def read_text(data: bytes, name: str, expected: Collection[str], encoding: str |
     columns = headers.column_names(header)
     wanted = set(map(normalised, expected))
     used = [i for i, column in enumerate(columns) if i == 0 or normalised(column) in wanted]
-    body = DelimitedBody(data, start, separator, len(columns), name, first_row + first, used)
+    body = DelimitedBody(
+        data,
+        start,
+        separator,
+        width=len(columns),
+        name=name,
+        first_row=first_row + first,
+        used=used,
+    )
     cut_by = f"{_NAMES.get(separator, quoted(separator))}, " if len(header) > 1 else ""
     where = f"header in row {first_row + first - 1}" if found else "no header"
     return Sheet(

@@ -39,6 +39,10 @@ class Division:
     table: Positions  # Each person's position among the labels.
     identity: Positions | None = None  # With periods, the same for one person in each of them.
 
+    @property
+    def is_series(self) -> bool:
+        return self.identity is not None
+
 
 def _natural(label: str) -> list[str]:
     """So that site 2 comes before site 10."""
@@ -141,7 +145,7 @@ def unlisted(people: People, division: Division, population: Population) -> list
             left_out(sizes[normalised(label)], i, f"the size of {kind} {quoted(label)}")
             for i, label in enumerate(labels)
         ]
-    if population is not None and division.by == "period" and population != people.count:
+    if population is not None and division.is_series and population != people.count:
         raise GroupSizesNeededError(dict(zip(labels, listed, strict=True)), kind)
     rest = 0 if population is None else left_out(population, None, "the registry size")
     if rest and division.by:

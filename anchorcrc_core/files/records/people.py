@@ -223,4 +223,13 @@ def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
         person, about_ids = link(ids, rows)
         notices += about_ids
     blank_is_no = any(books[roles.result].blank_is_no for _, roles in parts if roles.result)
-    return People(parts, rows, person, ids, decoded, kept, notices, blank_is_no)
+    return People(
+        parts,
+        rows,
+        person,
+        ids,
+        decoded=decoded,
+        kept=kept,
+        notices=notices,
+        blank_result_is_no=blank_is_no,
+    )

@@ -178,12 +178,9 @@ class _Names:
 
     def in_table(self, sheet: Sheet) -> Part:
         signals = tuple(dict.fromkeys(filter(None, map(sheet.find, self.signals))))
-        result, sampled, group, period, tier = (
-            find_first(sheet, [name])
-            for name in (self.result, self.sampled, self.group, self.period, self.tier)
-        )
-        person = find_first(sheet, self.ids)
-        return sheet, Roles(person, signals, result, sampled, group, False, period, tier)
+        roles = ("result", "sampled", "group", "period", "tier")
+        found: dict[str, Any] = {role: find_first(sheet, [getattr(self, role)]) for role in roles}
+        return sheet, Roles(id=find_first(sheet, self.ids), signals=signals, **found)
 
     def in_list(self, sheet: Sheet) -> Part:
         _, roles = self.in_table(sheet)

@@ -66,9 +66,8 @@ class StreamTally:
         def tier(name: str, sides: Positions) -> Tier:
             yes, no = (bool(side.any()) for side in sides)
             cases, non_cases, rest, lost = sides.sum(axis=0).tolist()
-            return Tier(
-                name, cases, non_cases, rest, lost, yes if self.names and yes != no else None
-            )
+            side = yes if self.names and yes != no else None
+            return Tier(name, cases, non_cases, not_sampled=rest, not_found=lost, signalled=side)
 
         return [
             TierTable(tuple(tier(names[i], sides) for i, sides in enumerate(table) if sides.any()))

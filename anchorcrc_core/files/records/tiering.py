@@ -184,7 +184,8 @@ def form_tiers(people: People, tiering: Tiering, has_unlisted: bool = False) -> 
             tiers = Tiers(names, tier, outer.of_unlisted * inner + inner - 1, tiers.tiering)
     if tiers is None:
         return None
-    used = np.union1d(pd.unique(tiers.tier), [tiers.of_unlisted] * has_unlisted).astype(np.intp)
+    unlisted = [tiers.of_unlisted] if has_unlisted else []
+    used = np.union1d(pd.unique(tiers.tier), unlisted).astype(np.intp)
     if len(used) > MAX_TIERS:
         raise InputError(
             f"That makes {len(used):,} tiers, and the limit is {MAX_TIERS}. Use fewer streams, "
