@@ -4,23 +4,26 @@ from anchorcrc_core.analysis.entry import analyze, analyze_groups, analyze_perio
 from anchorcrc_core.analysis.from_records import analyze_records
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnalysis
 from anchorcrc_core.analysis.streams import compare_streams
+from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.files.cells.values import UnknownValuesError
 from anchorcrc_core.files.counts.counts_files import read_counts
 from anchorcrc_core.files.records.reading import read_records
+from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import InputError
 from anchorcrc_core.model.counts import CRISP, CellCounts
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.strata import StudyCounts, Tier
 from anchorcrc_core.planning.design import Design
-from anchorcrc_core.planning.next_round import review_more
+from anchorcrc_core.planning.next_round import NextRound, review_more
 from anchorcrc_core.planning.plan import Plan
 from anchorcrc_core.planning.tier_design import TierDesign
 from anchorcrc_core.planning.tier_plan import TierPlan
 from anchorcrc_core.render.reports import write_report
-from anchorcrc_core.sampling.sample import draw_sample, repeat_draw
+from anchorcrc_core.sampling.sample import Sample, draw_sample, repeat_draw
 from anchorcrc_core.saved.study_file import open_study, save_study
-from anchorcrc_core.simulation.designs import compare_designs
-from anchorcrc_core.simulation.engine import simulate
+from anchorcrc_core.simulation.designs import DesignComparison, compare_designs
+from anchorcrc_core.simulation.engine import Simulation, simulate
 from anchorcrc_core.simulation.scenario import Scenario
 from anchorcrc_core.study import Study
 from anchorcrc_core.version import __version__
@@ -30,13 +33,21 @@ __all__ = [
     "Analysis",
     "CellCounts",
     "Design",
+    "DesignComparison",
     "GroupedAnalysis",
     "InputError",
     "Labels",
+    "NextRound",
+    "Notice",
     "PeriodAnalysis",
     "Plan",
+    "Quantity",
+    "Records",
+    "Sample",
     "Scenario",
+    "Simulation",
     "Study",
+    "StudyCounts",
     "Tier",
     "TierDesign",
     "TierPlan",

@@ -14,6 +14,15 @@ def known(value: float) -> float | None:
 
 @dataclass(frozen=True)
 class Quantity:
+    """An ``estimate``, with the ``low`` and ``high`` limits of its interval.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CRISP, analyze
+    >>> round(analyze(CRISP).prevalence.estimate, 3)
+    0.152
+    """
+
     estimate: float
     low: float
     high: float

@@ -31,7 +31,14 @@ _UNKNOWN = Entry(topic="", level="warning", cause="")
 
 @dataclass(frozen=True)
 class Notice:
-    """A stable ``code`` for programs, and a ``message`` with a next step for people."""
+    """A stable ``code`` for programs, and a ``message`` with a next step for people.
+
+    Examples
+    --------
+    >>> from anchorcrc_core import CellCounts, analyze
+    >>> "census" in [notice.code for notice in analyze(CellCounts(8, 2, 3, 87, 0, 0)).warnings]
+    True
+    """
 
     code: str
     message: str
