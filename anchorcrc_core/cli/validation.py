@@ -12,7 +12,7 @@ from anchorcrc_core.presentation.elements.tables import Table, to_csv
 from anchorcrc_core.presentation.simulation.simulations import paper_table
 from anchorcrc_core.simulation import published
 from anchorcrc_core.simulation.engine import check_replicates
-from anchorcrc_core.validation import audit_tables, robustness_audit_tables
+from anchorcrc_core.validation import audit_tables
 from anchorcrc_core.validation.accuracy_audit import accuracy_audit
 from anchorcrc_core.validation.comparison_audit import comparison_audit
 from anchorcrc_core.validation.coverage_audit import audit, group_audit
@@ -46,14 +46,12 @@ _PARTS = {
     "accuracy": _Part(
         "The signal's accuracy in general", 2000, accuracy_audit, audit_tables.accuracy_tables
     ),
-    "review": _Part(
-        "A review that errs", 1000, review_audit, robustness_audit_tables.review_tables
-    ),
+    "review": _Part("A review that errs", 1000, review_audit, audit_tables.review_tables),
     "exact": _Part(
         "Every population of small registries",
         0,
         lambda replicates, seed: enumeration_audit(),
-        robustness_audit_tables.enumeration_tables,
+        audit_tables.enumeration_tables,
     ),
 }
 _ON_REQUEST = ("tiered-groups", "comparisons", "accuracy", "review", "exact")

@@ -157,9 +157,9 @@ class Scenario:
 
     def draw_tables(self, count: int, rng: np.random.Generator) -> Tables:
         cases, others = self._strata()
-        true = rng.binomial(cases, self._selection * self.sensitivity, (count, 2)).sum(axis=1)
-        false = rng.binomial(others, self._selection * (1 - self.specificity), (count, 2)).sum(
-            axis=1
+        true, false = (
+            rng.binomial(people, self._selection * positive, (count, 2)).sum(axis=1)
+            for people, positive in ((cases, self.sensitivity), (others, 1 - self.specificity))
         )
         kinds = true, false, self.cases - true, self.population - self.cases - false
         reviewed = rng.hypergeometric(true + false, kinds[2] + kinds[3], self.sample_size)

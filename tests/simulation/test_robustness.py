@@ -7,8 +7,8 @@ from scipy import stats
 
 from anchorcrc_core.methods.robustness.guaranteed import guaranteed_limits
 from anchorcrc_core.methods.strata.finite_population import Stratum
+from anchorcrc_core.validation.audit_tables import review_tables
 from anchorcrc_core.validation.robustness_audit import corrected_coverage, settings
-from anchorcrc_core.validation.robustness_audit_tables import review_tables
 from anchorcrc_core.validation.robustness_enumeration import (
     exact_coverage,
     finite_population_limits,

@@ -40,9 +40,8 @@ def _without_notes(numbers: list[int], texts: Texts) -> Laid:
 
 def is_wide(texts: Texts) -> bool:
     first = next(iter(texts.values()), ())
-    return columns.counts_named(texts) < 2 and {"n1", "n2", "n3", "n4"} <= set(
-        map(columns.column_of, first)
-    )
+    named = set(map(columns.column_of, first))
+    return columns.counts_named(texts) < 2 and {"n1", "n2", "n3", "n4"} <= named
 
 
 def _turned(texts: Texts) -> Laid:
@@ -64,20 +63,23 @@ def _turned(texts: Texts) -> Laid:
     return list(range(2, len(tables) + 2)), ({kind: labels} if kind else {}) | turned
 
 
+def _other_columns(texts: Texts, known: Sequence[str | None]) -> list[str]:
+    """Percentages, which stand beside many a frequency list, are passed over."""
+    return [name for name in texts if name not in known and not _SHARE.fullmatch(normalised(name))]
+
+
 def frequency_column(texts: Texts) -> str | None:
     """Of a frequency list, which has each combination of a few answers once, beside its count."""
     counts = [name for name in texts if _FREQUENCY.fullmatch(normalised(name))]
-    keys = [name for name in texts if name not in counts and not _SHARE.fullmatch(normalised(name))]
+    keys = _other_columns(texts, counts)
     if len(counts) != 1 or not 2 <= len(keys) <= 3:
         return None
     rows = [row for row in zip(*(texts[name] for name in keys), strict=True) if any(row)]
     # In a file of people, the ID or nothing at all tells the rows apart.
     each_repeats = all(len(set(cells)) < len(rows) for cells in zip(*rows, strict=True))
     numbers = [cell for cell in texts[counts[0]] if cell]
-    is_counts = all(re.fullmatch(r"[\d,. ]+", cell) for cell in numbers) and set(numbers) - {
-        "0",
-        "1",
-    }
+    is_numeric = all(re.fullmatch(r"[\d,. ]+", cell) for cell in numbers)
+    is_counts = is_numeric and not set(numbers) <= {"0", "1"}
     return counts[0] if is_counts and each_repeats and len(set(rows)) == len(rows) else None
 
 
@@ -93,11 +95,7 @@ def _tallied(numbers: list[int], texts: Texts, frequency: str) -> Laid:
         next((name for name in texts if pattern.fullmatch(normalised(name))), None)
         for pattern in (_SIGNAL, _RESULT)
     )
-    others = [
-        n
-        for n in texts
-        if n not in (signal, result, frequency) and not _SHARE.fullmatch(normalised(n))
-    ]
+    others = _other_columns(texts, (signal, result, frequency))
     if not (signal and result):
         raise InputError(
             "It looks like a frequency list. Call two of its columns signal and result."

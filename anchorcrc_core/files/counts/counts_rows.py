@@ -77,10 +77,8 @@ class _Line:
         self.number, self.row = number, row
         self.bad: list[BadCell] = []
         self.label = self._name(LABEL)
-        self.tier = self._name("tier") if shape == "tiers" else ""
-        self.tier = _SIDE_NAMES.get(
-            side_named(self.tier), self.tier
-        )  # These make the paper's table.
+        name = self._name("tier") if shape == "tiers" else ""
+        self.tier = _SIDE_NAMES.get(side_named(name), name)  # These make the paper's table.
         counts = {key: self.count(key) for key in SHAPES[shape] if key in COUNTS}
         self._check_separators([key for key in counts if key not in OPTIONAL])
         self.tiers = self._as_tier(counts) if shape == "tiers" else self._as_table(counts)

@@ -126,9 +126,8 @@ def read_workbook(
     how_read = f"sheet {quoted(order[0])}, {f'header in row {first}' if header else 'no header'}"
     notices = []
     if hidden.any() and hidden_rows:
-        how_read += (
-            f", {hidden.sum():,} hidden rows {'skipped' if hidden_rows == 'skip' else 'too'}"
-        )
+        treated = "skipped" if hidden_rows == "skip" else "too"
+        how_read += f", {hidden.sum():,} hidden rows {treated}"
     elif hidden.any():
         every = RowIndex([name], np.zeros(len(grid), np.intp), np.arange(1, len(grid) + 1))
         message = (

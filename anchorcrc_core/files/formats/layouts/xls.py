@@ -2,9 +2,8 @@
 
 import io
 
-from anchorcrc_core.files.cells.footnotes import marked_text
+from anchorcrc_core.files.cells.footnotes import marked_by_font
 from anchorcrc_core.files.formats.layouts.layout import ERROR_TEXT, Layout
-from anchorcrc_core.files.formats.layouts.runs import runs_of
 
 
 def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
@@ -29,7 +28,7 @@ def old_excel_layouts(data: bytes, file: str) -> dict[str, Layout]:
                     code = sheet.cell_value(row, column)
                     layout.shown[row, column] = ERROR_TEXT.get(code, "#NULL!")
         for place, starts in sheet.rich_text_runlist_map.items():
-            if text := marked_text(runs_of(sheet.cell_value(*place), starts, raised_fonts)):
+            if text := marked_by_font(sheet.cell_value(*place), starts, raised_fonts):
                 layout.shown[place] = text
         layout.extent.check(sheet.name, file)
     return layouts

@@ -4,9 +4,8 @@ import struct
 import zipfile
 from collections.abc import Container, Iterator, Mapping
 
-from anchorcrc_core.files.cells.footnotes import marked_text
+from anchorcrc_core.files.cells.footnotes import marked_by_font
 from anchorcrc_core.files.formats.layouts.layout import ERROR_TEXT, Layout
-from anchorcrc_core.files.formats.layouts.runs import runs_of
 
 # Record types, from Microsoft's [MS-XLSB].
 _ROW, _ERRORS, _VALUES, _SHEET, _MERGE = 0, (3, 11), range(2, 12), 156, 176
@@ -36,7 +35,7 @@ def _marked(string: bytes, raised_fonts: Container[int]) -> str | None:
     end = 5 + 2 * int.from_bytes(string[1:5], "little")
     runs = int.from_bytes(string[end : end + 4], "little")
     starts = list(struct.iter_unpack("<HH", string[end + 4 : end + 4 + 4 * runs]))
-    return marked_text(runs_of(string[5:end].decode("utf-16-le", "replace"), starts, raised_fonts))
+    return marked_by_font(string[5:end].decode("utf-16-le", "replace"), starts, raised_fonts)
 
 
 class Reader:
