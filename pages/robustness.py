@@ -69,9 +69,7 @@ def threshold_field(threshold: float | None) -> None:
 def missing_charts(result: Result, main: Headline) -> None:
     controls, view = st.columns(COLUMNS, gap="large")
     lost = result.not_found
-    can_suppose = not (
-        lost or result.table_results or result.data.has_tiers or result.data.is_census
-    )
+    can_suppose = not (lost or result.data.is_census or not result.data.cells_alone)
     if not (lost or can_suppose):
         reason = "Everyone was reviewed" if result.data.is_census else "None is recorded"
         st.info(f"No chart is missing. {reason}, so there is nothing here to vary.")

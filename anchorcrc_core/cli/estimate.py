@@ -65,7 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for name, setting in DEFINITIONS.items():
         parse = partial(_parsed, setting.parse)
         default = getattr(Settings, name)
-        text = setting.help + f"; default: {default}" * (default is not None)
+        text = setting.help if default is None else f"{setting.help}; default: {default}"
         add(setting.flag, dest=name, type=parse, metavar=setting.metavar, help=text)
 
     add = parser.add_argument_group("output").add_argument

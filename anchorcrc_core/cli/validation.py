@@ -114,7 +114,7 @@ def _audit(arguments: argparse.Namespace) -> int:
     for place, name in enumerate(dict.fromkeys(arguments.only)):
         part = _PARTS[name]
         replicates = part.replicates if given is None else check_replicates(given)
-        runs = f"; {replicates:,} runs a setting" * bool(part.replicates)
+        runs = f"; {replicates:,} runs a setting" if part.replicates else ""
         print(f"{part.title} ({name}{runs})", end="\n\n", flush=True)
         # Each part starts from the seed, so that it gives the same figures when run alone.
         draws = {"draws": arguments.draws} if part.uses_draws else {}

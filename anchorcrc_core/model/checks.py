@@ -38,7 +38,9 @@ def quoted(value: object, limit: int = 60) -> str:
 def listed(names: Iterable[object], most: int = 12) -> str:
     """Users' names for use inside a message, each :func:`quoted`."""
     texts = list(map(quoted, names))
-    return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+    return ", ".join(texts[:most]) + (
+        f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    )
 
 
 def _finite(value: object, name: str) -> float:

@@ -156,9 +156,5 @@ def as_tables(counts: Iterable[CellCounts]) -> Tables:
     return Cells(*np.array([each.as_tuple() for each in counts], dtype=float).T)
 
 
-def pooled(counts: Iterable[CellCounts]) -> CellCounts:
-    return CellCounts(*map(sum, zip(*(each.as_tuple() for each in counts), strict=True)))
-
-
 # Breast cancer recurrences in metro Atlanta: the real example of Ge et al., Section 4.
 CRISP = CellCounts(14, 17, 3, 166, 66, 763)

@@ -25,7 +25,7 @@ def _as_shown(design: AnyDesign, digits: int = 17) -> dict[str, Any]:
     def percent(share: float) -> float:
         return to_percent(float(f"{share:.{digits}g}"))
 
-    if isinstance(design, TierDesign):
+    if design.tiers:
         return {
             "kind": TIERS,
             "tiers": [[*t._replace(share=percent(t.share))] for t in design.tiers],
@@ -101,7 +101,7 @@ class DesignInputs(Fields):
             cost=design.cost_per_review,
         )
         self.update(
-            allocation=plan.allocation if isinstance(plan, Plan) else "simple",
+            allocation="simple" if design.tiers else plan.allocation,
             suggested={"kind": None},
         )
         self.set_reviews(plan.sample_size)
@@ -137,10 +137,6 @@ class DesignInputs(Fields):
 
     def plan(self) -> AnyPlan:
         return self.tier_plan() if self.kind == TIERS else self.signal_plan()
-
-
-def plan_of(guesses: AnyDesign, reviews: int) -> AnyPlan:
-    return TierPlan(guesses, reviews) if isinstance(guesses, TierDesign) else Plan(guesses, reviews)
 
 
 class RoundInputs(Fields):

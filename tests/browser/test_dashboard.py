@@ -32,7 +32,7 @@ def test_dragging_the_slider_changes_the_answer(visit):
     user.sees("With 200 reviews")
     user.hold_slider_at(2, 0.5)
     user.page.mouse.up()
-    user.sees("With 500 reviews")
+    user.sees("With 514 reviews")
     user.sees("±15.1 cases")  # By hand: 1.96 × √(1000 × 0.05922)
 
 

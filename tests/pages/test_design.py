@@ -8,7 +8,6 @@ from anchorcrc_core import Design, Plan, TierDesign, TierPlan
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.saved.link import from_query
 from pages.draft.design_inputs import TIERS
-from pages.panels.design import design_plan
 
 
 @pytest.fixture
@@ -29,7 +28,7 @@ def presented(page):
 
 
 def test_the_slider_and_the_number_of_reviews_stay_in_step(page, monkeypatch):
-    monkeypatch.delattr(design_plan, "simulate")  # Nothing slow may run on a move.
+    monkeypatch.delattr("anchorcrc_core.planning.plan.simulate")  # Nothing slow may run on a move.
     page.set("slider", "Sampling rate", 10.0)
     assert page.widget("number_input", "Reviews").value == 100
     # By hand: 1.96 × √(9000 × (0.075 × 0.2016 + 0.925 × 0.04726 + 0.0019)) = 45.8
@@ -74,7 +73,7 @@ def test_each_view(page):
 
 
 def test_tiers_reach_the_plan_and_outlast_a_reload(page, monkeypatch):
-    monkeypatch.setattr(design_plan, "_CHECKED_STUDIES", 50)
+    monkeypatch.setattr("anchorcrc_core.planning.tier_plan._CHECKED_STUDIES", 50)
     rows = [["*a*", 3000, 3, False], ["b", 1000, None, True], [None, None, None, False]]
     page.test.session_state["design_tiers"] = rows
     assert "Fill in the people" in page.set("radio", "What is known", TIERS).text

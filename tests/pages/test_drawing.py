@@ -56,9 +56,10 @@ def drawn(offered):
 
 
 def test_the_seed_reaches_the_sample_which_is_not_named_after_the_example(page, offered):
-    step(page, "Plan").set("checkbox", "Keep with the study", True)
+    step(page, "Plan").click("Adopt this plan").open("estimate").click("Load example")
+    offered.clear()
     step(page, "Draw").set("number_input", "Reviews", 30).click("Draw 30")
-    assert set(drawn(offered)) == set(ranked(map(str, range(1, 1001)), 5)[:30])
+    assert set(drawn(offered)) == set(ranked(map(str, range(1, 1030)), 5)[:30])
     assert json.loads(file(offered, ".json"))["method"] == "sha256"
     assert not any("crisp" in name.lower() for name in offered)
 
@@ -119,11 +120,11 @@ def test_every_control_of_review_more_reaches_the_round(app):
     step(app, "Review more").set("number_input", "Further reviews", 300)
     assert f"to ±{review_more(result, 300).half_width:.1f} cases" in app.text
     assert "do not say who has been drawn" in app.text
-    app.set("radio", "The question", "How many reach a target?").set("number_input", "Target", 10)
+    app.set("radio", "The question", True).set("number_input", "Target", 10)
     guided, even = (review_more(result, half_width=10, guided=each) for each in (True, False))
     assert f"With {guided.sample_size} more" in app.text
     assert even.sample_size > guided.sample_size
-    assert f"With {even.sample_size} more" in app.set("radio", "Share them", "In proportion").text
+    assert f"With {even.sample_size} more" in app.set("radio", "Share them", False).text
     assert "must be above 0" in app.set("number_input", "Target", 0).text
 
 
@@ -139,7 +140,9 @@ def test_six_cells_get_a_second_round_from_those_not_yet_drawn(
     results.write_text("id,sampled,result\n" + "".join(rows))
     app.upload("One table", registry, results).click("Use these counts")
     offered.clear()
-    step(app, "Review more").set("radio", "Share them", way).set("text_input", "Seed", "5")
+    step(app, "Review more").set("radio", "Share them", way != "In proportion").set(
+        "text_input", "Seed", "5"
+    )
     app.set("number_input", "Further reviews", 50).click("Draw 50 more")
     record = json.loads(file(offered, "draw-round-2.json"))
     assert (record["rounds"], record["sampling"]) == ([100, 50], sampling)

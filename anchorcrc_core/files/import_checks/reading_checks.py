@@ -11,10 +11,7 @@ from anchorcrc_core.files.records.people import People
 from anchorcrc_core.files.records.review import CASE, NOT_A_CASE, Review
 from anchorcrc_core.files.records.roles import SAMPLED_NAME
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.notice import CATALOGUE, Notice
-
-READING_DOUBTS = {code for code, entry in CATALOGUE.items() if entry.if_right}
-ABOUT_THE_PEOPLE = {code for code, entry in CATALOGUE.items() if entry.settled_by == "people"}
+from anchorcrc_core.model.notice import Notice
 
 _NEARLY_ALL = 0.9
 _SURELY_SAMPLED = 7  # With this many expected in the sample, chance finds none once in a thousand.

@@ -176,11 +176,14 @@ def count_people(
             )
         design, doubt = draw_checks.sampling_design(data, draw, columns.tier)
         notices += filter(None, [doubt])
-        settled = {"everyone_seems_reviewed"}
-        if all_listed:
-            settled.update(reading_checks.ABOUT_THE_PEOPLE)
-        notices = [notice for notice in notices if notice.code not in settled]
-    notices.sort(key=lambda notice: notice.code not in reading_checks.READING_DOUBTS)
+        # The record's totals would differ if these questions were founded.
+        notices = [
+            notice
+            for notice in notices
+            if notice.code != "everyone_seems_reviewed"
+            and (any(unlisted) or notice.entry.settled_by != "people")
+        ]
+    notices.sort(key=lambda notice: not notice.if_right)
     records = Records(
         data=data,
         account=tuple(_account(people, review, sum(unlisted))),

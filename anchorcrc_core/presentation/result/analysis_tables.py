@@ -3,6 +3,7 @@
 from anchorcrc_core.analysis.breakdown import ppv_is_jeffreys
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Row
+from anchorcrc_core.methods.strata.thin_tiers import Basis
 from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.names import ASSUMPTIONS, INTERVALS, NAIVE, estimator_name
@@ -94,6 +95,10 @@ def figures_table(result: Result, labels: Labels) -> Table:
     if is_jeffreys:
         note += (
             " † Jeffreys' interval, which is about signals like these, not only this registry's."
+        )
+    if any(tier.basis is not Basis.REVIEWS for tier in result.stratification.analysed):
+        note += (
+            " A tier has no review of its own, so that column can miss more often than it claims."
         )
     if result.lists_only_signals:
         note += " Only signalled people are listed, so nothing shows what the signal missed."

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from anchorcrc_core import InputError, Plan, compare_designs, simulate
+from anchorcrc_core import InputError
 from anchorcrc_core.planning.plan import MAX_PINNED
 from anchorcrc_core.planning.plans import AnyPlan
-from anchorcrc_core.presentation.planning import plans, tier_plans
+from anchorcrc_core.presentation.planning import plans
 from pages.common import widgets
 from pages.common.session import Fields
 from pages.draft.design_inputs import (
@@ -14,21 +14,6 @@ from pages.draft.design_inputs import (
 from pages.draft.study_draft import draft
 from pages.panels.design import design_controls, design_views
 from pages.shell import tab_storage
-
-_CHECKED_STUDIES = 1000
-
-
-def _check(plan: AnyPlan) -> str:
-    level = plan.design.confidence_level
-    if isinstance(plan, Plan):
-        return plans.check_sentence(
-            plan, simulate(plan.registry, draws=1000, confidence_level=level)
-        )
-    split = list(plan.split.values())
-    run = compare_designs(
-        plan.registry, split, designs=["own"], replicates=_CHECKED_STUDIES, confidence_level=level
-    )
-    return tier_plans.check_sentence(plan, run)
 
 
 class _Check(Fields):
@@ -39,15 +24,20 @@ _checked = _Check()
 
 
 def _adoption(plan: AnyPlan) -> None:
-    if plan != draft.plan:
+    if plan == draft.plan:
         st.button(
-            "Adopt this plan instead" if draft.plan else "Adopt this plan",
-            help="Make it the study's, for Present, the exports and saved files.",
-            on_click=draft.update,
-            kwargs={"plan": plan},
+            "Drop the study's plan", icon=":material/check:", on_click=draft.reset, args=("plan",)
         )
-    if draft.plan:
-        st.button("Drop the study's plan", type="tertiary", on_click=draft.reset, args=("plan",))
+        return
+    st.button(
+        "Adopt this plan instead" if draft.plan else "Adopt this plan",
+        help="Make it the study's, for Present, the exports and saved files.",
+        on_click=lambda: draft.update(plan=plan),
+    )
+    if draft.plan and st.button(
+        "Show the study's plan", type="tertiary", on_click=draft.guesses.show, args=(draft.plan,)
+    ):
+        st.rerun()  # The guesses are outside this fragment.
 
 
 def _actions(plan: AnyPlan) -> None:
@@ -63,7 +53,7 @@ def _actions(plan: AnyPlan) -> None:
         _adoption(plan)
     if asked:
         with st.spinner("Simulating…"):
-            _checked.design_check = plan, _check(plan)
+            _checked.design_check = plan, plans.check_sentence(plan, plan.check_by_simulation())
     checked, verdict = _checked.design_check
     if checked == plan:
         st.info(verdict, icon=":material/casino:")
@@ -99,12 +89,5 @@ def show() -> None:
     guesses_side, answer_side = st.columns([1, 1.75 if has_grid else 3], gap="large")
     with guesses_side.container(gap="xsmall"):
         design_controls.show_guesses()
-        if plan := draft.plan:
-            st.button(
-                f"Show the study's plan ({plan.sample_size:,} reviews)",
-                on_click=draft.guesses.show,
-                args=(plan,),
-                width="stretch",
-            )
     with answer_side.container(gap="xsmall"):
         _explore()

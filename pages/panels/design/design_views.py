@@ -20,7 +20,6 @@ from pages.common.session import Fields, remembered, value_of
 from pages.draft.design_inputs import (
     ABSOLUTE,
     RELATIVE,
-    plan_of,
 )
 from pages.draft.study_draft import draft
 from pages.panels.design import design_controls
@@ -48,7 +47,7 @@ def _curves(plan: AnyPlan) -> None:
 
 
 def _precision(plan: AnyPlan) -> None:
-    if isinstance(plan, Plan):
+    if not plan.design.tiers:
         _curves(plan)
         widgets.text(_ABOUT_THE_CURVES, "note")
         return
@@ -79,7 +78,7 @@ def _target(design: AnyDesign) -> float:
 def _offer(lead: str, design: AnyDesign, reviews: int, tail: str = "") -> None:
     # The budget's longer sentence has a narrow column, so its button may go below.
     with st.container(horizontal=True, vertical_alignment="center", wrap=bool(tail)):
-        widgets.text(f"{lead}: {plans.reviews(plan_of(design, reviews))}{tail}.")
+        widgets.text(f"{lead}: {plans.reviews(design.plan(reviews))}{tail}.")
         st.button(
             f"Use {reviews:,}",
             key=f"use_{lead}",
@@ -107,7 +106,7 @@ def _for_a_budget(design: AnyDesign) -> None:
         budget := widgets.number_field("Budget", 500.0, **draft.guesses.widget("budget"))
     ) is not None:
         reviews = design.sample_size_within(budget)
-        precision = plans.precision(plan_of(design, reviews), draft.labels())
+        precision = plans.precision(design.plan(reviews), draft.labels())
         _offer("It buys", design, reviews, f", for {precision}")
 
 
@@ -186,7 +185,7 @@ _VIEWS: dict[str, tuple[Callable[[Any], None], bool]] = {
 
 
 def _names(plan: AnyPlan) -> list[str]:
-    return [name for name, (_, always) in _VIEWS.items() if always or isinstance(plan, Plan)]
+    return [name for name, (_, always) in _VIEWS.items() if always or not plan.design.tiers]
 
 
 def choose(plan: AnyPlan) -> None:

@@ -5,11 +5,12 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from anchorcrc_core import InputError
 from anchorcrc_core.files.cells.sheet import Sheet
-from anchorcrc_core.files.records.id_list import IdList, read_id_list
+from anchorcrc_core.files.records.id_list import read_id_list
 from anchorcrc_core.files.records.roles import Roles, guess_roles, require_columns
 from anchorcrc_core.files.records.tiering import Tiering, typed_cuts
 from anchorcrc_core.model.draw_record import Draw, is_draw_record, last_round, read_draw
 from anchorcrc_core.model.imports import Columns
+from anchorcrc_core.sampling.id_list import IdList
 from pages.common import meanings, uploads, widgets
 from pages.common.session import IncompleteError, kept, remembered
 

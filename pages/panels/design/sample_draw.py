@@ -6,13 +6,13 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from anchorcrc_core import InputError, Plan, draw_sample, repeat_draw
-from anchorcrc_core.files.records.id_list import IdList
 from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.model.checks import whole_number
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.planning.tier_plan import first_of_two_rounds
 from anchorcrc_core.presentation.planning import rounds
 from anchorcrc_core.sampling import list_draws
+from anchorcrc_core.sampling.id_list import IdList
 from anchorcrc_core.sampling.sample import Sample
 from pages.common import widgets
 from pages.common.session import IncompleteError, remembered

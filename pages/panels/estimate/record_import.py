@@ -14,12 +14,12 @@ from anchorcrc_core.files.counts.counts_files import refuse_counts_file
 from anchorcrc_core.files.formats import open_bytes
 from anchorcrc_core.files.records.divisions import GroupSizesNeededError, Population
 from anchorcrc_core.files.records.examples import TEMPLATE, synthetic_records
-from anchorcrc_core.files.records.id_list import Roster
 from anchorcrc_core.files.records.roles import Part, guess_roles, guess_together
 from anchorcrc_core.files.records.tabulate import Records, count_people
 from anchorcrc_core.model.checks import quoted, typed_count
 from anchorcrc_core.model.draw_record import Draw, is_draw_record, last_round, read_draw
 from anchorcrc_core.presentation.result import record_tables
+from anchorcrc_core.sampling.id_list import IdList
 from pages.common import uploads, widgets
 from pages.common.meanings import with_meanings
 from pages.common.session import IncompleteError, kept, remembered, value_of
@@ -28,7 +28,7 @@ from pages.draft.study_draft import Loaded, draft
 from pages.panels.estimate import count_form, record_columns, record_preview
 
 _SLOT = "import"
-# Rosters hold IDs, so they are kept where they are forgotten with the files, and in no callback.
+# Lists of IDs are kept where they are forgotten with the files, and in no callback.
 _SHOWN, _APPLIED = f"remembered_{_SLOT}_shown", f"remembered_{_SLOT}_applied"
 
 
@@ -52,7 +52,7 @@ def _apply(origin: str, records: Records) -> None:
     count_form.go_there()
 
 
-def roster_of(records: Records | None) -> Roster | None:
+def roster_of(records: Records | None) -> IdList | None:
     """The people behind the counts in use, for as long as their files stay loaded.
 
     Records hold no ID, so that removing the files leaves none behind.
@@ -79,8 +79,8 @@ def _ask_sizes(listed: dict[str, int], by: str) -> dict[str, int]:
 
 def _count(
     extras: record_columns.Extras, draw: Draw | None, typed_size: str, maps: dict[str, ValueMap]
-) -> tuple[Records, Roster | None]:
-    def count(slot: str, population: Population) -> tuple[Records, Roster | None]:
+) -> tuple[Records, IdList | None]:
+    def count(slot: str, population: Population) -> tuple[Records, IdList | None]:
         inputs = extras.parts, population, maps, extras.tiering, draw
         return remembered(f"{_SLOT}_{slot}", inputs, lambda: count_people(*inputs))
 
