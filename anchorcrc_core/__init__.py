@@ -20,6 +20,7 @@ from anchorcrc_core.planning.plan import Plan
 from anchorcrc_core.planning.tier_design import TierDesign
 from anchorcrc_core.planning.tier_plan import TierPlan
 from anchorcrc_core.render.reports import write_report
+from anchorcrc_core.review.hand_out import Handout, hand_out
 from anchorcrc_core.sampling.sample import Sample, draw_sample, repeat_draw
 from anchorcrc_core.saved.study_file import open_study, save_study
 from anchorcrc_core.simulation.designs import DesignComparison, compare_designs
@@ -35,6 +36,7 @@ __all__ = [
     "Design",
     "DesignComparison",
     "GroupedAnalysis",
+    "Handout",
     "InputError",
     "Labels",
     "NextRound",
@@ -60,6 +62,7 @@ __all__ = [
     "compare_designs",
     "compare_streams",
     "draw_sample",
+    "hand_out",
     "open_study",
     "read_counts",
     "read_records",

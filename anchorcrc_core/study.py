@@ -63,7 +63,9 @@ class Study:
             checks.instance(self.result, "result", Result)
             object.__setattr__(self, "counts", self.result.data)
             object.__setattr__(self, "settings", self.result.settings)
-        if self.counts:
+        if self.counts and not (
+            self.draw and self.draw.behind(self.counts.drawn) == self.counts.draw
+        ):
             object.__setattr__(self, "draw", self.counts.draw)
 
     @property

@@ -11,6 +11,7 @@ PAGES = {
     "warnings.md": ("counts", "tiers"),
     "robustness-warnings.md": ("robustness",),
     "record-warnings.md": ("reading", "records"),
+    "review-warnings.md": ("review",),
     "plan-warnings.md": ("plans",),
 }
 _MARKS = {"note": " (note)", "people": " (P)", "reviews": " (R)"}

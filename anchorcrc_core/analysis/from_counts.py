@@ -9,6 +9,7 @@ from anchorcrc_core.analysis.comparing import compare, trend
 from anchorcrc_core.analysis.notices import comparison_notices, paper_notices, tier_notices
 from anchorcrc_core.analysis.paper import with_the_papers_methods
 from anchorcrc_core.analysis.result import Analysis, GroupedAnalysis, PeriodAnalysis, Result
+from anchorcrc_core.analysis.review_status import about_the_review
 from anchorcrc_core.analysis.robustness import with_robustness
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
@@ -37,7 +38,10 @@ def analyze_counts(
     ``progress`` is told of each step, in words.
     """
     if not data.reviewed:
-        raise checks.InputError(paper_notices.NOBODY_REVIEWED.message)
+        waiting = (
+            f"None of the {data.drawn:,} charts drawn has been read yet, so there is no estimate."
+        )
+        raise checks.InputError(waiting if data.pending else paper_notices.NOBODY_REVIEWED.message)
     _check_reference(data, settings.reference)
     rng = rng if settings.seed is None else settings.seed
     analysed = Stratification.of(data)
@@ -48,7 +52,7 @@ def analyze_counts(
     else:
         result = _one_table(data, analysed, settings, rng)
     about_records = data.imported.warnings if data.imported else ()
-    return replace(result, warnings=about_records + result.warnings)
+    return replace(result, warnings=(*about_records, *about_the_review(data), *result.warnings))
 
 
 def _check_reference(data: StudyCounts, reference: str | None) -> None:

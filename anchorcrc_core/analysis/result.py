@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from anchorcrc_core.analysis.breakdown import accuracy_in_general
+from anchorcrc_core.analysis.review_status import ReviewStatus
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import (
@@ -122,6 +123,10 @@ class Result:
         return accuracy_in_general(self.stratification, self.settings.confidence_level)
 
     @property
+    def review(self) -> ReviewStatus | None:
+        return ReviewStatus.of(self.data, self.settings.confidence_level)
+
+    @property
     def lists_only_signals(self) -> bool:
         return (sides := self.data.sides) is not None and not sides[1].size
 
@@ -191,6 +196,7 @@ class Result:
             "prevalence": _plain(self.prevalence),
             **asdict(self.breakdown),
             "accuracy_in_general": asdict(self.accuracy_in_general),
+            "review": self.review and self.review.to_dict(),
             "corrected": _plain(self.corrected),
             "not_found": _plain(self.not_found),
             "possible_range": list(self.data.possible_range),

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from anchorcrc_core.cli import dashboard, estimate, validation
+from anchorcrc_core.cli import dashboard, draw, estimate, validation
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.version import __version__
 
@@ -61,6 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary, configure in (
         ("estimate", "analyse six counts, record files or a saved analysis", estimate.configure),
+        ("draw", "draw a sample, and write a worksheet for each reviewer", draw.configure),
         ("reproduce", "rerun the paper's Tables 3 to 6", validation.configure_reproduce),
         ("audit", "measure both intervals' coverage over a grid", validation.configure_audit),
     ):

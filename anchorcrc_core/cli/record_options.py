@@ -1,20 +1,18 @@
 """The flags that describe record files."""
 
 import argparse
-import os
 import re
 
 from anchorcrc_core.files.cells.values import ANSWERS, Meaning, UnknownValuesError, typed_values
-from anchorcrc_core.files.counts.counts_files import refuse_counts_file
-from anchorcrc_core.files.formats import FORMATS, open_source
+from anchorcrc_core.files.formats import FORMATS
 from anchorcrc_core.files.records.divisions import GroupSizesNeededError, Population
 from anchorcrc_core.files.records.reading import read_records
-from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.files.records.tabulate import NoColumnsNamedError, Records
 from anchorcrc_core.files.records.tiering import typed_cuts
 from anchorcrc_core.model.checks import InputError, quoted, typed_count
 
 _MAP_ENTRY = re.compile(
-    r'(?P<column>.+?):(?P<values>(?:"[^"\r\n]*"|[^":\r\n])*)=(?P<meaning>yes|no|missing|not.found)',
+    r'(?P<column>.+?):(?P<values>(?:"[^"\r\n]*"|[^":\r\n])*)=(?P<meaning>yes|no|missing|not.found|unsure|pending)',
     re.I,
 )
 _REPEATED = {
@@ -33,6 +31,7 @@ _REPEATED = {
 }
 _SINGLE = {
     "--result": ("COL", "the review result; blank means not reviewed"),
+    "--second-result": ("COL", "a second reviewer's result; where they disagree, the first stands"),
     "--sampled": ("COL", "marks the random sample"),
     "--group": ("COL", "site, age band or stratum; groups add up"),
     "--period": ("COL", "year or other period; a person may appear once in each"),
@@ -45,7 +44,11 @@ _SINGLE = {
     "--hidden-rows": ("count|skip", "what to do with a sheet's hidden or filtered rows"),
     "--encoding": ("NAME", "the text encoding, such as cp1250"),
 }
-_BY_STREAM = "--by-stream"
+_SWITCHES = {
+    "--by-stream": "a tier for each set of streams",
+    "--in-progress": "review is still going on, so a blank result is pending, not lost",
+    "--stopped": "review has ended at the target that was fixed at the draw",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,14 +57,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
     for flag, (metavar, text) in _SINGLE.items():
         group.add_argument(flag, metavar=metavar, help=text)
-    group.add_argument(_BY_STREAM, action="store_true", help="a tier for each set of streams")
+    for flag, text in _SWITCHES.items():
+        group.add_argument(flag, action="store_true", help=text)
 
 
 def _count(text: str | None, name: str) -> int | None:
     return None if text is None else typed_count(text, name)
 
 
-def _value_maps(entries: list[str]) -> dict[str, dict[object, Meaning]]:
+def value_maps(entries: list[str]) -> dict[str, dict[object, Meaning]]:
     maps: dict[str, dict[object, Meaning]] = {}
     for entry in entries:
         found = _MAP_ENTRY.fullmatch(entry)
@@ -91,43 +95,54 @@ def input_files(arguments: argparse.Namespace) -> list[str]:
 
 def load(arguments: argparse.Namespace) -> Records | None:
     if not arguments.records:
-        for flag in (*_REPEATED, *_SINGLE, _BY_STREAM):
+        for flag in (*_REPEATED, *_SINGLE, *_SWITCHES):
             fits_counts = arguments.counts_file and flag in ("--sheet", "--encoding")
             if getattr(arguments, flag[2:].replace("-", "_")) and not fits_counts:
                 raise InputError(f"{flag} describes record files, so it needs --records.")
         return None
-    divided_by = arguments.signal, arguments.signal_list, arguments.tier, arguments.draw
-    if not arguments.result or not any(divided_by):
-        for path in filter(os.path.isfile, arguments.records):
-            refuse_counts_file(open_source(path))
-        raise InputError("--records needs --result, and --signal or --signal-list (or --tier).")
     try:
-        return read_records(
-            arguments.records,
-            result=arguments.result,
-            signal=arguments.signal,
-            signal_lists=arguments.signal_list,
-            id=arguments.id,
-            sampled=arguments.sampled,
-            group=arguments.group,
-            period=arguments.period,
-            tier=arguments.tier,
-            cut=typed_cuts(arguments.cut or ""),
-            bands=_count(arguments.bands, "The number of bands"),
-            by_stream=arguments.by_stream,
-            expect_people=_count(arguments.expect_people, "The expected number of people"),
-            expect_reviewed=_count(arguments.expect_reviewed, "The expected number of reviews"),
-            draw_records=arguments.draw,
-            hidden_rows=arguments.hidden_rows,
-            population=_population(arguments),
-            values=_value_maps(arguments.map),
-            sheet=arguments.sheet,
-            encoding=arguments.encoding,
-        )
-    except UnknownValuesError as error:
+        return _read(arguments)
+    except NoColumnsNamedError:
         raise InputError(
-            f"{error} Use --map COLUMN:VALUE,VALUE=yes, =no or =missing, with double quotes "
-            "around a value that has a comma or a colon."
+            "--records needs --result, and --signal or --signal-list (or --tier). Only anchorcrc's own "
+            "worksheets need neither; if they have come back as CSV, add the study file."
         ) from None
+    except UnknownValuesError as error:
+        raise with_map_advice(error) from None
     except GroupSizesNeededError as error:
         raise InputError(f"{error} Use --group-size LABEL=N for each {error.by}.") from None
+
+
+def with_map_advice(error: UnknownValuesError) -> InputError:
+    return InputError(
+        f"{error} Use --map COLUMN:VALUE,VALUE=yes, =no or =missing, with double quotes "
+        "around a value that has a comma or a colon."
+    )
+
+
+def _read(arguments: argparse.Namespace) -> Records:
+    return read_records(
+        arguments.records,
+        result=arguments.result,
+        signal=arguments.signal,
+        signal_lists=arguments.signal_list,
+        id=arguments.id,
+        second_result=arguments.second_result,
+        in_progress=arguments.in_progress,
+        stopped=arguments.stopped,
+        sampled=arguments.sampled,
+        group=arguments.group,
+        period=arguments.period,
+        tier=arguments.tier,
+        cut=typed_cuts(arguments.cut or ""),
+        bands=_count(arguments.bands, "The number of bands"),
+        by_stream=arguments.by_stream,
+        expect_people=_count(arguments.expect_people, "The expected number of people"),
+        expect_reviewed=_count(arguments.expect_reviewed, "The expected number of reviews"),
+        draw_records=arguments.draw,
+        hidden_rows=arguments.hidden_rows,
+        population=_population(arguments),
+        values=value_maps(arguments.map),
+        sheet=arguments.sheet,
+        encoding=arguments.encoding,
+    )

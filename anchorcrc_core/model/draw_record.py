@@ -13,6 +13,7 @@ from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number
 from anchorcrc_core.model.counts import NOT_SIGNALLED
 from anchorcrc_core.model.imports import Columns
+from anchorcrc_core.model.review import Assignment
 
 FORMAT = 2  # Release 1.0.0's records have no number, and count as 1.
 MAX_ROUNDS = 20
@@ -24,7 +25,7 @@ _MAX_BYTES = 10 * 1024**2
 # Whatever else someone has typed into a record stays out of saved files, since it may be an ID.
 _KEYS = (
     "format date method seed sampling guided population sample_size rounds strata columns "
-    "duplicate_rows planned_total id_list_sha256 drawn_sha256 anchorcrc numpy"
+    "duplicate_rows planned_total id_list_sha256 drawn_sha256 signals_sha256 anchorcrc numpy"
 )
 
 RecordSource = Mapping[str, Any] | bytes | str | os.PathLike[str]
@@ -73,6 +74,7 @@ class Draw:
     earlier: "Draw | None"
     date: str | None
     guided: bool | None
+    assignment: Assignment | None  # None for a round that had one plain worksheet.
     content: dict[str, Any] = field(compare=False)
 
     @property
@@ -81,12 +83,24 @@ class Draw:
         return [*before, Round(self.rounds[-1], self)]
 
     @property
+    def target(self) -> float | None:
+        """The ± at which review may stop. Only the first round can have fixed it beforehand."""
+        first = self.history[0].draw
+        return first.assignment.target if first and first.assignment else None
+
+    def behind(self, drawn: int) -> "Draw | None":
+        """The record for counts with so many drawn, which may be from before the last round."""
+        return self.earlier if self.rounds[1:] and sum(self.rounds[:-1]) == drawn else self
+
+    @property
     def sampled_strata(self) -> int:
         """Those that still had anyone to draw."""
         return sum(quota.size > quota.drawn_before for quota in self.strata.values())
 
     def to_dict(self) -> dict[str, Any]:
         known = {key: self.content[key] for key in _KEYS.split() if key in self.content}
+        if self.assignment:
+            known["assignment"] = self.assignment.to_dict()
         return known | {"earlier": self.earlier and self.earlier.to_dict()}
 
     @property
@@ -145,6 +159,7 @@ def _checked(content: Mapping[str, Any]) -> Draw:
         raise InputError("Its strata do not add up to its totals.")
     columns = typed(content, "columns", dict, type(None))
     earlier = typed(content, "earlier", dict, type(None))
+    assignment = typed(content, "assignment", dict, type(None))
     if earlier and earlier.get("rounds", [earlier.get("sample_size")]) != before:
         raise InputError("Its earlier round does not match its list of rounds.")
     return Draw(
@@ -159,6 +174,7 @@ def _checked(content: Mapping[str, Any]) -> Draw:
         _checked(earlier) if earlier else None,
         _date(content),
         _guided(content, strata.values()) if before else False,
+        None if assignment is None else Assignment.from_dict(assignment),
         dict(content),
     )
 
@@ -166,7 +182,9 @@ def _checked(content: Mapping[str, Any]) -> Draw:
 def is_draw_record(content: bytes) -> bool:
     """Whether a file is meant as one, even if it is damaged."""
     start = content[:100].removeprefix(b"\xef\xbb\xbf").lstrip()
-    return start.startswith(b"{") and b'"id_list_sha256"' in content
+    return start.startswith(b"{") and (
+        b'"id_list_sha256"' in content or b'"anchorcrc-analysis"' in content
+    )
 
 
 def read_draw(source: RecordSource, name: str = "") -> Draw:
@@ -185,6 +203,9 @@ def read_draw(source: RecordSource, name: str = "") -> Draw:
             content = json.loads(source) if isinstance(source, bytes) else source
         except (ValueError, RecursionError):
             raise InputError("It is not JSON, or was cut short.") from None
+        is_a_study = isinstance(content, Mapping) and "format_version" in content
+        if is_a_study and not (content := content.get("draw")):
+            raise InputError("It is a study that was saved before any sample was drawn.")
         if not isinstance(content, Mapping) or "id_list_sha256" not in content:
             raise InputError("It is some other kind of file.")
         return _checked(content)
@@ -202,13 +223,12 @@ def last_round(draws: Sequence[Draw]) -> Draw:
         count, known = len(draw.rounds), last
         while known.earlier and len(known.rounds) > count:
             known = known.earlier
-        rival = count == len(known.rounds) and (draw.seed, draw.strata) != (
-            known.seed,
-            known.strata,
+        rival = count == len(known.rounds) and any(
+            getattr(draw, part) != getattr(known, part) for part in ("seed", "strata", "assignment")
         )
         if rival or draw.rounds != last.rounds[:count]:
             raise InputError(
                 f"Two records describe different draws for round {count}. Keep the one whose "
-                "worksheet was reviewed. Draw further rounds under Review more on the Design page."
+                "worksheet was reviewed. Draw further rounds on the Review page."
             )
     return last

@@ -6,6 +6,14 @@ from typing import Any, NamedTuple
 
 from anchorcrc_core.model.checks import InputError, typed
 from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.review import Progress
+
+
+def _is_a_meaning(entry: object) -> bool:
+    match entry:
+        case [str(), str(), bool() | str() | None]:
+            return True
+    return False
 
 
 class Columns(NamedTuple):
@@ -20,9 +28,22 @@ class Columns(NamedTuple):
     period: str | None = None
     result: str | None = None
     sampled: str | None = None
+    # Each is a column, a code, and what it means.
+    values: tuple[tuple[str, str, bool | str | None], ...] = ()
+
+    @property
+    def value_maps(self) -> dict[str, dict[str, bool | str | None]]:
+        maps: dict[str, dict[str, bool | str | None]] = {}
+        for column, code, meaning in self.values:
+            maps.setdefault(column, {})[code] = meaning
+        return maps
 
     def to_dict(self) -> dict[str, Any]:
-        return self._asdict() | {"signals": list(self.signals), "cuts": list(self.cuts)}
+        return self._asdict() | {
+            "signals": list(self.signals),
+            "cuts": list(self.cuts),
+            "values": list(map(list, self.values)),
+        }
 
     @classmethod
     def from_dict(cls, given: Mapping[str, Any]) -> "Columns":
@@ -30,9 +51,18 @@ class Columns(NamedTuple):
         numeric = all(isinstance(cut, int | float) and math.isfinite(cut) for cut in cuts)
         if not numeric or not all(isinstance(name, str) for name in signals):
             raise InputError("Its signals must be names, and its cuts numbers.")
+        values = typed({"values": []} | dict(given), "values", list, tuple)
+        if not all(map(_is_a_meaning, values)):
+            raise InputError("Each of its values must be a column, a code and a meaning.")
         roles = ("id", "tier", "group", "period", "result", "sampled")
         names = {role: typed(given, role, str, type(None)) for role in roles}
-        return cls(signals=signals, cuts=cuts, by_stream=typed(given, "by_stream", bool), **names)
+        return cls(
+            signals=signals,
+            cuts=cuts,
+            by_stream=typed(given, "by_stream", bool),
+            values=tuple(map(tuple, values)),
+            **names,
+        )
 
 
 class Import(NamedTuple):
@@ -40,3 +70,4 @@ class Import(NamedTuple):
 
     columns: Columns | None = None
     warnings: tuple[Notice, ...] = ()
+    progress: Progress | None = None

@@ -15,6 +15,7 @@ from anchorcrc_core.model.draw_record import MAX_ROUNDS, Draw, Round
 from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, harmless
 from anchorcrc_core.model.periods import Timeline, read_timeline
+from anchorcrc_core.model.review import Progress
 
 MAX_TIERS = 30
 _SIDE = re.compile(r"(not[ _-]?|un|non[ _-]?)?signall?ed")
@@ -259,6 +260,8 @@ class StudyCounts(_Totals):
         Whether it is settled that no person is in two rows: by records, or by the user's word.
     imported : Import or None
         How the files were read, if the counts came from records.
+    stopped : bool
+        Whether review ended at its target, so that the pending charts will not be read.
 
     Examples
     --------
@@ -274,6 +277,7 @@ class StudyCounts(_Totals):
     draw: Draw | None = None
     no_overlap: bool = False
     imported: Import | None = None
+    stopped: bool = False
 
     def __post_init__(self) -> None:
         kind = self.by and checks.one_of(self.by, "The kind of tables", ("group", "period"))
@@ -319,6 +323,14 @@ class StudyCounts(_Totals):
     def is_series(self) -> bool:
         """Whether its tables are one registry at several times. They have no total."""
         return self.by == "period"
+
+    @property
+    def is_interim(self) -> bool:
+        return self.pending > 0 and not self.stopped
+
+    @property
+    def progress(self) -> Progress | None:
+        return self.imported.progress if self.imported else None
 
     @property
     def cells_alone(self) -> CellCounts | None:

@@ -76,6 +76,12 @@ class Outlook:
         return _columns(list(self.tiers.values()))
 
     @cached_property
+    def _pending(self) -> FloatArray:
+        """The reviews that each tier still expects of the rounds so far."""
+        awaited = [tier.pending if self.data.is_interim else 0 for tier in self.tiers.values()]
+        return np.asarray(np.multiply(awaited, self.found_rate))
+
+    @cached_property
     def _analysed(self) -> Stratification:
         return Stratification.of(self.data)
 
@@ -96,13 +102,26 @@ class Outlook:
         if self.guided:
             tiers = zip(self.data.tiers, self.data.tier_kinds, strict=True)
             kinds = [kind for tier, kind in tiers if tier.size]
-            return next_round(sizes, cases, reviewed, reviews, kinds=kinds, left=left)
+            return next_round(
+                sizes,
+                cases,
+                reviewed,
+                reviews,
+                kinds=kinds,
+                left=left,
+                pending=np.rint(self._pending),
+            )
         return allocate(left, 0.5, reviews, fewest=0)
 
     def half_widths(self, reviews: ArrayLike) -> FloatArray:
         sizes, cases, reviewed, _ = self._counts
-        found = self.split(reviews) * self.found_rate
-        return self._half_widths(remaining_variance(sizes, cases, reviewed, found))
+        return self._half_widths(
+            remaining_variance(sizes, cases, reviewed, self.expected_reviews(reviews))
+        )
+
+    def expected_reviews(self, drawn: ArrayLike) -> FloatArray:
+        """In each tier: of its pending charts, and of so many more drawn."""
+        return self._pending + self.split(drawn) * self.found_rate
 
     def _reaches(self, target: float, reviews: ArrayLike) -> BoolArray:
         """A study without an estimate also needs a review in every tier that has none."""
@@ -114,7 +133,7 @@ class Outlook:
 
     def reviews_for(self, half_width: object) -> int:
         target = checks.positive(half_width, "The target")
-        if self.has_estimate and self.half_width_now <= target:
+        if self.has_estimate and NextRound(self, 0).half_width <= target:
             return 0
         if (floor := self.half_widths(self.left)) > target:
             raise checks.InputError(
@@ -168,7 +187,7 @@ class NextRound:
 
     @cached_property
     def half_width(self) -> float:
-        if not self.sample_size:
+        if not (self.sample_size or self.outlook.data.is_interim):
             return self.half_width_now
         return float(self.outlook.half_widths(self.sample_size))
 

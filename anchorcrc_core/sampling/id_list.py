@@ -20,10 +20,14 @@ Flags = Sequence[bool] | BoolArray
 
 
 def _texts(values: object, name: str, wanted: str) -> "pd.Series[str]":
-    is_list = isinstance(values, Iterable) and not isinstance(values, str)
-    if not is_list or getattr(values, "ndim", 1) != 1:
+    if (
+        not isinstance(values, Iterable)
+        or isinstance(values, str)
+        or getattr(values, "ndim", 1) != 1
+    ):
         raise checks.InputError(f"{name} is a {type(values).__name__}; give {wanted}.")
-    return text_column(pd.Series(list(values)))  # type: ignore[call-overload]
+    column = values if isinstance(values, pd.Series) else pd.Series(list(values))
+    return text_column(column.reset_index(drop=True))
 
 
 def _ids(ids: Ids) -> "pd.Series[str]":
@@ -93,10 +97,16 @@ class IdList:
     def with_drawn(self, ids: Sequence[str]) -> "IdList":
         """The same list, on which just these people count as drawn."""
         keys = id_keys(_texts(ids, "already_drawn", "a list or a column of IDs"))
+        if keys.empty and not self.drawn.any():
+            return self
         own = self.people["key"] if "key" in self.people else id_keys(self.people["id"])
         if strangers := int((~keys.isin(own)).sum()):
             raise checks.InputError(f"{strangers:,} of the IDs already drawn are not in the list.")
         return replace(self, tabulate=lambda: self.people.assign(drawn=own.isin(keys)))
+
+    def only(self, ids: Sequence[str]) -> "IdList":
+        """These people alone, who are spelt as in the list."""
+        return replace(self, tabulate=lambda: self.people[self.people["id"].isin(ids)])
 
     @cached_property
     def people(self) -> pd.DataFrame:

@@ -31,7 +31,7 @@ def split_by_signal(plan: Plan, sizes: Mapping[str, int]) -> dict[str, int]:
 
 
 def draw_first(
-    listed: IdList, columns: Columns, wanted: Wanted, seed: int, planned_total: int
+    listed: IdList, columns: Columns, wanted: Wanted, seed: int, planned_total: int | None
 ) -> Sample:
     flags = listed.signalled if isinstance(wanted, Mapping) else None
     sample = draw_sample(

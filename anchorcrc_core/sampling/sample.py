@@ -3,7 +3,7 @@
 import datetime
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
 
@@ -245,13 +245,11 @@ def draw_sample(
     return _draw(listed, sample_size, seed=seed, method=method, earlier=previous)
 
 
-def _repeat(
-    draw: Draw, ids: Ids, signalled: Any, tiers: Any, unrecorded: Sequence[str]
-) -> list[Sample]:
+def repeat_rounds(draw: Draw, listed: IdList, unrecorded: Sequence[str]) -> list[Sample]:
     """Each recorded round's sample, up to that of ``draw``."""
-    previous = draw.earlier
-    samples = _repeat(previous, ids, signalled, tiers, unrecorded) if previous else []
-    listed = IdList.of(ids, signalled, tiers if draw.sampling == "by_tier" else None)
+    samples = repeat_rounds(draw.earlier, listed, unrecorded) if draw.earlier else []
+    if draw.sampling != "by_tier" and "tier" in (people := listed.people):
+        listed = replace(listed, tabulate=lambda: people.drop(columns="tier"))
     if listed.fingerprint != draw.id_list_sha256:
         raise InputError(
             f"The record is of a draw from another list, of {draw.population:,} IDs; this one has "
@@ -306,4 +304,8 @@ def repeat_draw(
     >>> repeat_draw(sample.record, 1000) == sample
     True
     """
-    return _repeat(read_draw(record), ids, signalled, tiers, already_drawn)[-1]
+    draw = read_draw(record)
+    by_tier = any(each.draw and each.draw.sampling == "by_tier" for each in draw.history)
+    return repeat_rounds(
+        draw, IdList.of(ids, signalled, tiers if by_tier else None), already_drawn
+    )[-1]

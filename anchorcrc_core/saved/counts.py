@@ -9,6 +9,7 @@ from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.imports import Columns, Import
 from anchorcrc_core.model.labels import plain_text
 from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.review import Progress
 from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
 from anchorcrc_core.saved.plans import fields
 
@@ -50,13 +51,15 @@ def _notice(value: object) -> Notice:
 def counts_to_dict(data: StudyCounts | None) -> dict[str, Any]:
     """All but the record of the draw, which a study can have before it has counts."""
     tables = {label: _table_to_dict(table) for label, table in data.items()} if data else {}
-    columns, warnings = (data and data.imported) or Import()
+    columns, warnings, progress = (data and data.imported) or Import()
     return {
         **{key: tables if data and data.by == by else None for key, by in _KINDS.items()},
         "counts": tables[""] if data and not data.by else None,
         "rounds": list(data.rounds if data else ()),
         "no_overlap": bool(data and data.no_overlap),
         "columns": columns and columns.to_dict(),
+        "review": progress and progress.to_dict(),
+        "stopped": bool(data and data.stopped),
         "record_warnings": [notice.to_dict() for notice in warnings],
     }
 
@@ -68,14 +71,20 @@ def counts_from_dict(content: dict[str, Any], draw: Draw | None) -> StudyCounts 
         raise InputError("It should hold either counts, or named groups, or named periods.")
     by, columns = _KINDS[given[0]], typed(content, "columns", dict, type(None))
     tables = {k: _table(v, given[0]) for k, v in (held if by else {"": held}).items()}
+    review = typed(content, "review", dict, type(None))
     warnings = tuple(map(_notice, items(content["record_warnings"], "warnings")))
-    imported = Import(None if columns is None else Columns.from_dict(columns), warnings)
+    imported = Import(
+        None if columns is None else Columns.from_dict(columns),
+        warnings,
+        None if review is None else Progress.from_dict(review),
+    )
     return StudyCounts(
         by,
         tuple(tables),
         tuple(tables.values()),
         rounds=tuple(items(content["rounds"], "rounds")),
-        draw=draw,
+        draw=draw and draw.behind(sum(table.drawn for table in tables.values())),
+        stopped=typed(content, "stopped", bool),
         no_overlap=typed(content, "no_overlap", bool),
         imported=imported if any(imported) else None,
     )

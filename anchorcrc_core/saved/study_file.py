@@ -25,7 +25,13 @@ MAX_BYTES = 10_000_000
 _TOP = "format format_version saved_by counts groups settings labels plan pinned record_warnings"
 _FROM_2: dict[str, Any] = {"periods": None, "rounds": []}
 # From format 3 on, a key may be left out, so that a later release can add one.
-_OPTIONAL: dict[str, Any] = {"draw": None, "no_overlap": False, "columns": None}
+_OPTIONAL: dict[str, Any] = {
+    "draw": None,
+    "no_overlap": False,
+    "columns": None,
+    "review": None,
+    "stopped": False,
+}
 _LABELS = "study outcome population signal_stream anchor_stream"
 
 

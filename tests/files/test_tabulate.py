@@ -44,12 +44,12 @@ def test_non_response_and_results_outside_the_sample(read):
 
 
 def test_one_two_coding_must_be_mapped_and_can_override_1(read):
-    rows = ["1,2,yes", "2,1,pending", "3,1,no"]
+    rows = ["1,2,yes", "2,1,later", "3,1,no"]
     with pytest.raises(
-        InputError, match=r"“signal” has “2” \(1 row\).*“result” has “pending” \(1 row\)"
+        InputError, match=r"“signal” has “2” \(1 row\).*“result” has “later” \(1 row\)"
     ):
         read(rows)
-    values = {"signal": {1: False, 2: True}, "result": {"Pending": None}}
+    values = {"signal": {1: False, 2: True}, "result": {"Later": None}}
     assert read(rows, values=values).counts == CellCounts(1, 0, 0, 1, 0, 1)
 
 

@@ -79,7 +79,14 @@ def test_version_2_opens_whole():
 def test_saving_again_keeps_every_input():
     released = json.loads(SAVED_VERSION_2.read_text())
     saved = json.loads(to_json(open_study(SAVED_VERSION_2)))
-    added = {"format_version": 3, "draw": None, "no_overlap": False, "columns": None}
+    added = {
+        "format_version": 3,
+        "draw": None,
+        "no_overlap": False,
+        "columns": None,
+        "review": None,
+        "stopped": False,
+    }
     assert saved | {"saved_by": None} == released | {"saved_by": None} | added
 
 

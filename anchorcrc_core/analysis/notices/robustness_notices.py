@@ -78,6 +78,7 @@ def limits_of_the_guarantee(result: Result) -> Notice | None:
         "a later round of review may have been guided by earlier results": (
             result.data.steered_rounds
         ),
+        "review stopped when the results reached a target": result.data.stopped,
         "charts that were not found may differ from the rest": lost,
     }
     if not (held := [reason for reason, holds in reasons.items() if holds]):

@@ -49,6 +49,15 @@ def id_order(ids: "pd.Series[str]") -> pd.DataFrame:
     return pd.DataFrame({"length": keys.str.len(), "key": keys})
 
 
+def double_entries(ids: "pd.Series[str]") -> "tuple[pd.Series[str], NDArray[np.int8]] | None":
+    """The IDs without the --1 and --2 of REDCap's two readers, and which reader each row is of."""
+    first, second = (ids.str.endswith(f"--{reader}").to_numpy() for reader in (1, 2))
+    if not (first.any() or second.any()):
+        return None
+    bare = ids.str.replace(r"--[12]$", "", regex=True)
+    return (bare, (first + 2 * second).astype(np.int8)) if bare.nunique() < ids.nunique() else None
+
+
 def link(ids: "pd.Series[str]", rows: RowIndex) -> tuple[Positions, list[Notice]]:
     """Each row's person, numbered from 0 in order of first appearance. IDs are text."""
     keys = id_keys(ids)

@@ -12,6 +12,8 @@ from anchorcrc_core.files.cells.linking import Positions, RowIndex
 from anchorcrc_core.files.cells.values import cell_text, normalised
 from anchorcrc_core.model.notice import Notice
 
+STAMP_TAB = "anchorcrc"
+
 _HEAD_ROWS, _HEAD_CELLS = 200, 400_000
 
 
@@ -49,6 +51,8 @@ class Sheet:
     uneven: Sequence[int] = ()  # The positions of rows with an unusual number of cells.
     encoding_is_a_guess: bool = False
     notices: Sequence[Notice] = ()
+    # What a worksheet of anchorcrc's says of itself.
+    stamp: str | None = field(default=None, repr=False)
     _read: "dict[str, pd.Series[Any]]" = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:

@@ -15,12 +15,14 @@ from numpy.typing import NDArray
 
 from anchorcrc_core.model.checks import InputError, plural, quoted
 
-YES, NO, MISSING, LOST = 1, 0, -1, 2
+YES, NO, MISSING, LOST, UNSURE, UNREAD = 1, 0, -1, 2, 3, 4
 Codes = NDArray[np.int8]
 Meaning = bool | str | None
 ValueMap = Mapping[Any, Meaning]
 
 CHART_NOT_FOUND = "not found"
+# What only the result of a review can be.
+OF_A_RESULT = {CHART_NOT_FOUND: LOST, "unsure": UNSURE, "pending": UNREAD}
 MEANINGS: dict[str, Meaning] = {
     **dict.fromkeys(("1", "yes", "y", "true", "positive", "checked"), True),
     **dict.fromkeys(("0", "no", "n", "false", "negative", "unchecked"), False),
@@ -32,7 +34,7 @@ ANSWERS: dict[str, Meaning] = {
     "yes": True,
     "no": False,
     "missing": None,
-    CHART_NOT_FOUND: CHART_NOT_FOUND,
+    **{answer: answer for answer in OF_A_RESULT},
 }
 UNCALCULATED = "#uncalculated formula"
 # IDs and groups are otherwise free text. "Unknown" is a fair name for a group, but not for a person.
@@ -47,7 +49,7 @@ NO_ID_VALUE = frozenset(
 )
 MAX_LISTED_VALUES = 60
 
-_CODES = {True: YES, False: NO, None: MISSING, CHART_NOT_FOUND: LOST}
+_CODES: dict[Meaning, int] = {True: YES, False: NO, None: MISSING, **OF_A_RESULT}  # type: ignore[dict-item]
 _WHOLE_NUMBER = re.compile(r"^(-?\d+)[.,]0{1,2}$|^(-?\d+)\.0+$")
 
 
@@ -161,7 +163,7 @@ class Codebook:
             if meaning not in tuple(_CODES):
                 raise InputError(
                     f"Value {quoted(value)} of column {quoted(column)} is mapped to "
-                    f'{quoted(meaning)}; it must be True, False, None or "{CHART_NOT_FOUND}".'
+                    f'{quoted(meaning)}; it must be True, False, None, "not found", "unsure" or "pending".'
                 )
             self._exact[normalised(text := cell_text(value))] = meaning
             if text.endswith("*"):
@@ -199,3 +201,16 @@ class Codebook:
 def typed_values(text: str) -> list[str]:
     """Values with commas between them, and quotes around one that holds a comma."""
     return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+
+
+def listed_values(maps: Mapping[str, ValueMap]) -> tuple[tuple[str, str, Meaning], ...]:
+    """The maps as a record keeps them."""
+    return tuple(
+        (
+            column,
+            cell_text(code),
+            meaning if meaning is None or isinstance(meaning, str) else bool(meaning),
+        )
+        for column, mapping in maps.items()
+        for code, meaning in mapping.items()
+    )

@@ -14,7 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from anchorcrc_core.files.cells import limits
 from anchorcrc_core.files.cells.linking import RowIndex
-from anchorcrc_core.files.cells.sheet import FrameBody, Sheet
+from anchorcrc_core.files.cells.sheet import STAMP_TAB, FrameBody, Sheet
 from anchorcrc_core.files.cells.values import cell_text
 from anchorcrc_core.files.formats import archives, headers
 from anchorcrc_core.files.formats.layouts.excel import ExcelLayouts
@@ -70,6 +70,12 @@ def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], 
     return tabs, unread
 
 
+def _stamp(data: bytes, name: str) -> str | None:
+    found = _tabs(data, name, STAMP_TAB)[0].get(STAMP_TAB)
+    cells = [cell_text(row[0]) for row in found.cells.to_python()] if found else [""]
+    return "".join(cells[1:]) if cells[0].startswith("anchorcrc worksheet") else None
+
+
 def _as_shown(tab: _Tab) -> NDArray[Any]:
     """The sheet's grid, with its errors and marks written in and each merged value in all its rows."""
     values: NDArray[Any] = np.array(tab.cells.to_python(skip_empty_area=False), dtype=object)
@@ -98,6 +104,9 @@ def read_workbook(
     """The sheet ``tab`` if the workbook has it, and otherwise the likeliest visible one."""
     try:
         tabs, unread_tabs = _tabs(data, name, tab)
+        stamp = _stamp(data, name) if STAMP_TAB in (*tabs, *unread_tabs) else None
+        if stamp:  # Its reviewer may have filtered the rows, or added a sheet.
+            tab, expected, hidden_rows = "Review", ("id", "result"), "count"
         if not tabs:
             raise InputError(f"{quoted(name)} is empty.")
         order = sorted(
@@ -148,4 +157,5 @@ def read_workbook(
         alike=[other for other in order[1:] if tabs[other].names_found(names) == found],
         hidden_rows=int(hidden.sum()),
         notices=notices,
+        stamp=stamp,
     )

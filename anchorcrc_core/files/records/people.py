@@ -13,7 +13,7 @@ import pandas as pd
 from anchorcrc_core.files.cells.cell_checks import RECALCULATE, check_cells, refuse_footnote_marks
 from anchorcrc_core.files.cells.ids import spelled_out, too_long_to_store
 from anchorcrc_core.files.cells.limits import MAX_STREAMS, check_rows
-from anchorcrc_core.files.cells.linking import Positions, RowIndex, link
+from anchorcrc_core.files.cells.linking import Positions, RowIndex, double_entries, link
 from anchorcrc_core.files.cells.values import (
     MISSING,
     UNCALCULATED,
@@ -33,6 +33,8 @@ from anchorcrc_core.model.counts import BoolArray
 from anchorcrc_core.model.labels import plain_text
 from anchorcrc_core.model.notice import Notice
 
+_USUAL_RESULTS = {"unsure": "unsure", "pending": "pending"}
+
 
 @dataclass(frozen=True, eq=False)
 class People:
@@ -46,6 +48,7 @@ class People:
     kept: Sequence[BoolArray]
     notices: list[Notice]
     blank_result_is_no: bool
+    reading: Codes  # Of each row: 1 or 2 if it is one of two readings, and otherwise 0.
 
     @cached_property
     def count(self) -> int:
@@ -207,7 +210,18 @@ def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
             raise InputError(f"Files are linked by ID, so {quoted(sheet.name)} needs an ID column.")
     check_rows(sum(len(sheet) for sheet, _ in parts), " + ".join(s.name for s, _ in parts))
     by_name = {normalised(column): mapping for column, mapping in maps.items()}
-    books = {c: Codebook(c, by_name.get(normalised(c), {})) for _, r in parts for c in r.coded}
+    results = {column for _, roles in parts for column in (roles.result, roles.second_result)}
+    books = {
+        column: Codebook(
+            column,
+            {
+                **(_USUAL_RESULTS if column in results else {}),
+                **by_name.get(normalised(column), {}),
+            },
+        )
+        for _, roles in parts
+        for column in roles.coded
+    }
     sheets = list(map(_rows, parts))
     decoded, kept = _decode(sheets, books), [each.kept for each in sheets]
     notices = [notice for each in sheets for notice in each.notices]
@@ -217,9 +231,12 @@ def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
         np.concatenate([s.body.numbers[keep] for (s, _), keep in zip(parts, kept, strict=True)]),
     )
     ids, person = None, np.arange(len(rows.sheet))
+    reading = np.array([roles.second_result is not None for _, roles in parts], np.int8)[rows.sheet]
     if parts[0][1].id:
         ids = pd.concat([each.labels for each in sheets], ignore_index=True)
         notices += about_date_ids(ids, rows)
+        if found := double_entries(ids):
+            ids, reading = found[0], np.maximum(reading, found[1])
         person, about_ids = link(ids, rows)
         notices += about_ids
     blank_is_no = any(books[roles.result].blank_is_no for _, roles in parts if roles.result)
@@ -232,4 +249,5 @@ def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
         kept=kept,
         notices=notices,
         blank_result_is_no=blank_is_no,
+        reading=reading,
     )

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 from anchorcrc_core.files.cells.sheet import Sheet, as_chosen
@@ -16,13 +17,14 @@ from anchorcrc_core.files.records.tabulate import Records, count_people
 from anchorcrc_core.files.records.tiering import Tiering
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.draw_record import RecordSource, last_round, read_draw
+from anchorcrc_core.model.draw_record import Draw, RecordSource, read_draw
+from anchorcrc_core.review.take_in import as_stopped, draw_of, is_handed_out, take_in
 
 
 def read_records(
     source: Source | Sequence[Source],
     *,
-    result: str,
+    result: str | None = None,
     signal: str | Sequence[str] = (),
     signal_lists: Sequence[Source] | Mapping[str, Source] = (),
     id: str | Sequence[str] | None = None,
@@ -41,6 +43,9 @@ def read_records(
     sheet: str | Sequence[str] | None = None,
     hidden_rows: str | None = None,
     encoding: str | None = None,
+    second_result: str | None = None,
+    in_progress: bool = False,
+    stopped: bool = False,
 ) -> Records:
     """Count record-level data into the six cells, or into tiers, groups or periods.
 
@@ -49,8 +54,9 @@ def read_records(
     source : DataFrame or path, or a list of them
         CSV, Excel, OpenDocument, SAS, SPSS, Stata or Parquet, alone or in a .zip or .gz. Several
         are linked by ID.
-    result : str
-        The column with the review result: yes, no or "not found". Blank means not reviewed.
+    result : str, optional
+        The column with the review result: yes, no, unsure or "not found". Blank means not reviewed.
+        The list and the worksheets of :func:`hand_out` need neither this nor any other option.
     signal : str or list of str, optional
         The signal columns. A signal in any of them counts. With ``tier`` none is needed.
     signal_lists : list or dict, optional
@@ -86,6 +92,12 @@ def read_records(
         What to do with a sheet's hidden or filtered rows. Unasked, they count, with a warning.
     encoding : str, optional
         The text encoding, if it is not found correctly.
+    second_result : str, optional
+        A second reviewer's column. Where the two disagree, ``result`` stands.
+    in_progress : bool, optional
+        Review is still going on, so a sampled person without a result is pending, and not lost.
+    stopped : bool, optional
+        Review has ended at the target that was fixed at the draw, so the result is final.
 
     Returns
     -------
@@ -119,24 +131,68 @@ def read_records(
     """
     tiering = Tiering(cut, bands, bool(by_stream))  # type: ignore[arg-type]
     maps = _checked_maps(values or {})
-    recorded = [read_draw(each) for each in _several(draw_records or ())]
-    draw = last_round(recorded) if recorded else None
-    named = (None if name is None else str(name) for name in (result, sampled, group, period, tier))
+    sources, beside = _records_apart(source)
+    recorded = [*beside, *map(read_draw, _several(draw_records or ()))]
+    named = (
+        None if name is None else str(name)
+        for name in (result, sampled, group, period, tier, second_result)
+    )
     names = _Names(_names(id), _names(signal), *named)
-    if draw and draw.columns and not names.signals and not _several(signal_lists):
-        names = replace(names, signals=list(draw.columns.signals))
     if hidden_rows is not None:
         checks.one_of(hidden_rows, "hidden_rows", HIDDEN_ROWS)
 
     opener = _Opener(names, _names(sheet), encoding, hidden_rows)
-    tables, lists = opener.open_all(_several(source), signal_lists)
+    tables, lists = opener.open_all(sources, signal_lists)
     for table in tables:
         refuse_counts_file(table)
-    require_columns(tables, [*names.coded, *maps])
-    require_columns([*tables, *lists], names.every)
-    parts = [*map(names.in_table, tables), *map(names.in_list, lists)]
-    records, _ = count_people(parts, population, maps, tiering, draw)
-    return as_expected(records, expect_people, expect_reviewed)
+    draw = draw_of(tables, recorded)
+    if draw and is_handed_out(draw):
+        if lists or period or second_result:
+            raise InputError(
+                "With anchorcrc's worksheets, the list that was drawn from says all else. Leave "
+                "out signal lists, periods and a second result."
+            )
+        require_columns(tables, [*names.every, *maps])
+        roles = Roles(
+            next(iter(names.ids), None),
+            tuple(names.signals),
+            names.result,
+            names.sampled,
+            names.group,
+            tier=names.tier,
+        )
+        records = take_in(
+            tables, draw, named=roles, maps=maps, tiering=tiering, in_progress=in_progress
+        ).records
+    else:
+        if draw and draw.columns and not names.signals and not lists:
+            names = replace(names, signals=list(draw.columns.signals))
+        require_columns(tables, [*names.coded, *maps])
+        require_columns([*tables, *lists], names.every)
+        parts = [*map(names.in_table, tables), *map(names.in_list, lists)]
+        records, _ = count_people(parts, population, maps, tiering, draw, in_progress=in_progress)
+    return as_expected(as_stopped(records) if stopped else records, expect_people, expect_reviewed)
+
+
+def _records_apart(source: Source | Sequence[Source]) -> tuple[list[Source], list[Draw]]:
+    """A study file, or the record of a draw, may stand among the tables."""
+    sources = _several(source)
+    is_record = [(_path(each) or "").casefold().endswith(".json") for each in sources]
+    tables = [each for each, skip in zip(sources, is_record, strict=True) if not skip]
+    if sources and not tables:
+        raise InputError(
+            "That is the record of a draw. Add its worksheets, and the list that it was drawn from."
+        )
+    return tables, list(map(read_draw, compress(sources, is_record)))
+
+
+def open_records(
+    source: Source | Sequence[Source], names: Sequence[str], encoding: str | None
+) -> tuple[list[Sheet], Draw | None]:
+    """The tables, and the record of the last draw if they come with one."""
+    sources, recorded = _records_apart(source)
+    sheets = [open_source(each, names, encoding=encoding) for each in sources]
+    return sheets, draw_of(sheets, recorded)
 
 
 def _names(names: object) -> list[str]:
@@ -167,10 +223,11 @@ class _Names:
     group: str | None
     period: str | None
     tier: str | None
+    second_result: str | None
 
     @property
     def coded(self) -> list[str]:
-        return [*self.signals, *filter(None, (self.result, self.sampled))]
+        return [*self.signals, *filter(None, (self.result, self.second_result, self.sampled))]
 
     @property
     def every(self) -> list[str]:
@@ -178,7 +235,7 @@ class _Names:
 
     def in_table(self, sheet: Sheet) -> Part:
         signals = tuple(dict.fromkeys(filter(None, map(sheet.find, self.signals))))
-        roles = ("result", "sampled", "group", "period", "tier")
+        roles = ("result", "second_result", "sampled", "group", "period", "tier")
         found: dict[str, Any] = {role: find_first(sheet, [getattr(self, role)]) for role in roles}
         return sheet, Roles(id=find_first(sheet, self.ids), signals=signals, **found)
 
@@ -186,7 +243,13 @@ class _Names:
         _, roles = self.in_table(sheet)
         person = roles.id or (sheet.columns[0] if len(sheet.columns) == 1 else None)
         return sheet, replace(
-            roles, id=person, signals=(), result=None, sampled=None, all_signalled=True
+            roles,
+            id=person,
+            signals=(),
+            result=None,
+            second_result=None,
+            sampled=None,
+            all_signalled=True,
         )
 
 

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorcrc_core.files.cells.linking import Positions
-from anchorcrc_core.files.cells.values import LOST, NO, YES
+from anchorcrc_core.files.cells.values import LOST, MISSING, NO, UNREAD, UNSURE, YES, Codes
 from anchorcrc_core.files.import_checks.empty_columns import NO_COLOURS, about_empty_columns
 from anchorcrc_core.files.records.people import People
 from anchorcrc_core.files.records.registry import registry_files
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.counts import BoolArray
 from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.review import TwoReadings
 
-CASE, NOT_A_CASE, NOT_SAMPLED, NOT_FOUND = range(4)  # In the order of a Tier's counts.
+CASE, NOT_A_CASE, NOT_SAMPLED, NOT_FOUND, PENDING = STATUSES = range(5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,9 @@ class Review:
     is_registry: list[bool]  # For each file.
     set_aside: dict[str, int]
     notices: list[Notice]
+    unsure: BoolArray
+    two_readings: TwoReadings
+    unsettled: int
 
     @property
     def sampled(self) -> BoolArray:
@@ -43,24 +47,54 @@ def _marked(people: People, column: str, answered: BoolArray) -> BoolArray:
     return marked
 
 
-def review_of(people: People, size: int) -> Review:
-    """``size`` is that of the registry, with the people whom no file lists."""
-    results, result = people.codes("result"), quoted(people.column("result"))
-    case, not_case, lost = (people.anyone(results == code) for code in (YES, NO, LOST))
-    answered, marker = case | not_case, people.column("sampled")
-    sampled = _marked(people, marker, answered) if marker else answered | lost
+def _verdicts(people: People, codes: Codes, sampled: BoolArray) -> Codes:
+    """Each person's yes or no in one reading, on which all their rows must agree."""
+    yes, no = people.anyone(codes == YES), people.anyone(codes == NO)
+    people.refuse_conflicts(yes & no & sampled, (codes == YES) | (codes == NO), "review results")
+    return np.select([yes & sampled, no & sampled], [YES, NO], MISSING).astype(np.int8)
+
+
+def review_of(people: People, size: int, *, in_progress: bool = False) -> Review:
+    """``size`` is that of the registry, with the people whom no file lists.
+
+    While review is ``in_progress``, a sampled person without a result is pending, and not lost.
+    """
+    results, seconds = people.codes("result"), people.codes("second_result")
+    result, marker = quoted(people.column("result")), people.column("sampled")
+    case, not_case, lost, unsure, unread = (
+        people.anyone((results == code) | (seconds == code))
+        for code in (YES, NO, LOST, UNSURE, UNREAD)
+    )
+    answered, has_entry = case | not_case, case | not_case | lost | unsure | unread
+    sampled = _marked(people, marker, answered) if marker else has_entry
     is_registry = registry_files(people.members, people.signalled, sampled, size)
     for (_, roles), listed, whole in zip(people.parts, people.members, is_registry, strict=True):
         # A file of results alone is the sample itself, unless it is the registry.
         if not marker and roles.result and not (roles.signals or roles.tier or whole):
             sampled = sampled | listed
-    filled = (results == YES) | (results == NO)
-    people.refuse_conflicts(case & not_case & sampled, filled, "review results")
-    status = np.select([~sampled, case, not_case], [NOT_SAMPLED, CASE, NOT_A_CASE], NOT_FOUND)
+    # A plain result, such as a third reader's, comes before the first reading, and that before the second.
+    verdict = settled = _verdicts(people, np.where(people.reading == 0, results, MISSING), sampled)
+    two_readings, unsettled = TwoReadings(), 0
+    if people.reading.any():
+        first = _verdicts(people, np.where(people.reading == 1, results, MISSING), sampled)
+        second = _verdicts(people, np.where(people.reading == 2, results, seconds), sampled)
+        verdict = np.select([settled != MISSING, first != MISSING], [settled, first], second)
+        pairs = ((first == a) & (second == b) for a in (YES, NO) for b in (YES, NO))
+        both, first_only, second_only, neither = pairs
+        two_readings = TwoReadings(
+            *(int(each.sum()) for each in (both, first_only, second_only, neither))
+        )
+        unsettled = int(((first_only | second_only) & (settled == MISSING)).sum())
+    status = np.select(
+        [~sampled, verdict == YES, verdict == NO, lost | unsure, unread | in_progress],
+        [NOT_SAMPLED, CASE, NOT_A_CASE, NOT_FOUND, PENDING],
+        NOT_FOUND,
+    )
+    unsure &= status == NOT_FOUND
 
     outside = (case if people.blank_result_is_no else answered) & ~sampled
-    blank = (status == NOT_FOUND) & ~lost
-    notices = list(about_empty_columns(people, sampled, answered | lost))
+    blank = (status == NOT_FOUND) & ~has_entry
+    notices = list(about_empty_columns(people, sampled, has_entry))
     if outside.any():
         message = (
             f"{outside.sum():,} people outside the sample have a result in {result} "
@@ -71,14 +105,24 @@ def review_of(people: People, size: int) -> Review:
     if blank.any():
         message = (
             f"{blank.sum():,} sampled people have no result in {result}, and count as charts not "
-            "found. If non-response is related to being a case, the estimate is biased; try to "
-            "complete them."
+            "found. If non-response is related to being a case, the estimate is biased. Try to "
+            "complete them, or say that review is still going on."
         )
         notices.append(Notice("non_response", message))
     set_aside = {
         "– with a result but outside the sample, so not reviewed": outside,
         "– sampled but without a result, so not reviewed": blank,
-        "– sampled, but the chart was not found": (status == NOT_FOUND) & lost,
+        "– sampled, but the chart was not found": (status == NOT_FOUND) & lost & ~unsure,
+        "– sampled, but the reviewer was unsure": unsure,
+        "– sampled, and yet to be read": status == PENDING,
     }
     counts = {what: int(who.sum()) for what, who in set_aside.items() if who.any()}
-    return Review(status, is_registry, counts, notices)
+    return Review(
+        status,
+        is_registry,
+        counts,
+        notices,
+        unsure=unsure,
+        two_readings=two_readings,
+        unsettled=unsettled,
+    )

@@ -33,11 +33,12 @@ class Roles:
     all_signalled: bool = False  # The sheet is one stream's list: being on it is the signal.
     period: str | None = None
     tier: str | None = None  # It may be a signal or the group as well.
+    second_result: str | None = None  # A second reviewer's, beside the first's in ``result``.
 
     @property
     def coded(self) -> list[str]:
         """The yes-or-no columns."""
-        return [*self.signals, *filter(None, (self.result, self.sampled))]
+        return [*self.signals, *filter(None, (self.result, self.second_result, self.sampled))]
 
     @property
     def columns(self) -> list[str]:

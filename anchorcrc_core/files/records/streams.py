@@ -8,12 +8,17 @@ import pandas as pd
 
 from anchorcrc_core.files.cells.linking import Positions
 from anchorcrc_core.files.records.people import People
-from anchorcrc_core.files.records.review import NOT_SAMPLED
+from anchorcrc_core.files.records.review import NOT_SAMPLED, STATUSES
 from anchorcrc_core.files.records.tiering import Tiers
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, CellCounts
 from anchorcrc_core.model.strata import MAX_TIERS, Tier, TierTable
 
 EVERY_STREAM = -1
+
+
+def _tier(name: str, by_status: Sequence[int], signalled: bool | None) -> Tier:
+    cases, non_cases, rest, lost, pending = by_status
+    return Tier(name, cases, non_cases, rest, not_found=lost, signalled=signalled, pending=pending)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +43,23 @@ class StreamTally:
     ) -> "StreamTally":
         bits = len(people.streams)
         tier, rest_tier = (tiers.tier, tiers.of_unlisted) if tiers else (0, 0)
-        key = (4 * (MAX_TIERS * table + tier) + status) << bits
+        key = (len(STATUSES) * (MAX_TIERS * table + tier) + status) << bits
         for bit, signalled in enumerate(people.streams.values()):
             key |= signalled.astype(np.intp) << bit
         tally = pd.Series(key).value_counts()
-        rest = (4 * (MAX_TIERS * np.arange(len(unlisted)) + rest_tier) + NOT_SAMPLED) << bits
+        rest = (
+            len(STATUSES) * (MAX_TIERS * np.arange(len(unlisted)) + rest_tier) + NOT_SAMPLED
+        ) << bits
         key, counts = np.concatenate([tally.index, rest]), np.concatenate([tally, unlisted])
-        stratum, statuses = np.divmod(key >> bits, 4)
+        stratum, statuses = np.divmod(key >> bits, len(STATUSES))
         pattern = key & ((1 << bits) - 1)
         return cls(list(people.streams), *np.divmod(stratum, MAX_TIERS), statuses, pattern, counts)
 
     def _cells(self, streams: int) -> Positions:
         """People by table, tier, side of the signal and status."""
-        cells = np.zeros((self.table.max() + 1, self.tier.max() + 1, 2, 4), dtype=np.intp)
+        cells = np.zeros(
+            (self.table.max() + 1, self.tier.max() + 1, 2, len(STATUSES)), dtype=np.intp
+        )
         side = (self.pattern & streams == 0).astype(np.intp)
         np.add.at(cells, (self.table, self.tier, side, self.status), self.people)
         return cells
@@ -58,16 +67,16 @@ class StreamTally:
     def by_signal(self, streams: int = EVERY_STREAM) -> list[TierTable]:
         """The paper's tables, where a signal from any of these streams (a bit mask) counts."""
         return [
-            TierTable((Tier(SIGNALLED, *yes, True), Tier(NOT_SIGNALLED, *no, False)))  # type: ignore[call-arg]
+            TierTable((_tier(SIGNALLED, yes, True), _tier(NOT_SIGNALLED, no, False)))
             for yes, no in self._cells(streams).sum(axis=1).tolist()
         ]
 
     def by_tier(self, names: Sequence[str]) -> list[TierTable]:
         def tier(name: str, sides: Positions) -> Tier:
             yes, no = (bool(side.any()) for side in sides)
-            cases, non_cases, rest, lost = sides.sum(axis=0).tolist()
-            side = yes if self.names and yes != no else None
-            return Tier(name, cases, non_cases, not_sampled=rest, not_found=lost, signalled=side)
+            return _tier(
+                name, sides.sum(axis=0).tolist(), yes if self.names and yes != no else None
+            )
 
         return [
             TierTable(tuple(tier(names[i], sides) for i, sides in enumerate(table) if sides.any()))

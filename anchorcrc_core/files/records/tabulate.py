@@ -3,21 +3,24 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from anchorcrc_core.files.cells.values import MISSING, ValueMap
+import numpy as np
+
+from anchorcrc_core.files.cells.values import MISSING, ValueMap, listed_values
 from anchorcrc_core.files.import_checks import draw_checks, reading_checks, sampling_checks
 from anchorcrc_core.files.records import divisions
 from anchorcrc_core.files.records.divisions import Population
 from anchorcrc_core.files.records.id_list import ids_of, list_people
 from anchorcrc_core.files.records.people import People, gather
-from anchorcrc_core.files.records.review import Review, review_of
+from anchorcrc_core.files.records.review import NOT_FOUND, PENDING, Review, review_of
 from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.files.records.streams import StreamTally
 from anchorcrc_core.files.records.tiering import Tiering, Tiers, form_tiers
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.counts import CellCounts
+from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, CellCounts
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.imports import Columns, Import
 from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.review import Progress, Tally
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.sampling.id_list import IdList
 
@@ -59,6 +62,7 @@ class Records:
     sampling: str | None = None
     draw: Draw | None = field(default=None, repr=False)
     columns: Columns = field(default_factory=Columns, repr=False)
+    progress: Progress | None = field(default=None, repr=False)
 
     @property
     def counts(self) -> CellCounts | None:
@@ -70,7 +74,7 @@ class Records:
 
     @property
     def with_its_reading(self) -> StudyCounts:
-        return replace(self.data, imported=Import(self.columns, self.warnings))
+        return replace(self.data, imported=Import(self.columns, self.warnings, self.progress))
 
     @property
     def groups(self) -> dict[str, CellCounts | None] | None:
@@ -104,21 +108,45 @@ def _account(people: People, review: Review, unlisted: int) -> Iterator[tuple[st
         yield "People not listed, so neither signalled nor sampled", unlisted
 
 
+class NoColumnsNamedError(InputError):
+    pass
+
+
 def _require_roles(parts: Sequence[Part]) -> None:
     if not any(roles.signals or roles.all_signalled or roles.tier for _, roles in parts):
-        raise InputError(
+        raise NoColumnsNamedError(
             "No signal is named. Choose a signal column or a tier, or add a list of signalled IDs."
         )
     if not any(roles.result for _, roles in parts):
-        raise InputError("No review result is named. Choose the column that holds it.")
+        raise NoColumnsNamedError("No review result is named. Choose the column that holds it.")
 
 
-def _columns(people: People, tiers: Tiers | None) -> Columns:
+def _progress(people: People, review: Review, tiers: Tiers | None) -> Progress:
+    names, tier = (
+        (tiers.names, tiers.tier) if tiers else ([SIGNALLED, NOT_SIGNALLED], ~people.signalled)
+    )
+    kinds = (
+        review.reviewed,
+        review.unsure,
+        (review.status == NOT_FOUND) & ~review.unsure,
+        review.status == PENDING,
+    )
+    counts = (np.bincount(tier[kind], minlength=len(names)).tolist() for kind in kinds)
+    tallies = tuple(tally for tally in map(Tally, names, *counts) if tally.drawn)
+    return Progress(tallies, two_readings=review.two_readings, unsettled=review.unsettled)
+
+
+def _columns(people: People, tiers: Tiers | None, maps: Mapping[str, ValueMap]) -> Columns:
     used = tiers.tiering if tiers else Tiering()
     signals = tuple(dict.fromkeys(column for _, roles in people.parts for column in roles.signals))
     named = {role: people.column(role) for role in ("id", "group", "period", "result", "sampled")}
     return Columns(
-        signals=signals, tier=used.column, cuts=used.cuts, by_stream=used.by_stream, **named
+        signals=signals,
+        tier=used.column,
+        cuts=used.cuts,
+        by_stream=used.by_stream,
+        values=listed_values(maps),
+        **named,
     )
 
 
@@ -137,19 +165,26 @@ def count_people(
     maps: Mapping[str, ValueMap],
     tiering: Tiering | None = None,
     draw: Draw | None = None,
+    *,
+    in_progress: bool = False,
+    is_repeated: bool = False,
 ) -> tuple[Records, IdList | None]:
-    """The counts, and the people behind them if all are listed with an ID."""
+    """The counts, and the people behind them if all are listed with an ID.
+
+    ``is_repeated`` says that the sampled people come from repeating the draw, and need no check.
+    """
     tiering = tiering or Tiering()
     if draw:
         parts, tiering = draw_checks.as_drawn(parts, tiering, draw)
-    _require_roles(parts)
+    if not is_repeated:
+        _require_roles(parts)
     people, division = divisions.divide(gather(parts, maps))
     unlisted = divisions.unlisted(people, division, population)
-    review = review_of(people, people.count + sum(unlisted))
+    review = review_of(people, people.count + sum(unlisted), in_progress=in_progress)
     if draw and population is None and not any(review.is_registry):
         population = max(draw.population, people.count)
         unlisted = divisions.unlisted(people, division, population)
-        review = review_of(people, population)
+        review = review_of(people, population, in_progress=in_progress)
     all_listed = not any(unlisted)
     tiers = form_tiers(people, tiering, has_unlisted=not all_listed)
     tally = StreamTally.of(people, division.table, tiers, review.status, unlisted)
@@ -166,11 +201,11 @@ def count_people(
         *review.notices,
         *sampling_checks.about_reused_reviews(people, division, rates),
     ]
-    design, columns = None, _columns(people, tiers)
+    design, columns = None, _columns(people, tiers, maps)
     has_ids = people.ids is not None and not data.is_series
     if draw:
         draw_checks.check_totals(data, draw)
-        if has_ids:
+        if has_ids and not is_repeated:
             notices += draw_checks.check_people(
                 ids_of(people), review.sampled, draw, all_listed=all_listed
             )
@@ -181,9 +216,10 @@ def count_people(
             notice
             for notice in notices
             if notice.code != "everyone_seems_reviewed"
-            and (any(unlisted) or notice.entry.settled_by != "people")
+            and (not all_listed or notice.entry.settled_by != "people")
         ]
     notices.sort(key=lambda notice: not notice.if_right)
+    is_followed = is_repeated or data.pending or review.unsure.any() or any(review.two_readings)
     records = Records(
         data=data,
         account=tuple(_account(people, review, sum(unlisted))),
@@ -193,6 +229,7 @@ def count_people(
         sampling=design,
         draw=draw,
         columns=columns,
+        progress=_progress(people, review, tiers) if is_followed else None,
     )
     can_draw = has_ids and all_listed
     return records, list_people(people, division, tiers, review.sampled) if can_draw else None

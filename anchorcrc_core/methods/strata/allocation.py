@@ -121,7 +121,8 @@ def next_round(
     *,
     kinds: Sequence[int],
     left: ArrayLike | None = None,
+    pending: ArrayLike = 0,
 ) -> IntArray:
     """The further reviews in each tier, after ``cases`` were found in ``reviewed`` charts."""
     shares = guiding_shares(cases, reviewed, kinds)
-    return allocate(sizes, shares, reviews, done=reviewed, left=left)
+    return allocate(sizes, shares, reviews, done=np.add(reviewed, pending), left=left)

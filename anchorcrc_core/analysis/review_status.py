@@ -1,0 +1,120 @@
+"""Where the review stands: its totals, the readers' agreement, and whether it may stop."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from anchorcrc_core.analysis.values import Quantity
+from anchorcrc_core.methods import agreement
+from anchorcrc_core.methods.paper.estimators import z_value
+from anchorcrc_core.methods.strata.stopping import may_stop, stopping_half_width
+from anchorcrc_core.model.checks import plural
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.review import Progress, Tally
+from anchorcrc_core.model.strata import StudyCounts
+
+
+class Kappa(NamedTuple):
+    """It has no limits where its large-sample interval would have no width."""
+
+    estimate: float
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class ReviewStatus:
+    data: StudyCounts
+    confidence_level: float
+
+    @classmethod
+    def of(cls, data: StudyCounts, level: float) -> "ReviewStatus | None":
+        """None if nothing is known of the review but its counts."""
+        return cls(data, level) if data.progress or data.pending or data.is_as_drawn else None
+
+    @property
+    def progress(self) -> Progress:
+        return self.data.progress or Progress()
+
+    @property
+    def totals(self) -> Tally:
+        """Of people. Any one reading makes a chart read."""
+        data, unsure = self.data, self.progress.unsure
+        return Tally("All", data.reviewed, unsure, data.not_found - unsure, data.pending)
+
+    @property
+    def share_agreed(self) -> Quantity | None:
+        charts = self.progress.two_readings
+        return (
+            Quantity(*agreement.share_agreed(charts, self.confidence_level))
+            if any(charts)
+            else None
+        )
+
+    @property
+    def kappa(self) -> Kappa | None:
+        if not (found := agreement.cohens_kappa(self.progress.two_readings)):
+            return None
+        kappa, margin = found[0], z_value(self.confidence_level) * found[1]
+        return (
+            Kappa(kappa)
+            if margin < 1e-6
+            else Kappa(kappa, max(kappa - margin, -1), min(kappa + margin, 1))
+        )
+
+    @property
+    def target(self) -> float | None:
+        return self.data.draw.target if self.data.draw and self.data.is_as_drawn else None
+
+    @property
+    def strata(self) -> FloatArray:
+        """Each tier's size, cases and reviews."""
+        return np.array(
+            [(t.size, t.cases, t.reviewed) for t in self.data.tiers if t.size], dtype=float
+        ).T
+
+    @property
+    def half_width(self) -> float:
+        """As the stopping rule measures it."""
+        sizes, cases, reviewed = self.strata
+        return float(stopping_half_width(sizes, cases, reviewed, self.confidence_level))
+
+    @property
+    def has_met_target(self) -> bool:
+        sizes, cases, reviewed = self.strata
+        return self.target is not None and bool(
+            may_stop(sizes, cases, reviewed, self.confidence_level, self.target)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        totals, charts, agreed = self.totals, self.progress.two_readings, self.share_agreed
+        return {
+            "drawn": totals.drawn,
+            **{name: getattr(totals, name) for name in ("read", "pending", "not_found", "unsure")},
+            "read_twice": sum(charts),
+            "disagreements": charts.disagreements,
+            "unsettled": self.progress.unsettled,
+            "agreement": agreed and vars(agreed),
+            "kappa": self.kappa and self.kappa._asdict(),
+            "interim": self.data.is_interim,
+            "target": self.target,
+            "target_met": self.has_met_target,
+        }
+
+
+def about_the_review(data: StudyCounts) -> Iterator[Notice]:
+    if data.is_interim:
+        yield Notice(
+            "interim",
+            f"This is an interim result: {data.pending:,} of the {data.drawn:,} charts drawn have yet "
+            "to be read. Do not report it as final.",
+        )
+    if data.progress and (unsettled := data.progress.unsettled):
+        yield Notice(
+            "disagreements_unsettled",
+            f"The two readings of {plural(unsettled, 'chart')} disagree, and the first reviewer's "
+            "stands until a third reader settles them. The Review page has a worksheet for that.",
+        )

@@ -1,0 +1,1 @@
+"""The charts' way out to their reviewers as worksheets, and back."""

@@ -1,0 +1,258 @@
+"""From the registry's list and the worksheets that have come back, to the study's counts."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from anchorcrc_core.analysis.review_status import ReviewStatus
+from anchorcrc_core.files.cells.sheet import FrameBody, Sheet
+from anchorcrc_core.files.cells.values import LOST, NO, UNREAD, UNSURE, YES, ValueMap
+from anchorcrc_core.files.records.id_list import read_id_list
+from anchorcrc_core.files.records.roles import Part, Roles, find_first, guess_roles
+from anchorcrc_core.files.records.tabulate import Records, count_people
+from anchorcrc_core.files.records.tiering import Tiering
+from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP, stopping_half_width
+from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.draw_record import Draw, last_round
+from anchorcrc_core.model.imports import Columns
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.review import Progress, Tally
+from anchorcrc_core.review import returns
+from anchorcrc_core.review.expected import expected_worksheets, strata_of
+from anchorcrc_core.review.returns import SECOND_READER, Readings
+from anchorcrc_core.review.worksheets import THIRD_READER, Slot, Worksheet, read_stamp
+from anchorcrc_core.sampling.id_list import IdList
+
+_WORDS = {YES: "yes", NO: "no", LOST: "not found", UNSURE: "unsure", UNREAD: "pending"}
+_FIRST, _SECOND, _SETTLED = "first reading", "second reading", "third reading"
+
+
+@dataclass(frozen=True, eq=False)
+class Intake:
+    """The counts, with what only the files can give. All but ``records`` hold IDs."""
+
+    records: Records
+    people: IdList | None = field(repr=False)
+    worksheets: Sequence[Worksheet] = field(default=(), repr=False)
+    readings: Mapping[Slot, Readings] = field(default_factory=dict, repr=False)
+    disagreements: Worksheet | None = field(default=None, repr=False)  # Those yet to be settled.
+
+    def half_widths_so_far(self, level: float) -> tuple[FloatArray, FloatArray]:
+        """The charts read, and the stopping rule's ±, as if the worksheets had advanced in step."""
+        turns = sorted(
+            (sheet.slot.round, place / len(sheet.ids), person)
+            for sheet in self.worksheets
+            for place, person in enumerate(sheet.ids)
+        )
+        final = _readings_by_person(self.worksheets, self.readings)
+        verdicts = {
+            k: next((c for c in (third, first, second) if c in (YES, NO)), None)
+            for k, (first, second, third) in final.items()
+        }
+        read = list(dict.fromkeys(person for *_, person in turns if verdicts[person] is not None))
+        if not read or self.people is None or len(read) != self.records.data.reviewed:
+            return np.array([]), np.array([])
+        stratum, _ = pd.factorize(pd.Series(strata_of(self.people)))
+        of_read = pd.Series(stratum, index=self.people.ids)[read].to_numpy()
+        is_case, sizes = (
+            np.array([verdicts[person] == YES for person in read]),
+            np.bincount(stratum),
+        )
+        charts = np.unique(np.linspace(1, len(read), 60).round().astype(int))
+        reviewed, cases = (
+            np.array([np.bincount(of_read[:n], counted[:n], len(sizes)) for n in charts])
+            for counted in (np.ones(len(read)), is_case)
+        )
+        return charts.astype(float), stopping_half_width(sizes, cases, reviewed, level)
+
+
+def draw_of(sheets: Sequence[Sheet], records: Sequence[Draw] = ()) -> Draw | None:
+    """The last round's record, from the worksheets' stamps and any records beside them."""
+    draws = [*records, *(stamp[1] for sheet in sheets if (stamp := read_stamp(sheet)))]
+    return last_round(draws) if draws else None
+
+
+def is_handed_out(draw: Draw | None) -> bool:
+    """Whether its files can be read with nothing said of their columns."""
+    return bool(
+        draw and draw.columns and any(each.draw and each.draw.assignment for each in draw.history)
+    )
+
+
+def _the_list(sheets: Sequence[Sheet], columns: Columns) -> Sheet:
+    needed = [*filter(None, (columns.id, columns.tier, columns.group)), *columns.signals]
+    plain = [sheet for sheet in sheets if sheet.stamp is None]
+    if not (fitting := [sheet for sheet in plain if all(map(sheet.find, needed))]):
+        raise InputError(
+            "Add the registry's list that the sample was drawn from. It has the columns "
+            f"{', '.join(map(quoted, needed))}."
+        )
+    return max(fitting, key=lambda sheet: (len(sheet), sheet.find("result") is None))
+
+
+def _readings_by_person(
+    expected: Sequence[Worksheet], readings: Mapping[Slot, Readings]
+) -> dict[str, tuple[int, int, int]]:
+    """The first, second and third. Of two reviewers, the first is the one who was named first."""
+    codes: dict[str, list[int]] = {}
+    for worksheet in expected:
+        returned = readings.get(worksheet.slot, {})
+        for person in worksheet.ids:
+            codes.setdefault(person, []).append(returned.get(person, UNREAD))
+    for slot, returned in readings.items():
+        for person, code in returned.items() if slot.reviewer == SECOND_READER else ():
+            codes[person].append(code)
+    settled = readings.get(Slot(0, THIRD_READER), {})
+    return {
+        k: (own[0], own[1] if own[1:] else UNREAD, settled.get(k, UNREAD))
+        for k, own in codes.items()
+    }
+
+
+def _as_parts(readings: Mapping[str, tuple[int, int, int]], *, marked: bool) -> list[Part]:
+    """The readings as any other records would hold them."""
+    table = pd.DataFrame(readings.values(), columns=[_FIRST, _SECOND, _SETTLED]).map(_WORDS.get)
+    table = table.assign(id=list(readings), drawn="yes")
+
+    def sheet(name: str, rows: pd.DataFrame, *columns: str) -> Sheet:
+        body = FrameBody(rows[["id", *columns]], np.arange(1, len(rows) + 1))
+        return Sheet(name, ["id", *columns], body, "a row for each person")
+
+    first = Roles("id", result=_FIRST, second_result=_SECOND, sampled="drawn" if marked else None)
+    parts = [(sheet("the worksheets", table, *first.coded), first)]
+    if len(settled := table[table[_SETTLED] != _WORDS[UNREAD]]):
+        parts.append((sheet("the disagreements", settled, _SETTLED), Roles("id", result=_SETTLED)))
+    return parts
+
+
+def _by_reviewer(
+    expected: Sequence[Worksheet], readings: Mapping[Slot, Readings]
+) -> tuple[Tally, ...]:
+    codes: dict[str, Counter[int]] = {}
+    for worksheet in expected:
+        returned = readings.get(worksheet.slot, {})
+        codes.setdefault(worksheet.reviewer, Counter()).update(
+            returned.get(k, UNREAD) for k in worksheet.ids
+        )
+    return tuple(
+        Tally(name, n[YES] + n[NO], n[UNSURE], n[LOST], n[UNREAD]) for name, n in codes.items()
+    )
+
+
+def _result_roles(sheet: Sheet, columns: Columns, named: Roles) -> Roles:
+    guess = guess_roles(sheet)
+    return Roles(
+        find_first(sheet, ["id", named.id, columns.id]) or guess.id,
+        result=find_first(sheet, [named.result, "result", columns.result]) or guess.result,
+        sampled=find_first(sheet, [named.sampled, "sampled", columns.sampled]),
+    )
+
+
+def take_in(
+    sheets: Sequence[Sheet],
+    draw: Draw,
+    *,
+    named: Roles | None = None,
+    maps: Mapping[str, ValueMap] | None = None,
+    tiering: Tiering | None = None,
+    in_progress: bool = False,
+) -> Intake:
+    """The record says how to read the files, wherever ``named`` and the other options do not.
+
+    ``in_progress`` concerns only the files of a round that had no such worksheets.
+    """
+    columns, named = draw.columns or Columns(), named or Roles()
+    listing, maps = _the_list(sheets, columns), {**columns.value_maps, **(maps or {})}
+    find = listing.find
+    as_drawn = Roles(
+        find_first(listing, [columns.id]),
+        tuple(filter(None, map(find, columns.signals))),
+        group=find_first(listing, [columns.group]) if draw.sampling == "by_tier" else None,
+        tier=find_first(listing, [columns.tier]),
+    )
+    drawn_by = Tiering(columns.cuts, by_stream=columns.by_stream)
+    listed = read_id_list((listing, as_drawn), maps, drawn_by)
+    shown = replace(
+        as_drawn,
+        signals=tuple(filter(None, map(find, named.signals))) or as_drawn.signals,
+        group=find_first(listing, [named.group, columns.group]),
+        tier=find_first(listing, [named.tier, columns.tier]),
+    )
+    tiering = tiering if tiering and (named.tier or tiering != Tiering()) else drawn_by
+
+    others = [
+        (sheet, _result_roles(sheet, columns, named)) for sheet in sheets if sheet is not listing
+    ]
+    history = [each.draw for each in draw.history]
+    has_plain_round = not all(each and each.assignment for each in history)
+    if has_plain_round:
+        shown = replace(
+            shown,
+            result=find_first(listing, [columns.result]),
+            sampled=find_first(listing, [columns.sampled]),
+        )
+    plain = [
+        (listing, shown),
+        *(part for part in others if has_plain_round and part[0].stamp is None),
+    ]
+    unrecorded: list[str] = []
+    if history[0] is None and (before := count_people(plain, None, maps, tiering)[1]):
+        unrecorded = list(compress(before.ids, before.drawn))
+
+    expected = expected_worksheets(draw, listed, quoted(listing.name), unrecorded)
+    drawn = list(dict.fromkeys(person for worksheet in expected for person in worksheet.ids))
+    returned = [returns.read_return(part, drawn, maps) for part in others]
+    if has_plain_round:  # Its files hold nobody who is on a later round's worksheet.
+        returned = [
+            each for each in returned if each.sheet.stamp or any(row.person for row in each.rows)
+        ]
+        plain = [part for part in plain if not any(part[0] is each.sheet for each in returned)]
+    readings, notices = returns.match(returned, expected)
+
+    by_person = _readings_by_person(expected, readings)
+    parts = [*plain, *_as_parts(by_person, marked=any(roles.sampled for _, roles in plain))]
+    records, people = count_people(
+        parts, None, maps, tiering, draw, in_progress=in_progress, is_repeated=not has_plain_round
+    )
+    if not (shown.signals or shown.tier):
+        message = (
+            "No signal is named, so this is the random sample's estimate alone. Name the signal."
+        )
+        notices.append(Notice("no_signal_named", message))
+    records = replace(
+        records,
+        warnings=(*records.warnings, *notices),
+        columns=records.columns._replace(result=columns.result, sampled=columns.sampled),
+        progress=(records.progress or Progress())._replace(
+            by_reviewer=_by_reviewer(expected, readings)
+        ),
+    )
+    open_ = [
+        k
+        for k, (first, second, third) in by_person.items()
+        if {first, second} == {YES, NO} and third not in (YES, NO)
+    ]
+    third = (
+        Worksheet(Slot(len(draw.rounds), THIRD_READER), "a third reader", open_, draw)
+        if open_
+        else None
+    )
+    return Intake(records, people, expected, readings, disagreements=third)
+
+
+def as_stopped(records: Records, level: float = 0.95) -> Records:
+    """The user has ended review at its target, so the pending charts will not be read."""
+    status = ReviewStatus(records.with_its_reading, level)
+    if status.target is None:
+        raise InputError("Review can stop early only at a target that was fixed at the first draw.")
+    if not status.has_met_target:
+        raise InputError(
+            f"Review cannot stop yet: the target is ±{status.target:g}, after at least {FEWEST_TO_STOP} "
+            f"charts, and {records.data.reviewed:,} give ±{status.half_width:.1f}."
+        )
+    return replace(records, data=replace(records.data, stopped=True))

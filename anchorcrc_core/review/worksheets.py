@@ -1,0 +1,115 @@
+"""A reviewer's worksheet. It is blind, and carries the record of its draw on a hidden sheet."""
+
+import base64
+import json
+import re
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from anchorcrc_core.files.cells.sheet import STAMP_TAB, Sheet
+from anchorcrc_core.files.spreadsheet import new_workbook
+from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number
+from anchorcrc_core.model.draw_record import Draw, read_draw
+
+FORMAT = 2  # Format 1 has the columns id, sampled and result, and no stamp.
+THIRD_READER = -1
+
+_ANSWERS = ["yes", "no", "unsure", "not found"]
+_CELL_LENGTH, _LONGEST_STAMP = 30_000, 10_000_000
+_INSTRUCTIONS = (
+    "Work from the top, and skip nothing. The order is random, so the charts read so far are a fair "
+    "sample only if the hard ones are not left for later.",
+    "Under result, choose yes for a case, no if it is not one, unsure if the chart does not let you "
+    "tell, or not found if there is no chart. Leave it blank until you have read the chart.",
+    "Do not add, delete or change an ID, and do not discuss a chart with another reviewer.",
+)
+
+
+class Slot(NamedTuple):
+    """Which of a study's worksheets this is. Rounds count from 1, and reviewers from 0."""
+
+    round: int
+    reviewer: int
+
+
+class Worksheet(NamedTuple):
+    slot: Slot
+    reviewer: str
+    ids: Sequence[str]
+    draw: Draw
+
+    @property
+    def file_name(self) -> str:
+        if self.slot.reviewer == THIRD_READER:
+            return "disagreements.xlsx"
+        name = "-".join(re.findall(r"\w+", self.reviewer))
+        suffix = f"-round-{self.slot.round}" if self.slot.round > 1 else ""
+        return f"worksheet-{self.slot.reviewer + 1}-{name}".rstrip("-") + f"{suffix}.xlsx"
+
+    def _stamp(self) -> str:
+        content = {"format": FORMAT, "reviewer": self.slot.reviewer, "draw": self.draw.to_dict()}
+        # Spreadsheets leave letters and digits alone, and they show a reviewer nothing.
+        return base64.b32encode(zlib.compress(json.dumps(content).encode())).decode()
+
+    def to_bytes(self) -> bytes:
+        definition = self.draw.assignment.case_definition if self.draw.assignment else ""
+        lines = [
+            f"For {self.reviewer}",
+            *([f"A case is: {definition}"] if definition else []),
+            *_INSTRUCTIONS,
+        ]
+        with new_workbook() as (book, output):
+            sheet, text = book.add_worksheet("Review"), book.add_format({"num_format": "@"})
+            for column, (width, style) in enumerate(
+                [(7, None), (24, text), (14, None), (40, text)]
+            ):
+                sheet.set_column(column, column, width, style)
+            sheet.write_row(
+                0, 0, ["order", "id", "result", "notes"], book.add_format({"bold": True})
+            )
+            sheet.freeze_panes(1, 0)
+            for row, person in enumerate(self.ids, start=1):
+                sheet.write_number(row, 0, row)
+                sheet.write_string(row, 1, person, text)
+            sheet.data_validation(1, 2, len(self.ids), 2, {"validate": "list", "source": _ANSWERS})
+            height = 30 + sum(18 * (len(line) // 55 + 2) for line in lines)
+            sheet.insert_textbox(1, 5, "\n\n".join(lines), {"width": 430, "height": height})
+
+            # Some programs drop a text box.
+            instructions = book.add_worksheet("Instructions")
+            instructions.set_column(
+                0, 0, 100, book.add_format({"text_wrap": True, "valign": "top"})
+            )
+            instructions.write_column(0, 0, lines)
+
+            stamp, hidden = self._stamp(), book.add_worksheet(STAMP_TAB)
+            cells = (stamp[at : at + _CELL_LENGTH] for at in range(0, len(stamp), _CELL_LENGTH))
+            hidden.write_column(
+                0, 0, ["anchorcrc worksheet: the record of its draw. Do not edit.", *cells]
+            )
+            hidden.hide()
+        return output.getvalue()
+
+
+def read_stamp(sheet: Sheet) -> tuple[Slot, Draw] | None:
+    if sheet.stamp is None:
+        return None
+    try:
+        content = json.loads(
+            zlib.decompressobj().decompress(base64.b32decode(sheet.stamp), _LONGEST_STAMP)
+        )
+        is_newer = typed(content, "format", int) > FORMAT
+        if not is_newer:
+            draw = read_draw(typed(content, "draw", dict))
+            most = len(draw.assignment.reviewers) - 1 if draw.assignment else THIRD_READER
+            return Slot(
+                len(draw.rounds),
+                whole_number(content.get("reviewer"), "Its reviewer", THIRD_READER, most),
+            ), draw
+    except (ValueError, zlib.error, AttributeError, RecursionError):
+        raise InputError(
+            f"The record of the draw inside {quoted(sheet.name)} is damaged. Save its first sheet as "
+            "CSV, and load that with the study file."
+        ) from None
+    raise InputError(f"{quoted(sheet.name)} was made by a newer anchorcrc. Upgrade to read it.")

@@ -1,0 +1,129 @@
+import json
+from collections import Counter
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy import stats
+
+from anchorcrc_core import Design, InputError, Plan, hand_out, open_study
+from anchorcrc_core.review.order import worksheet_orders
+from tests.review.studies import REGISTRY, SIGNALLED, HandedOut, fill, ids_in
+from tests.sampling.test_draws import ranked
+
+USUAL = {"id": "mrn", "signal": "flag", "seed": 7}
+
+
+def test_the_people_are_those_of_the_documented_recipe_and_some_are_read_twice(out):
+    times = Counter(person for sheet in out.sheets for person in ids_in(sheet))
+    assert set(times) == set(ranked(SIGNALLED, 7)[:200])
+    assert Counter(times.values()) == {1: 170, 2: 30}
+    assert all(len(set(ids)) == len(ids) for ids in map(ids_in, out.sheets))
+
+
+@pytest.mark.parametrize(("reviewers", "twice"), [(2, 0), (2, 37), (3, 50), (5, 200), (7, 13)])
+def test_the_work_is_shared_evenly(reviewers, twice):
+    names = list("ABCDEFG"[:reviewers])
+    handout = hand_out(REGISTRY, 200, **USUAL, reviewers=names, read_twice=twice)
+    lengths = [len(sheet.ids) for sheet in handout.worksheets]
+    assert sum(lengths) == 200 + twice
+    assert max(lengths) - min(lengths) <= 2
+
+
+def test_a_worksheet_shows_nothing_but_the_ids_and_what_to_do(tmp_path):
+    out = HandedOut(tmp_path, case_definition="=HbA1c of 6.5% or more")
+    book = openpyxl.load_workbook(out.sheets[0])
+    header, *rows = book.worksheets[0].iter_rows(values_only=True)
+    assert header == ("order", "id", "result", "notes")
+    assert [(row[0], *row[2:]) for row in rows] == [(i + 1, None, None) for i in range(len(rows))]
+    (choices,) = book.active.data_validations.dataValidation
+    assert choices.formula1 == '"yes,no,unsure,not found"'
+    words = " ".join(str(c.value) for tab in book.worksheets[1:] for (c,) in tab.iter_rows())
+    assert "A case is: =HbA1c of 6.5% or more" in words
+    assert "skip nothing" in words
+    assert "flag" not in words
+
+
+def test_any_first_part_holds_the_strata_in_proportion_but_a_place_does_not_tell_its_stratum():
+    rng, strata = np.random.default_rng(1), np.repeat([0, 1], [300, 100])
+    orders = np.array(
+        [strata[worksheet_orders(strata, rng.random((400, 3)), 1, 0)[0]] for _ in range(400)]
+    )
+    gaps = orders.cumsum(1) - np.arange(1, 401) / 4
+    shuffled = stats.hypergeom.std(400, 100, 200)
+    assert gaps[:, 199].std() < shuffled / 4
+    # Knowing the three charts before it, the best guess is still the larger stratum.
+    windows = np.lib.stride_tricks.sliding_window_view(orders, 4, axis=1).reshape(-1, 4)
+    assert windows[windows[:, :3].sum(1) == 0, 3].mean() < 0.4
+
+
+def test_the_order_within_a_stratum_is_random_and_the_doubled_are_spread():
+    plan = Plan(Design(2000, 0.18, 0.8, 0.7), 400, "neyman")
+    first, second = hand_out(
+        REGISTRY, plan, **USUAL, reviewers=["A", "B"], read_twice=40
+    ).worksheets
+    assert abs(stats.spearmanr(range(len(first.ids)), list(first.ids)).statistic) < 0.2
+    places = [i / len(first.ids) for i, person in enumerate(first.ids) if person in second.ids]
+    assert stats.kstest(places, "uniform").statistic < 0.1
+
+
+def test_a_plan_gives_its_split_and_is_kept_in_the_study(tmp_path):
+    plan = Plan(Design(2000, 0.18, 0.8, 0.7), 500, "all_signals")
+    out = HandedOut(tmp_path, plan, target=25)
+    drawn = {person for sheet in out.sheets for person in ids_in(sheet)}
+    assert drawn >= {person for person, signal in SIGNALLED.items() if signal}
+    study = open_study(out.study)
+    assert (study.plan, study.draw.target, len(drawn)) == (plan, 25, 500)
+    assert "P0" not in out.study.read_text()
+
+
+def test_tiers_are_drawn_in_proportion():
+    handout = hand_out(REGISTRY, 200, id="mrn", tier="score", cut=[25], seed=1)
+    low = set(REGISTRY["mrn"][REGISTRY["score"] < 25])
+    assert abs(len(low & set(handout.worksheets[0].ids)) - len(low) / 10) <= 1
+
+
+def test_a_further_round_needs_only_the_files_and_draws_nobody_again(out):
+    earlier = {person for sheet in out.sheets for person in ids_in(sheet)}
+    for sheet in out.sheets:
+        fill(sheet, 0.8)
+    *sheets, study = hand_out([out.list, *out.sheets], 50, seed=8).write(out.folder)
+    later = {person for sheet in sheets for person in fill(sheet)}
+    assert (len(later), later & earlier) == (50, set())
+    assert [path.name for path in sheets] == [f"worksheet-{n}-round-2.xlsx" for n in ("1-A", "2-B")]
+    assert json.loads(study.read_text())["draw"]["rounds"] == [200, 50]
+    assert out.records(*sheets, *out.sheets).data.rounds == (200, 50)
+    with pytest.raises(InputError, match="target was fixed at the first draw"):
+        hand_out([out.list, *out.sheets], 50, target=30)
+
+
+def test_results_are_never_written_over(out):
+    fill(out.sheets[0])
+    before = out.sheets[0].read_bytes()
+    with pytest.raises(InputError, match="in that folder already"):
+        HandedOut(out.folder)
+    assert out.sheets[0].read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"read_twice": 5}, "two reviewers"),
+        ({"reviewers": ["A", "a"]}, "“a”"),
+        ({"reviewers": ["A", " "]}, "reviewer's name"),
+        ({"reviewers": "A,B"}, "list of names"),
+        ({"reviewers": ["A", "B"], "read_twice": 21}, "read twice, of 20"),
+        ({"reviewers": list(map(str, range(21)))}, "reviewers, for 20"),
+        ({"target": -1}, "The target"),
+        ({"id": None}, "ID column"),
+        ({"signal": "flags"}, "no column “flags”"),
+    ],
+)
+def test_bad_choices_are_named(options, cause):
+    with pytest.raises(InputError, match=cause):
+        hand_out(REGISTRY, 20, **USUAL | options)
+
+
+def test_a_name_cannot_lead_out_of_the_folder():
+    names = hand_out(REGISTRY, 20, **USUAL, reviewers=["../x:y", "***"]).files()
+    assert list(names) == ["worksheet-1-x-y.xlsx", "worksheet-2.xlsx", "study.json"]
