@@ -28,7 +28,7 @@ class Kappa(NamedTuple):
 @dataclass(frozen=True)
 class ReviewStatus:
     data: StudyCounts
-    confidence_level: float
+    confidence_level: float = 0.95  # Of the intervals for agreement.
 
     @classmethod
     def of(cls, data: StudyCounts, level: float) -> "ReviewStatus | None":
@@ -42,8 +42,8 @@ class ReviewStatus:
     @property
     def totals(self) -> Tally:
         """Of people. Any one reading makes a chart read."""
-        data, unsure = self.data, self.progress.unsure
-        return Tally("All", data.reviewed, unsure, data.not_found - unsure, data.pending)
+        data = self.data
+        return Tally("All", data.reviewed, data.unsure, data.not_found - data.unsure, data.pending)
 
     @property
     def share_agreed(self) -> Quantity | None:
@@ -80,14 +80,12 @@ class ReviewStatus:
     def half_width(self) -> float:
         """As the stopping rule measures it."""
         sizes, cases, reviewed = self.strata
-        return float(stopping_half_width(sizes, cases, reviewed, self.confidence_level))
+        return float(stopping_half_width(sizes, cases, reviewed))
 
     @property
     def has_met_target(self) -> bool:
         sizes, cases, reviewed = self.strata
-        return self.target is not None and bool(
-            may_stop(sizes, cases, reviewed, self.confidence_level, self.target)
-        )
+        return self.target is not None and bool(may_stop(sizes, cases, reviewed, self.target))
 
     def to_dict(self) -> dict[str, Any]:
         totals, charts, agreed = self.totals, self.progress.two_readings, self.share_agreed

@@ -18,6 +18,7 @@ from anchorcrc_core.validation.comparison_audit import comparison_audit
 from anchorcrc_core.validation.coverage_audit import audit, group_audit
 from anchorcrc_core.validation.robustness_audit import review_audit
 from anchorcrc_core.validation.robustness_enumeration import enumeration_audit
+from anchorcrc_core.validation.stopping_audit import stopping_audit
 from anchorcrc_core.validation.tier_audit import real_audit, tier_audit, tiered_group_audit
 
 
@@ -46,6 +47,12 @@ _PARTS = {
     "accuracy": _Part(
         "The signal's accuracy in general", 2000, accuracy_audit, audit_tables.accuracy_tables
     ),
+    "stopping": _Part(
+        "Interim intervals and the stopping rule",
+        10_000,
+        stopping_audit,
+        audit_tables.stopping_tables,
+    ),
     "review": _Part("A review that errs", 1000, review_audit, audit_tables.review_tables),
     "exact": _Part(
         "Every population of small registries",
@@ -54,7 +61,7 @@ _PARTS = {
         audit_tables.enumeration_tables,
     ),
 }
-_ON_REQUEST = ("tiered-groups", "comparisons", "accuracy", "review", "exact")
+_ON_REQUEST = ("tiered-groups", "comparisons", "accuracy", "stopping", "review", "exact")
 
 
 def _draws_and_seed(parser: argparse.ArgumentParser) -> None:

@@ -42,7 +42,7 @@ class Intake:
     readings: Mapping[Slot, Readings] = field(default_factory=dict, repr=False)
     disagreements: Worksheet | None = field(default=None, repr=False)  # Those yet to be settled.
 
-    def half_widths_so_far(self, level: float) -> tuple[FloatArray, FloatArray]:
+    def half_widths_so_far(self) -> tuple[FloatArray, FloatArray]:
         """The charts read, and the stopping rule's ±, as if the worksheets had advanced in step."""
         turns = sorted(
             (sheet.slot.round, place / len(sheet.ids), person)
@@ -68,7 +68,7 @@ class Intake:
             np.array([np.bincount(of_read[:n], counted[:n], len(sizes)) for n in charts])
             for counted in (np.ones(len(read)), is_case)
         )
-        return charts.astype(float), stopping_half_width(sizes, cases, reviewed, level)
+        return charts.astype(float), stopping_half_width(sizes, cases, reviewed)
 
 
 def draw_of(sheets: Sequence[Sheet], records: Sequence[Draw] = ()) -> Draw | None:
@@ -245,9 +245,9 @@ def take_in(
     return Intake(records, people, expected, readings, disagreements=third)
 
 
-def as_stopped(records: Records, level: float = 0.95) -> Records:
+def as_stopped(records: Records) -> Records:
     """The user has ended review at its target, so the pending charts will not be read."""
-    status = ReviewStatus(records.with_its_reading, level)
+    status = ReviewStatus(records.with_its_reading)
     if status.target is None:
         raise InputError("Review can stop early only at a target that was fixed at the first draw.")
     if not status.has_met_target:

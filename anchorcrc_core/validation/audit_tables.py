@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from anchorcrc_core.methods.paper.fit import NARROW_RATIO
@@ -202,4 +203,23 @@ def enumeration_tables(layouts: pd.DataFrame) -> Iterator[Table]:
         ],
         range(1, len(header)),
         note="Summed over every sample, so there is no Monte Carlo error.",
+    )
+
+
+def stopping_tables(settings: pd.DataFrame) -> Iterator[Table]:
+    def figures(part: pd.DataFrame) -> list[str]:
+        gaps = 100 * (part["coverage"] - part["fixed"])
+        shares = (f(part[column]) for column in ("coverage", "fixed") for f in (np.mean, min))
+        return [
+            *map(numbers.percent, shares),
+            f"{gaps.min():+.1f}",
+            f"{(gaps < -1).sum()} of {len(part)}",
+        ]
+
+    parts = settings.groupby(["way", "kind"], sort=False)
+    yield _table(
+        ["Review", "Registries"],
+        ["Mean", "Worst", "Fixed size: mean", "Worst", "Largest loss", "Over a point"],
+        [[*map(str, names), *figures(part)] for names, part in parts],
+        "The loss is in points of coverage, against samples of the same sizes fixed beforehand.",
     )

@@ -28,11 +28,9 @@ def test_the_share_agreed_has_scipys_wilson_interval(charts, agreed):
 
 
 def test_the_stopping_measure_on_crisp_is_that_of_an_independent_implementation():
-    assert stopping_half_width([83, 946], [14, 17], [17, 183], 0.95) == pytest.approx(
-        39.66, abs=5e-3
-    )
+    assert stopping_half_width([83, 946], [14, 17], [17, 183]) == pytest.approx(39.66, abs=5e-3)
 
 
 def test_nothing_stops_before_sixty_charts():
-    assert not may_stop([100, 900], [5, 1], [9, 50], 0.95, 1000)
-    assert may_stop([100, 900], [5, 1], [10, 50], 0.95, 1000)
+    assert not may_stop([100, 900], [5, 1], [9, 50], 1000)
+    assert may_stop([100, 900], [5, 1], [10, 50], 1000)

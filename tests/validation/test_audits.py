@@ -4,7 +4,9 @@ from scipy import stats
 
 from anchorcrc_core import CellCounts, analyze
 from anchorcrc_core.cli import main
+from anchorcrc_core.simulation.real import REAL_REGISTRIES
 from anchorcrc_core.simulation.scenario import FixedRegistry
+from anchorcrc_core.validation import stopping_audit
 from anchorcrc_core.validation.comparison_audit import coverages
 
 
@@ -37,3 +39,11 @@ def test_the_audit_prints_only_the_parts_asked_for(capsys):
     printed = capsys.readouterr().out
     assert all(part in printed for part in ("20 groups", "Specificity", "of 27"))
     assert "Wilms" not in printed
+
+
+@pytest.mark.parametrize("way", stopping_audit.WAYS)
+def test_interim_and_stopped_reviews_cover_as_a_fixed_size_does(way):
+    census, runs = REAL_REGISTRIES["coronary"].census, 300
+    found = stopping_audit.coverages(census, way, runs, np.random.default_rng(0), is_simple=False)
+    assert found["coverage"] == pytest.approx(0.95, abs=0.01 + 2 * np.sqrt(0.95 * 0.05 / runs))
+    assert 0.8 < found["charts"] / stopping_audit.REVIEWS < 1.3

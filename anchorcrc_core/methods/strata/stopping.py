@@ -11,10 +11,11 @@ from anchorcrc_core.methods.paper.estimators import z_value
 from anchorcrc_core.model.counts import BoolArray, FloatArray
 
 FEWEST_TO_STOP = 60
+TARGET_LEVEL = 0.95  # Not a setting, which could be lowered later to meet the target.
 
 
 def stopping_half_width(
-    sizes: ArrayLike, cases: ArrayLike, reviewed: ArrayLike, level: float, more: ArrayLike = 0
+    sizes: ArrayLike, cases: ArrayLike, reviewed: ArrayLike, more: ArrayLike = 0
 ) -> FloatArray:
     """z √ Σ (Nh − n)(Nh + 1) p(1 − p)/(n + 2), after ``more`` reviews that leave each p as it is."""
     size, p, n = (
@@ -23,16 +24,15 @@ def stopping_half_width(
         np.add(reviewed, more),
     )
     variance = (size - n) * (size + 1) * p * (1 - p) / (n + 2)
-    return np.asarray(z_value(level) * np.sqrt(np.maximum(variance, 0).sum(-1)))
+    return np.asarray(z_value(TARGET_LEVEL) * np.sqrt(np.maximum(variance, 0).sum(-1)))
 
 
 def may_stop(
     sizes: ArrayLike,
     cases: ArrayLike,
     reviewed: ArrayLike,
-    level: float,
     target: float,
     more: ArrayLike = 0,
 ) -> BoolArray:
     enough = np.add(reviewed, more).sum(-1) >= FEWEST_TO_STOP
-    return np.asarray(enough & (stopping_half_width(sizes, cases, reviewed, level, more) <= target))
+    return np.asarray(enough & (stopping_half_width(sizes, cases, reviewed, more) <= target))
