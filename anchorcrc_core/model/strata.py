@@ -333,6 +333,11 @@ class StudyCounts(_Totals):
         return self.imported.progress if self.imported else None
 
     @property
+    def unsure(self) -> int:
+        """Of those that count as not found."""
+        return self.progress.unsure if self.progress else 0
+
+    @property
     def cells_alone(self) -> CellCounts | None:
         """The six cells, if the study is just the paper's table."""
         return None if self.by else self.tables[0].paper_cells

@@ -7,7 +7,8 @@ from anchorcrc_core.presentation.comparisons import comparison_sections
 from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.planning import plan_sections
 from anchorcrc_core.presentation.result import data_sections, result_sections, tier_sections
-from anchorcrc_core.presentation.result.sentences import UNCORRECTED
+from anchorcrc_core.presentation.result.sentences import INTERIM, UNCORRECTED
+from anchorcrc_core.presentation.review import review_sections
 from anchorcrc_core.presentation.robustness import robustness_sections, robustness_text
 from anchorcrc_core.study import Study
 
@@ -24,6 +25,7 @@ _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
     result_sections.estimators,
     result_sections.signals,
     comparison_sections.accuracy,
+    review_sections.review,
     data_sections.counts,
     data_sections.captures,
     result_sections.model,
@@ -36,17 +38,29 @@ _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
     result_sections.methods,
     result_sections.code,
 )
+_WITHOUT_FINDINGS = (
+    result_sections.warnings,
+    plan_sections.design,
+    result_sections.assumptions,
+    result_sections.methods,
+    result_sections.code,
+)
 
 
-def _uncorrected(section: Section) -> Section:
-    finding = section.finding and UNCORRECTED + section.finding
-    return replace(section, heading=f"{section.heading} (uncorrected)", finding=finding)
+def _qualified(section: Section, word: str, opening: str) -> Section:
+    """The answer's own sentence opens so already."""
+    is_bare = section.finding and not section.finding.startswith(opening)
+    finding = opening + section.finding if is_bare else section.finding
+    return replace(section, heading=f"{section.heading} ({word})", finding=finding)
 
 
 def sections(study: Study, places: Place) -> list[Section]:
-    is_corrected = robustness_text.is_corrected(study.analysis)
-    return [
-        _uncorrected(section) if is_corrected and section.assumes_faultless_review else section
-        for build in _BUILDERS
-        if (section := build(study)) and section.places & places
-    ]
+    result, shown = study.analysis, []
+    for build in _BUILDERS:
+        if (section := build(study)) and section.places & places:
+            if section.assumes_faultless_review and robustness_text.is_corrected(result):
+                section = _qualified(section, "uncorrected", UNCORRECTED)
+            if result.data.is_interim and build not in _WITHOUT_FINDINGS:
+                section = _qualified(section, "interim", INTERIM)
+            shown.append(section)
+    return shown

@@ -80,7 +80,8 @@ def table(content: Table) -> None:
 
 def download_name(what: str, of_study: bool = True) -> str:
     """A file that is not about the study on screen does not take its name."""
-    return f"{file_stem(draft.labels().study if of_study else '')}-{what}"
+    stem = file_stem(draft.labels().study if of_study else "")
+    return f"{stem}-interim-{what}" if of_study and draft.is_interim() else f"{stem}-{what}"
 
 
 def chart(
@@ -128,6 +129,8 @@ def source_badge() -> None:
     loaded = draft.source()
     label, colour = _BADGES[loaded.origin if loaded else "typed"]
     st.badge(label, color=colour)
+    if draft.is_interim():
+        st.badge("Interim: review goes on", color="red", icon=":material/hourglass_top:")
 
 
 def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:

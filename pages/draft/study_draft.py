@@ -123,6 +123,11 @@ class StudyDraft(Fields):
             return None if self.example_title() else self.counts()
         return None
 
+    def is_interim(self) -> bool:
+        with suppress(InputError):
+            return self.counts().is_interim
+        return False
+
     def has_own_entries(self) -> bool:
         """Whether the form or the grid holds anything of the user's, valid or not."""
         in_form = any(self.form.row.values()) and not self.form_is_example()

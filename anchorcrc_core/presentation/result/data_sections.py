@@ -2,14 +2,15 @@
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.strata import TIER_COUNTS, StudyCounts, merged
+from anchorcrc_core.model.strata import TIER_COUNTS, StudyCounts, Tier, merged
 from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import palette
-from anchorcrc_core.presentation.elements.blocks import Place, Section
+from anchorcrc_core.presentation.elements.blocks import Place, Section, Text
 from anchorcrc_core.presentation.elements.charts import LABEL_LIMIT, Flow, Node
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result import analysis_tables
 from anchorcrc_core.presentation.result.sentences import shortened, table_heading
+from anchorcrc_core.presentation.review import review_text
 from anchorcrc_core.study import Study
 
 
@@ -23,35 +24,57 @@ def _flow(data: StudyCounts, labels: Labels) -> Flow:
         names = f"signalled by {stream}", "not signalled"
         rows.append([node(side.size, name, 0) for side, name in zip(sides, names, strict=True)])
     parts = sides or [merged(data.tiers, "all")]
-    rows.append([node(p.drawn, "sampled", i) for i, p in enumerate(parts)])
+    sampled = (
+        f"sampled in {len(data.rounds)} rounds" if sum(data.rounds) == data.drawn else "sampled"
+    )
+    rows.append([node(p.drawn, sampled, i) for i, p in enumerate(parts)])
     results = []
     for i, part in enumerate(parts):
+        unsure = _unsure(data, part)
         results += [node(part.cases, outcome, i, palette.BLUE)]
         results += [node(part.non_cases, f"not {outcome}", i)]
-        if data.not_found:
-            results += [node(part.not_found, "chart not found", i, palette.MISS)]
+        if data.not_found > data.unsure:
+            results += [node(part.not_found - unsure, "chart not found", i, palette.MISS)]
+        if unsure:
+            results += [node(unsure, "unsure", i, palette.MISS)]
+        if part.pending:
+            results += [node(part.pending, _unread(data), i)]
     return Flow([*rows, results])
+
+
+def _unsure(data: StudyCounts, part: Tier) -> int:
+    names = {tier.name for tier in data.tiers if part.signalled in (None, tier.signalled)}
+    tallies = data.progress.by_tier if data.progress else ()
+    return sum(tally.unsure for tally in tallies if tally.name in names)
+
+
+def _unread(data: StudyCounts) -> str:
+    return "left unread" if data.stopped else "yet to be read"
 
 
 def flow(study: Study) -> Section:
     (when, result), labels = changes.featured(study.analysis), study.labels
-    data = result.data
-    lost = f"; we could not find {data.not_found:,} of the sampled charts" if data.not_found else ""
+    data, how_read = result.data, " ".join(review_text.in_brief(study.analysis.review))
+    lost = data.not_found - data.unsure
+    ending = f"; we could not find {lost:,} of the sampled charts" if lost else ""
     return Section(
         key="flow",
         name="Data",
         heading=f"From the registry to the reviews{when}",
         finding=f"Of {data.population:,} records{when}, we reviewed {data.reviewed:,} and confirmed "
-        f"{data.confirmed:,} as {shortened(labels.outcome, 40)}{lost}.",
+        f"{data.confirmed:,} as {shortened(labels.outcome, 40)}{ending}.",
         places=Place.MAIN,
-        build=lambda: [_flow(data, labels)],
+        build=lambda: [_flow(data, labels), Text(how_read, "note") if how_read else None],
     )
 
 
 def _every_count(result: Result) -> Table:
     data = result.data
-    fields = [name for name in TIER_COUNTS if name != "not_found" or data.not_found]
-    header, tables = [TIER_COUNTS[name].capitalize() for name in fields], dict(data.items())
+    names = TIER_COUNTS | {"pending": f"sampled, {_unread(data)}"}
+    if data.unsure:
+        names["not_found"] += " or unsure"
+    fields = [name for name in names if name not in ("not_found", "pending") or getattr(data, name)]
+    header, tables = [names[name].capitalize() for name in fields], dict(data.items())
     rows = [
         [label, tier.name, *(f"{n:,}" for n in (*(getattr(tier, f) for f in fields), tier.size))]
         for label in data.ordered_labels
@@ -63,7 +86,7 @@ def _every_count(result: Result) -> Table:
 
 def counts(study: Study) -> Section:
     result, labels = study.analysis, study.labels
-    cells = None if result.data.not_found else result.data.cells_alone
+    cells = None if result.data.not_found or result.data.pending else result.data.cells_alone
     return Section(
         key="counts",
         name="Counts",

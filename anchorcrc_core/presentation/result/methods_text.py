@@ -10,11 +10,18 @@ from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.result import sample_text
 from anchorcrc_core.presentation.result.sentences import CITATION, gist, small_print, worded
+from anchorcrc_core.presentation.review import review_text
 from anchorcrc_core.presentation.robustness import robustness_text
 from anchorcrc_core.version import __version__
 
 _STATED_IN_FULL = frozenset(
-    {"ppv_not_estimable", "tier_share_borrowed", "headline_cut", "zero_uncertainty"}
+    {
+        "ppv_not_estimable",
+        "tier_share_borrowed",
+        "headline_cut",
+        "zero_uncertainty",
+        "disagreements_unsettled",
+    }
 )
 # What was done about sparse counts, by the code of its warning.
 _REMEDIES = {
@@ -57,12 +64,14 @@ def _data(result: Result, labels: Labels) -> Iterator[str]:
         names = list(dict.fromkeys(tier.name for tier in data.tiers if tier.size))
         yield f"Records were divided into {plural(len(names), 'tier')} ({'; '.join(names)})."
     yield from sample_text.sentences(result)
-    lost = f"the charts of {data.not_found:,} were not found, and " if data.not_found else ""
+    others = review_text.without_a_result(data)
+    lost = f"{', '.join(others)}, and " if others else ""
     judged = "their status judged" if result.settings.accuracy else "their true status established"
     yield (
         f"Of these, {lost}{data.reviewed:,} had {judged} by "
         f"{labels.anchor_stream}, which confirmed {data.confirmed:,} {labels.outcome}."
     )
+    yield from review_text.methods_sentences(result.review)
 
 
 def _estimator(result: Result, labels: Labels) -> Iterator[str]:

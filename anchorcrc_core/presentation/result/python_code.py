@@ -8,13 +8,13 @@ from anchorcrc_core.model.strata import TierTable
 
 
 def _table(table: TierTable, indent: str) -> str:
-    if (cells := table.paper_cells) and not table.not_found:
+    if (cells := table.paper_cells) and not (table.not_found or table.pending):
         return f"CellCounts{cells.as_tuple()}"
     return "[\n" + "".join(f"{indent}    {tier!r},\n" for tier in table.tiers) + f"{indent}]"
 
 
 def reproducing_code(result: Result) -> str:
-    data = result.data
+    data = result.data.without_pending if result.data.stopped else result.data
     function, counts = "analyze", _table(data.tables[0], "")
     if result.table_results:
         entries = "".join(f"    {label!r}: {_table(t, '    ')},\n" for label, t in data.items())

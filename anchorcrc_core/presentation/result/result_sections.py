@@ -1,5 +1,7 @@
 """The sections that any result may have."""
 
+from itertools import compress
+
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.comparisons import changes
@@ -28,8 +30,9 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
     trend = changes.trend_sentence(whole) if whole.trend else ""
     trend_leads = trend and not result.corrected  # The trend is never corrected.
     sentence = trend if trend_leads else sentences.answer(result, labels)
+    so_far = sentences.INTERIM if whole.data.is_interim else ""
     if (cases := result.lead) is None:
-        return Answer(sentence)
+        return Answer(so_far + sentence)
     size, beside = result.data.population, ""
     people = f"{size:,} {shortened(labels.population, 70)}"
     if when and not trend_leads:
@@ -41,9 +44,10 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         method = f"For the count{when}: {method}"
     is_certain = result.data.is_census and not result.corrected
     interval = sentences.interval_note if is_certain else sentences.interval_heading
+    qualifiers = compress(("corrected", "interim"), (result.corrected, so_far))
     return Answer(
-        sentence=sentence,
-        outcome=shortened(labels.outcome, 60) + when + (", corrected" if result.corrected else ""),
+        sentence=so_far + sentence,
+        outcome=", ".join([shortened(labels.outcome, 60) + when, *qualifiers]),
         count=numbers.count(cases.estimate),
         range=numbers.count_span(cases, 0),
         exact_count=numbers.decimal(cases.estimate),
@@ -52,7 +56,7 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         method=method,
         prevalence=f"{numbers.percent(cases.estimate / size)} of {people}",
         beside=beside,
-        change=sentence if trend_leads else "",
+        change=so_far + sentence if trend_leads else "",
     )
 
 

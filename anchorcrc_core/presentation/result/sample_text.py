@@ -107,4 +107,9 @@ def in_brief(result: Result) -> str:
     if _recorded(result):
         seeds = dict.fromkeys(str(each.draw.seed) for each in data.history if each.draw)
         text += f" ({'seeds' if len(seeds) > 1 else 'seed'} {joined(list(seeds))})"
-    return f"{text}; {data.not_found:,} not found" if data.not_found else text
+    others = {
+        "not found": data.not_found - data.unsure,
+        "unsure": data.unsure,
+        "unread": data.pending,
+    }
+    return "; ".join([text, *(f"{count:,} {what}" for what, count in others.items() if count)])

@@ -17,6 +17,7 @@ CITATION = (
     "Registry-Based Case Counts Based on Error-Prone Diagnostic Signals”, arXiv:2211.13842"
 )
 UNCORRECTED = "Taking every review as right: "
+INTERIM = "Interim: "
 EXAMPLE_TITLE = "Breast cancer recurrence in metro Atlanta (CRISP)"
 
 

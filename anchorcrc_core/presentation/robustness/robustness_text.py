@@ -157,9 +157,17 @@ def in_brief(result: Result) -> str:
 
 def sample_assumption(result: Result | None) -> str:
     """How the sentence about the sample ends."""
-    if result and (lost := result.data.not_found):
-        return f"those whose chart was not found ({lost:,}) resemble those reviewed"
-    return "everyone in it was reviewed"
+    if not (result and result.data.drawn > result.data.reviewed):
+        return "everyone in it was reviewed"
+    data = result.data
+    lost = (
+        "whose chart was not found or left the reviewer unsure"
+        if data.unsure
+        else "whose chart was not found"
+    )
+    others = {lost: data.not_found, "not read": data.pending}
+    named = " and ".join(f"those {who} ({count:,})" for who, count in others.items() if count)
+    return f"{named} resemble those reviewed"
 
 
 def review_assumption(result: Result | None, labels: Labels) -> str:

@@ -40,6 +40,8 @@ def _summary(study: Study) -> Rows:
     if result.corrected:
         figures = [(f"{name}, uncorrected", quantity) for name, quantity in figures]
         figures += [(f"Estimated {labels.outcome}, corrected for review errors", result.corrected)]
+    if result.data.is_interim:
+        figures = [(f"{name}, interim", quantity) for name, quantity in figures]
     notes = [sentences.answer(result, labels), sentences.interval_note(result)]
     return [
         [labels.study, "Estimate", "Lower limit", "Upper limit"],
@@ -68,7 +70,8 @@ def _six_counts(study: Study) -> Rows:
 
 
 def _all_counts(study: Study) -> Rows:
-    result, fields = study.analysis, (*TIER_COUNTS, "signalled")
+    result = study.analysis
+    fields = (*TIER_COUNTS, "signalled", *(["pending"] if result.data.pending else []))
     rows = [[result.table_name, "tier", *fields]] + [
         [label, tier.name, *(getattr(tier, field) for field in fields)]
         for label, table in result.data.items()

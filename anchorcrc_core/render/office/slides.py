@@ -120,6 +120,8 @@ def _add_cover(deck: Any, study: Study) -> None:
 
 def _footer(study: Study) -> str:
     items = [fitting.clipped(study.labels.study, 45), contents.today()]
+    if study.analysis.data.is_interim:
+        items.append("Interim")
     if any(map(has_warnings, with_tables(study.analysis))):
         items.append("Read with the warnings")
     return "  ·  ".join(items)

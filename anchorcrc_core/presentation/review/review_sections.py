@@ -1,0 +1,49 @@
+"""The section about the review itself."""
+
+from collections.abc import Sequence
+
+from anchorcrc_core.analysis.review_status import ReviewStatus
+from anchorcrc_core.model.review import Tally
+from anchorcrc_core.presentation.elements.blocks import Place, Section, Text
+from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.review import review_text
+from anchorcrc_core.study import Study
+
+AGREEMENT_IS_NOT_ACCURACY = "Agreement is not accuracy: two readers can make the same mistake."
+
+
+def outcome_names(status: ReviewStatus) -> list[str]:
+    """Of a tally's four counts."""
+    return ["Read", "Unsure", "Not found", "Left unread" if status.data.stopped else "Pending"]
+
+
+def _table(status: ReviewStatus) -> Table:
+    def rows(tallies: Sequence[Tally], kind: str = "") -> list[list[str]]:
+        return [[kind + t.name, *(f"{n:,}" for n in (*t[1:], t.drawn))] for t in tallies]
+
+    progress = status.progress
+    reviewers = progress.by_reviewer if len(progress.by_reviewer) > 1 else ()
+    body = [*rows([status.totals]), *rows(progress.by_tier), *rows(reviewers, "Reviewer: ")]
+    is_doubled = sum(tally.drawn for tally in reviewers) > status.totals.drawn
+    return Table(
+        ["Charts", *outcome_names(status), "Drawn"],
+        body,
+        numeric=range(1, 6),
+        styles=["strong"] + [""] * (len(body) - 1),
+        note="A chart that is read twice counts for both of its reviewers." if is_doubled else "",
+    )
+
+
+def review(study: Study) -> Section | None:
+    if not ((status := study.analysis.review) and status.data.progress):
+        return None
+    agreement = review_text.agreement(status)
+    words = f"{agreement} {review_text.settling(status)} {AGREEMENT_IS_NOT_ACCURACY}"
+    return Section(
+        key="review",
+        name="Review",
+        heading="The review",
+        finding="",
+        places=Place.FOLDED | Place.TERMINAL | Place.APPENDIX,
+        build=lambda: [_table(status), Text(" ".join(words.split())) if agreement else None],
+    )
