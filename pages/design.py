@@ -5,7 +5,8 @@ import streamlit as st
 from anchorcrc_core import InputError
 from pages.common import widgets
 from pages.draft.study_draft import draft
-from pages.panels.design import design_controls, design_more, design_plan, sample_draw
+from pages.panels.design import design_controls, design_plan
+from pages.panels.review import first_round, further_round
 from pages.panels.robustness import review_accuracy
 from pages.shell.router import ensure_routed
 
@@ -13,8 +14,8 @@ ensure_routed()
 
 STEPS = {
     "Plan": ("How many charts must we review?", design_plan.show),
-    "Draw": ("Whose charts do we pull?", sample_draw.show),
-    "Review more": ("What would more reviews buy?", design_more.show),
+    "Draw": ("Whose charts do we pull?", first_round.show),
+    "Review more": ("What would more reviews buy?", further_round.show),
 }
 
 design_controls.follow_the_study()

@@ -25,7 +25,8 @@ from pages.common.meanings import with_meanings
 from pages.common.session import IncompleteError, kept, remembered, value_of
 from pages.draft import undo
 from pages.draft.study_draft import Loaded, draft
-from pages.panels.estimate import count_form, record_columns, record_preview
+from pages.panels.estimate import count_form
+from pages.panels.records import record_columns, record_preview
 
 _SLOT = "import"
 # Lists of IDs are kept where they are forgotten with the files, and in no callback.

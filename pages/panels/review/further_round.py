@@ -11,8 +11,8 @@ from anchorcrc_core.sampling import list_draws
 from pages.common import widgets
 from pages.common.session import IncompleteError
 from pages.draft.study_draft import draft
-from pages.panels.design import draw_files
 from pages.panels.estimate import record_import
+from pages.panels.review import draw_files
 
 _QUESTIONS = {False: "What do more reviews buy?", True: "How many reach a target?"}
 _WAYS = {True: "Where they help most", False: "In proportion"}

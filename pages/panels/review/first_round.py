@@ -22,7 +22,8 @@ from pages.draft.design_inputs import (
     TWO_ROUNDS,
 )
 from pages.draft.study_draft import draft
-from pages.panels.design import design_controls, draw_files, draw_list
+from pages.panels.design import design_controls
+from pages.panels.review import draw_files, draw_list
 
 
 def _repeat(file: UploadedFile | None, draw: Draw) -> None:

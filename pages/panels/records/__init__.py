@@ -1,0 +1,1 @@
+"""Loading record files, for Estimate and Review alike."""
