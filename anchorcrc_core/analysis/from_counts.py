@@ -37,11 +37,7 @@ def analyze_counts(
 
     ``progress`` is told of each step, in words.
     """
-    if not data.reviewed:
-        waiting = (
-            f"None of the {data.drawn:,} charts drawn has been read yet, so there is no estimate."
-        )
-        raise checks.InputError(waiting if data.pending else paper_notices.NOBODY_REVIEWED.message)
+    require_reviews(data)
     _check_reference(data, settings.reference)
     rng = rng if settings.seed is None else settings.seed
     analysed = Stratification.of(data)
@@ -53,6 +49,14 @@ def analyze_counts(
         result = _one_table(data, analysed, settings, rng)
     about_records = data.imported.warnings if data.imported else ()
     return replace(result, warnings=(*about_records, *about_the_review(data), *result.warnings))
+
+
+def require_reviews(data: StudyCounts) -> None:
+    if not data.reviewed:
+        waiting = (
+            f"None of the {data.drawn:,} charts drawn has been read yet, so there is no estimate."
+        )
+        raise checks.InputError(waiting if data.pending else paper_notices.NOBODY_REVIEWED.message)
 
 
 def _check_reference(data: StudyCounts, reference: str | None) -> None:

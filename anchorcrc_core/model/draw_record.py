@@ -88,6 +88,10 @@ class Draw:
         first = self.history[0].draw
         return first.assignment.target if first and first.assignment else None
 
+    def follows(self, other: "Draw | None") -> bool:
+        """Whether that is this record, or the record of one of its earlier rounds."""
+        return other is not None and other in (each.draw for each in self.history)
+
     def behind(self, drawn: int) -> "Draw | None":
         """The record for counts with so many drawn, which may be from before the last round."""
         return self.earlier if self.rounds[1:] and sum(self.rounds[:-1]) == drawn else self

@@ -7,8 +7,10 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from anchorcrc_core.analysis.from_records import analyze_records
+from anchorcrc_core.files.cells.sheet import Sheet
 from anchorcrc_core.files.cells.values import ValueMap, listed_values
 from anchorcrc_core.files.formats import Source
 from anchorcrc_core.files.outputs import write_file
@@ -22,10 +24,11 @@ from anchorcrc_core.model.draw_record import Draw, read_draw
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Assignment
-from anchorcrc_core.planning.next_round import review_more
+from anchorcrc_core.planning.next_round import NextRound, Outlook, review_more
 from anchorcrc_core.planning.plan import Plan
 from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.review.expected import signals_fingerprint, worksheets_of
+from anchorcrc_core.review.intake import Intake
 from anchorcrc_core.review.take_in import is_handed_out, take_in
 from anchorcrc_core.review.worksheets import Worksheet
 from anchorcrc_core.sampling import list_draws
@@ -98,9 +101,29 @@ def assigned(
     sample: Sample, listed: IdList, assignment: Assignment
 ) -> tuple[Draw, list[Worksheet]]:
     """The round's record, with who reads it, and its worksheets."""
-    notes = {"assignment": assignment.to_dict(), "signals_sha256": signals_fingerprint(listed)}
+    notes: dict[str, Any] = {"assignment": assignment.to_dict()}
+    if listed.signalled.any():
+        notes["signals_sha256"] = signals_fingerprint(listed)
     draw = read_draw(sample.record | notes)
     return draw, worksheets_of(draw, sample.ids, listed)
+
+
+def reads_back(sheets: Sequence[Sheet], intake: Intake) -> bool:
+    """Whether a further round's stamp could say how to read these files, which a trial draw shows.
+
+    It cannot if the signals come from several files, say, or some results need a column of their own.
+    """
+    if intake.worksheets or intake.people is None:
+        return bool(intake.worksheets)
+    data = intake.records.data
+    try:
+        trial = list_draws.draw_next(
+            NextRound(Outlook(data, 0.95), 1), intake.records, intake.people, 0
+        )
+        again = take_in(sheets, assigned(trial, intake.people, Assignment())[0]).records.data
+    except InputError:
+        return False
+    return again.without_pending == data.without_pending
 
 
 def _split(reviews: int | Mapping[str, int] | AnyPlan, listed: IdList) -> int | Mapping[str, int]:

@@ -13,6 +13,7 @@ from anchorcrc_core.files.cells.linking import id_keys
 from anchorcrc_core.files.cells.sheet import Sheet
 from anchorcrc_core.files.cells.values import (
     MISSING,
+    RESULT_MEANINGS,
     UNREAD,
     Codebook,
     Levels,
@@ -26,7 +27,6 @@ from anchorcrc_core.review.worksheets import THIRD_READER, Slot, Worksheet, read
 
 Readings = dict[str, int]  # Each ID's code.
 
-_MEANINGS = {"": "pending", "unsure": "unsure", "pending": "pending"}
 SECOND_READER = -2  # Of a chart that was handed out to one reviewer, and read by two in REDCap.
 
 _MOST_NAMED = 8
@@ -59,7 +59,9 @@ def read_return(part: Part, drawn: Sequence[str], maps: Mapping[str, ValueMap]) 
             f"{quoted(sheet.name)} needs its columns id and result. Put back their headings."
         )
     own = next((mapping for name, mapping in maps.items() if sheet.find(name) == roles.result), {})
-    codes = Codebook(roles.result, {**_MEANINGS, **own}).decode(Levels.of(sheet[roles.result]))
+    codes = Codebook(roles.result, {**RESULT_MEANINGS, **own}).decode(
+        Levels.of(sheet[roles.result])
+    )
     people, rows = _key_of(drawn), []
     for position, (key, code) in enumerate(
         zip(id_keys(text_column(sheet[roles.id])), codes.tolist(), strict=True)

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import compress
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, combinations, compress, islice
 
 import numpy as np
 import pandas as pd
@@ -13,62 +14,23 @@ from anchorcrc_core.files.cells.sheet import FrameBody, Sheet
 from anchorcrc_core.files.cells.values import LOST, NO, UNREAD, UNSURE, YES, ValueMap
 from anchorcrc_core.files.records.id_list import read_id_list
 from anchorcrc_core.files.records.roles import Part, Roles, find_first, guess_roles
-from anchorcrc_core.files.records.tabulate import Records, count_people
+from anchorcrc_core.files.records.tabulate import NoColumnsNamedError, Records, count_people
 from anchorcrc_core.files.records.tiering import Tiering
-from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP, stopping_half_width
+from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.counts import FloatArray
 from anchorcrc_core.model.draw_record import Draw, last_round
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Progress, Tally
 from anchorcrc_core.review import returns
-from anchorcrc_core.review.expected import expected_worksheets, strata_of
-from anchorcrc_core.review.returns import SECOND_READER, Readings
-from anchorcrc_core.review.worksheets import THIRD_READER, Slot, Worksheet, read_stamp
-from anchorcrc_core.sampling.id_list import IdList
+from anchorcrc_core.review.expected import expected_worksheets
+from anchorcrc_core.review.intake import Intake, ThreeReadings, readings_by_person
+from anchorcrc_core.review.returns import Readings
+from anchorcrc_core.review.worksheets import Slot, Worksheet, read_stamp
 
 _WORDS = {YES: "yes", NO: "no", LOST: "not found", UNSURE: "unsure", UNREAD: "pending"}
+_MOST_TRIES = 32
 _FIRST, _SECOND, _SETTLED = "first reading", "second reading", "third reading"
-
-
-@dataclass(frozen=True, eq=False)
-class Intake:
-    """The counts, with what only the files can give. All but ``records`` hold IDs."""
-
-    records: Records
-    people: IdList | None = field(repr=False)
-    worksheets: Sequence[Worksheet] = field(default=(), repr=False)
-    readings: Mapping[Slot, Readings] = field(default_factory=dict, repr=False)
-    disagreements: Worksheet | None = field(default=None, repr=False)  # Those yet to be settled.
-
-    def half_widths_so_far(self) -> tuple[FloatArray, FloatArray]:
-        """The charts read, and the stopping rule's ±, as if the worksheets had advanced in step."""
-        turns = sorted(
-            (sheet.slot.round, place / len(sheet.ids), person)
-            for sheet in self.worksheets
-            for place, person in enumerate(sheet.ids)
-        )
-        final = _readings_by_person(self.worksheets, self.readings)
-        verdicts = {
-            k: next((c for c in (third, first, second) if c in (YES, NO)), None)
-            for k, (first, second, third) in final.items()
-        }
-        read = list(dict.fromkeys(person for *_, person in turns if verdicts[person] is not None))
-        if not read or self.people is None or len(read) != self.records.data.reviewed:
-            return np.array([]), np.array([])
-        stratum, _ = pd.factorize(pd.Series(strata_of(self.people)))
-        of_read = pd.Series(stratum, index=self.people.ids)[read].to_numpy()
-        is_case, sizes = (
-            np.array([verdicts[person] == YES for person in read]),
-            np.bincount(stratum),
-        )
-        charts = np.unique(np.linspace(1, len(read), 60).round().astype(int))
-        reviewed, cases = (
-            np.array([np.bincount(of_read[:n], counted[:n], len(sizes)) for n in charts])
-            for counted in (np.ones(len(read)), is_case)
-        )
-        return charts.astype(float), stopping_half_width(sizes, cases, reviewed)
 
 
 def draw_of(sheets: Sequence[Sheet], records: Sequence[Draw] = ()) -> Draw | None:
@@ -84,37 +46,25 @@ def is_handed_out(draw: Draw | None) -> bool:
     )
 
 
-def _the_list(sheets: Sequence[Sheet], columns: Columns) -> Sheet:
+class ListNeededError(InputError):
+    pass
+
+
+def find_list(sheets: Sequence[Sheet], draw: Draw) -> Sheet:
+    """The table that has the columns of the list that was drawn from."""
+    columns = draw.columns or Columns()
     needed = [*filter(None, (columns.id, columns.tier, columns.group)), *columns.signals]
     plain = [sheet for sheet in sheets if sheet.stamp is None]
     if not (fitting := [sheet for sheet in plain if all(map(sheet.find, needed))]):
-        raise InputError(
-            "Add the registry's list that the sample was drawn from. It has the columns "
-            f"{', '.join(map(quoted, needed))}."
+        has = f"the columns {', '.join(map(quoted, needed))}"
+        raise ListNeededError(
+            "Add the registry's list that the sample was drawn from. It has "
+            f"{has if needed else f'the IDs 1 to {draw.population:,}'}."
         )
     return max(fitting, key=lambda sheet: (len(sheet), sheet.find("result") is None))
 
 
-def _readings_by_person(
-    expected: Sequence[Worksheet], readings: Mapping[Slot, Readings]
-) -> dict[str, tuple[int, int, int]]:
-    """The first, second and third. Of two reviewers, the first is the one who was named first."""
-    codes: dict[str, list[int]] = {}
-    for worksheet in expected:
-        returned = readings.get(worksheet.slot, {})
-        for person in worksheet.ids:
-            codes.setdefault(person, []).append(returned.get(person, UNREAD))
-    for slot, returned in readings.items():
-        for person, code in returned.items() if slot.reviewer == SECOND_READER else ():
-            codes[person].append(code)
-    settled = readings.get(Slot(0, THIRD_READER), {})
-    return {
-        k: (own[0], own[1] if own[1:] else UNREAD, settled.get(k, UNREAD))
-        for k, own in codes.items()
-    }
-
-
-def _as_parts(readings: Mapping[str, tuple[int, int, int]], *, marked: bool) -> list[Part]:
+def _as_parts(readings: Mapping[str, ThreeReadings], *, marked: bool) -> list[Part]:
     """The readings as any other records would hold them."""
     table = pd.DataFrame(readings.values(), columns=[_FIRST, _SECOND, _SETTLED]).map(_WORDS.get)
     table = table.assign(id=list(readings), drawn="yes")
@@ -144,13 +94,34 @@ def _by_reviewer(
     )
 
 
-def _result_roles(sheet: Sheet, columns: Columns, named: Roles) -> Roles:
-    guess = guess_roles(sheet)
-    return Roles(
-        find_first(sheet, ["id", named.id, columns.id]) or guess.id,
-        result=find_first(sheet, [named.result, "result", columns.result]) or guess.result,
-        sampled=find_first(sheet, [named.sampled, "sampled", columns.sampled]),
-    )
+def returned_parts(sheets: Sequence[Sheet], draw: Draw, named: Roles) -> list[Part]:
+    """Every table but the list, with the columns of its IDs and results."""
+    columns, listing = draw.columns or Columns(), find_list(sheets, draw)
+
+    def roles(sheet: Sheet) -> Roles:
+        guess = guess_roles(sheet)
+        results = ["result"] if sheet.stamp else [named.result, "result", columns.result]
+        return Roles(
+            find_first(sheet, ["id", named.id, columns.id]) or guess.id,
+            result=find_first(sheet, results) or guess.result,
+            sampled=find_first(sheet, [named.sampled, "sampled", columns.sampled]),
+        )
+
+    return [(sheet, roles(sheet)) for sheet in sheets if sheet is not listing]
+
+
+def _first_round(
+    plain: Sequence[Part], size: int, maps: Mapping[str, ValueMap], tiering: Tiering
+) -> list[str]:
+    """Who was in a round that has no record. A later round's CSV may be among its files."""
+    listing, *others = plain
+    choices = (combinations(others, count) for count in range(len(others), -1, -1))
+    for chosen in islice(chain.from_iterable(choices), _MOST_TRIES):
+        with suppress(NoColumnsNamedError):
+            _, people = count_people([listing, *chosen], None, maps, tiering)
+            if people and people.drawn.sum() == size:
+                return list(compress(people.ids, people.drawn))
+    raise InputError(f"Add the results of the first round, of {size:,} people.")
 
 
 def take_in(
@@ -167,14 +138,16 @@ def take_in(
     ``in_progress`` concerns only the files of a round that had no such worksheets.
     """
     columns, named = draw.columns or Columns(), named or Roles()
-    listing, maps = _the_list(sheets, columns), {**columns.value_maps, **(maps or {})}
+    listing, maps = find_list(sheets, draw), {**columns.value_maps, **(maps or {})}
     find = listing.find
     as_drawn = Roles(
-        find_first(listing, [columns.id]),
+        find_first(listing, [columns.id, named.id]) or guess_roles(listing).id,
         tuple(filter(None, map(find, columns.signals))),
         group=find_first(listing, [columns.group]) if draw.sampling == "by_tier" else None,
         tier=find_first(listing, [columns.tier]),
     )
+    if as_drawn.id is None:
+        raise InputError(f"Say which column of {quoted(listing.name)} holds the IDs.")
     drawn_by = Tiering(columns.cuts, by_stream=columns.by_stream)
     listed = read_id_list((listing, as_drawn), maps, drawn_by)
     shown = replace(
@@ -185,9 +158,7 @@ def take_in(
     )
     tiering = tiering if tiering and (named.tier or tiering != Tiering()) else drawn_by
 
-    others = [
-        (sheet, _result_roles(sheet, columns, named)) for sheet in sheets if sheet is not listing
-    ]
+    others = returned_parts(sheets, draw, named)
     history = [each.draw for each in draw.history]
     has_plain_round = not all(each and each.assignment for each in history)
     if has_plain_round:
@@ -200,10 +171,7 @@ def take_in(
         (listing, shown),
         *(part for part in others if has_plain_round and part[0].stamp is None),
     ]
-    unrecorded: list[str] = []
-    if history[0] is None and (before := count_people(plain, None, maps, tiering)[1]):
-        unrecorded = list(compress(before.ids, before.drawn))
-
+    unrecorded = [] if history[0] else _first_round(plain, draw.rounds[0], maps, tiering)
     expected = expected_worksheets(draw, listed, quoted(listing.name), unrecorded)
     drawn = list(dict.fromkeys(person for worksheet in expected for person in worksheet.ids))
     returned = [returns.read_return(part, drawn, maps) for part in others]
@@ -214,7 +182,7 @@ def take_in(
         plain = [part for part in plain if not any(part[0] is each.sheet for each in returned)]
     readings, notices = returns.match(returned, expected)
 
-    by_person = _readings_by_person(expected, readings)
+    by_person = readings_by_person(expected, readings)
     parts = [*plain, *_as_parts(by_person, marked=any(roles.sampled for _, roles in plain))]
     records, people = count_people(
         parts, None, maps, tiering, draw, in_progress=in_progress, is_repeated=not has_plain_round
@@ -232,17 +200,7 @@ def take_in(
             by_reviewer=_by_reviewer(expected, readings)
         ),
     )
-    open_ = [
-        k
-        for k, (first, second, third) in by_person.items()
-        if {first, second} == {YES, NO} and third not in (YES, NO)
-    ]
-    third = (
-        Worksheet(Slot(len(draw.rounds), THIRD_READER), "a third reader", open_, draw)
-        if open_
-        else None
-    )
-    return Intake(records, people, expected, readings, disagreements=third)
+    return Intake(records, people, expected, readings)
 
 
 def as_stopped(records: Records) -> Records:

@@ -9,8 +9,9 @@ import streamlit as st
 from anchorcrc_core import UnknownValuesError
 from anchorcrc_core.files.cells.values import (
     ANSWERS,
-    CHART_NOT_FOUND,
     MEANINGS,
+    OF_A_RESULT,
+    RESULT_MEANINGS,
     Meaning,
     ValueMap,
     typed_values,
@@ -23,6 +24,7 @@ from pages.common.session import IncompleteError, kept, remembered
 
 _ONE_BY_ONE = 12
 _NAMED = 8
+_USUAL = MEANINGS | RESULT_MEANINGS
 
 Outcome = TypeVar("Outcome")
 
@@ -31,13 +33,16 @@ class _Column(NamedTuple):
     counts: Counter[str]
     has_unknown: bool
     commonest: str
+    is_result: bool
 
 
 def _columns(parts: Sequence[Part]) -> dict[str, _Column]:
-    return {
-        column: _Column(counts, bool(counts.keys() - MEANINGS.keys()), _commonest(counts))
-        for column, counts in coded_values(parts).items()
-    }
+    results = {name for _, roles in parts for name in (roles.result, roles.second_result)}
+    columns = {}
+    for name, counts in coded_values(parts).items():
+        unknown = counts.keys() - (_USUAL if name in results else MEANINGS).keys()
+        columns[name] = _Column(counts, bool(unknown), _commonest(counts), name in results)
+    return columns
 
 
 def _label(value: str, rows: int) -> str:
@@ -51,7 +56,7 @@ def _commonest(counts: Counter[str]) -> str:
 
 def _choice(value: str, label: str, answers: Sequence[str], key: str) -> dict[str, Meaning]:
     meanings = [ANSWERS[answer] for answer in answers]
-    usual = meanings.index(MEANINGS[value]) if MEANINGS.get(value, ...) in meanings else None
+    usual = meanings.index(_USUAL[value]) if _USUAL.get(value, ...) in meanings else None
     answer = st.selectbox(
         widgets.as_markdown(label),
         answers,
@@ -63,9 +68,9 @@ def _choice(value: str, label: str, answers: Sequence[str], key: str) -> dict[st
     return {} if answer is None else {value: ANSWERS[answer]}
 
 
-def _ask(name: str, column: _Column, is_result: bool, key: str) -> ValueMap:
+def _ask(name: str, column: _Column, key: str) -> ValueMap:
     """Every value is shown, since beside a 2 a 1 may well mean no."""
-    answers = [answer for answer in ANSWERS if is_result or answer != CHART_NOT_FOUND]
+    answers = [answer for answer in ANSWERS if column.is_result or answer not in OF_A_RESULT]
     st.markdown(widgets.as_markdown(f"What do the values of {quoted(name)} mean?"))
     is_short = len(column.counts) <= _ONE_BY_ONE
     chosen: dict[str, Meaning] = {}
@@ -105,8 +110,7 @@ def with_meanings(
     for name, column in columns.items():
         if column.has_unknown or name in also:
             files = [sheet.name for sheet, roles in parts if name in roles.coded]
-            is_result = any(roles.result == name for _, roles in parts)
-            maps[name] = _ask(name, column, is_result, f"meaning_{slot}_{files}_{name!r}")
+            maps[name] = _ask(name, column, f"meaning_{slot}_{files}_{name!r}")
     try:
         return use(maps)
     except UnknownValuesError as error:

@@ -10,6 +10,7 @@ from anchorcrc_core import InputError
 from anchorcrc_core.files.cells.sheet import Sheet, as_chosen
 from anchorcrc_core.files.formats import FORMATS, HIDDEN_ROWS, open_bytes
 from anchorcrc_core.files.formats.encodings import CODE_PAGES
+from anchorcrc_core.model.checks import quoted
 from pages.common import widgets
 from pages.common.session import IncompleteError, kept, remembered
 
@@ -71,14 +72,19 @@ def _open(file: UploadedFile, slot: str, tab: str | None) -> Sheet:
 def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[Sheet]:
     """The upload, with a choice of sheets, hidden rows or code page where one is open."""
     sheets = [first := _open(file, slot, None)]
+    if first.stamp:
+        return sheets
+    name = widgets.as_markdown(quoted(file.name))
     if len(first.tabs) > 1:
         key = f"tabs_{file.file_id}"
         st.session_state.setdefault(key, list(first.tabs[:1]) if several else first.tabs[0])
         if several:
             hint = "Several sheets are linked by ID, as several files are."
-            tabs = st.multiselect("Sheets", first.tabs, help=hint, width=500, **kept(key))
+            tabs = st.multiselect(
+                f"Sheets of {name}", first.tabs, help=hint, width=500, **kept(key)
+            )
         else:
-            tabs = [st.selectbox("Sheet", first.tabs, width=300, **kept(key))]
+            tabs = [st.selectbox(f"Sheet of {name}", first.tabs, width=300, **kept(key))]
         if not tabs:
             raise IncompleteError("Choose a sheet.")
         if tabs != list(first.tabs[:1]):
@@ -93,13 +99,13 @@ def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[
         answers = dict(
             zip(HIDDEN_ROWS, ("Yes, count them", "No, only the visible rows"), strict=True)
         )
-        question = f"{hidden:,} rows are hidden or filtered out. Do they count?"
+        question = f"{hidden:,} rows of {name} are hidden or filtered out. Do they count?"
         options = kept(f"hidden_{file.file_id}")
         if not st.radio(question, answers, None, answers.__getitem__, horizontal=True, **options):
             raise IncompleteError("Say whether the hidden rows count.")
     key = f"encoding_{file.file_id}"
     if st.session_state.get(key) or first.encoding_is_a_guess:
-        prompt = "If accents look wrong, choose the encoding"
+        prompt = f"If accents look wrong in {name}, choose the encoding"
         st.selectbox(prompt, ("utf-8", *CODE_PAGES), index=None, width=300, **kept(key))
     return sheets
 

@@ -56,7 +56,6 @@ def _tier(row: int, name: str | None, size: Any, percent: Any, signalled: Any) -
 
 
 class DesignInputs(Fields):
-    step: str = "Plan"
     kind: str = ONE_SIGNAL
     population: str = "1,000"
     prevalence: float | None = 10.0
@@ -100,11 +99,13 @@ class DesignInputs(Fields):
             level=to_percent(design.confidence_level),
             cost=design.cost_per_review,
         )
-        self.update(
-            allocation="simple" if design.tiers else plan.allocation,
-            suggested={"kind": None},
-        )
+        self.allocation = "simple" if design.tiers else plan.allocation
         self.set_reviews(plan.sample_size)
+        self.hold()
+
+    def hold(self) -> None:
+        """They are now the user's own, and stop following the counts."""
+        self.suggested = {"kind": None}
 
     def set_reviews(self, reviews: int) -> None:
         self.reviews = self.reach = reviews
@@ -137,13 +138,3 @@ class DesignInputs(Fields):
 
     def plan(self) -> AnyPlan:
         return self.tier_plan() if self.kind == TIERS else self.signal_plan()
-
-
-class RoundInputs(Fields):
-    """A further round. ``basis`` is the size and the reviews of the counts that it started from."""
-
-    by_target: bool = False
-    guided: bool = True
-    reviews: int = 0
-    target: float | None = None
-    basis: list[int] | None = None

@@ -19,9 +19,10 @@ from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.presentation.result.sentences import EXAMPLE_TITLE
 from pages.common.session import Fields, IncompleteError, remembered
-from pages.draft.design_inputs import DesignInputs, RoundInputs
+from pages.draft.design_inputs import DesignInputs
 from pages.draft.form_inputs import FormInputs
 from pages.draft.grid_inputs import GridInputs
+from pages.draft.review_inputs import HandoutInputs, RoundInputs
 from pages.draft.setting_inputs import LabelInputs, SettingInputs
 
 Copy = dict[str, Any]  # Each field's value, under a name such as "form.n1".
@@ -69,6 +70,7 @@ class StudyDraft(Fields):
     settings = SettingInputs()
     words = LabelInputs("label_")
     guesses = DesignInputs("design_")
+    handout = HandoutInputs("handout_")
     next_round = RoundInputs("more_")
 
     def _parts(self) -> dict[str, Fields]:
@@ -123,6 +125,13 @@ class StudyDraft(Fields):
             return None if self.example_title() else self.counts()
         return None
 
+    def own_draw(self) -> Draw | None:
+        """The record of the last round drawn, unless it belongs to an example."""
+        loaded = self.loaded
+        return (
+            None if loaded and loaded.data.draw and loaded.origin in _EXAMPLE_TITLES else self.draw
+        )
+
     def is_interim(self) -> bool:
         with suppress(InputError):
             return self.counts().is_interim
@@ -152,6 +161,10 @@ class StudyDraft(Fields):
         except IncompleteError as error:
             if passing.link_error:
                 raise InputError(passing.link_error) from None
+            if self.draw:
+                raise IncompleteError(
+                    f"{error} The study's worksheets go to the Review page."
+                ) from None
             if self.plan:
                 raise IncompleteError(f"{error} The study's plan is on the Design page.") from None
             raise
@@ -165,18 +178,30 @@ class StudyDraft(Fields):
 
     def study_to_save(self) -> Study:
         """At whatever stage it is. An example's counts never go into a study of the user's own."""
-        is_own = self.plan or self.pinned or self.words["study"].strip()
+        is_own = self.plan or self.pinned or self.own_draw() or self.words["study"].strip()
         has_entries = self.grid.rows() if self.grid.on else any(self.form.row.values())
         if has_entries and not (is_own and self.example_title()):
             counts, settings = self._inputs()
-            return Study(
-                None, self.labels(), self.plan, self.pinned, counts=counts, settings=settings
-            )
+            study = self.study_before_counts(self.draw)
+            return replace(study, labels=self.labels(), counts=counts, settings=settings)
+        return self.study_before_counts(self.own_draw())
+
+    def study_before_counts(self, draw: Draw | None) -> Study:
         labels, settings = Labels(**self.words.values()), self.settings.read()
-        return Study(None, labels, self.plan, self.pinned, settings=settings, draw=self.draw)
+        return Study(None, labels, self.plan, self.pinned, settings=settings, draw=draw)
+
+    def start_review(self, draw: Draw) -> None:
+        """A first draw begins a study. Its plans and names stay, and any counts were another's."""
+        plans = {"plan": self.plan, "pinned": self.pinned}
+        self.load(None)
+        self.update(draw=draw, **plans)
+        self.guesses.hold()
+        self.settings.set(sampling="by_signal" if draw.sampling == "by_signal" else "simple")
 
     def _forget_the_last_study(self, coming: StudyCounts | None) -> None:
         """Nothing of one study may reach another's output."""
+        if coming and coming.draw and coming.draw.follows(self.draw):
+            return  # It is the same study, further on.
         self.settings.reset("reference", "review_sensitivity", "review_specificity", "threshold")
         if not (last := self.own_counts()):
             return  # With no counts of the user's own, what they have set is for those to come.
@@ -234,6 +259,7 @@ def _with_history(
     """Counts as they were loaded bring all that came with them. Edited, they keep only their rounds."""
     if loaded and typed.without_pending == loaded.data.without_pending:
         typed = loaded.data
+    draw = draw and draw.behind(typed.drawn)
     counts = replace(typed, rounds=rounds, draw=draw, no_overlap=no_overlap)
     return counts if counts.rounds or counts.is_as_drawn else replace(counts, draw=None)
 

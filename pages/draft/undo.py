@@ -31,7 +31,7 @@ def replacing() -> Iterator[None]:
     after = draft.copy()
     replaced = {key: value for key, value in before.items() if value != after[key]}
     has_more = any(
-        replaced[key] for key in replaced if key.startswith(("words.", ".plan", ".pinned"))
+        replaced[key] for key in replaced if key.startswith(("words.", ".plan", ".pinned", ".draw"))
     )
     if earlier and not has_counts:  # A second click must not cost what the first one replaced.
         replaced |= earlier

@@ -16,6 +16,7 @@ _PAGES = {
     "robustness": ":material/verified_user:",
     "simulate": ":material/casino:",
     "design": ":material/tune:",
+    "review": ":material/fact_check:",
     "present": ":material/co_present:",
 }
 _routing = ContextVar("routing", default=False)

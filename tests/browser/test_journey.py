@@ -1,6 +1,6 @@
 """A study from its plan to next month's meeting."""
 
-import json
+import zipfile
 
 import openpyxl
 from playwright.sync_api import expect
@@ -17,7 +17,7 @@ def is_case(number):
 def fill_in(worksheet):
     """Review the sample, and work out equation 5 from what was found."""
     book, found = openpyxl.load_workbook(worksheet), {True: [], False: []}
-    for person, _, result in book.active.iter_rows(min_row=2):
+    for _, person, result, _ in book.active.iter_rows(min_row=2):
         number = int(person.value)
         result.value = "yes" if is_case(number) else "no"
         found[number <= SIGNALS].append(is_case(number))
@@ -37,23 +37,21 @@ def test_the_whole_journey(visit, tmp_path):
     user.fill("Registry size", SIZE)
     user.fill("Reviews", 400)
     user.sees("With 400 reviews (20% of the registry)")
-    user.click("Draw", "radio")
+    user.click("Draw this sample", "link")
     user.upload(registry)
     user.fill("Seed", 1)
     user.click("Draw 400 records")
-    record = json.loads(user.download("Record of the draw", tmp_path).read_text())
-    assert (record["seed"], record["population"]) == (1, SIZE)
-    worksheet = user.download("Review worksheet", tmp_path)
+    with zipfile.ZipFile(user.download("Download the worksheets", tmp_path)) as archive:
+        worksheet = archive.extract("worksheet-1-Reviewer.xlsx", tmp_path)
     estimate = fill_in(worksheet)
 
     user.click("Estimate", "link")
     user.click("Load records", "tab")
-    user.upload(registry, worksheet)
+    user.upload(worksheet)
     user.click("Use these counts")
     expect(user.page.locator(".answer .count")).to_have_text(f"{estimate:.1f}")
 
     user.click("Design", "link")
-    user.click("Plan", "radio")
     user.click("Pin to compare")
     user.click("Adopt this plan")
 

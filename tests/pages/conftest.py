@@ -2,6 +2,7 @@ import json
 
 import plotly.graph_objects as go
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from tests.support import ROOT
@@ -111,3 +112,15 @@ def start():
 @pytest.fixture
 def app():
     return App()
+
+
+@pytest.fixture
+def offered(monkeypatch):
+    """The files on offer, by name. AppTest cannot download them."""
+    files = {}
+
+    def note(label, build, name, mime, **options):
+        files[name] = build
+
+    monkeypatch.setattr(st, "download_button", lambda *a, **k: note(*a[:4]))
+    return files

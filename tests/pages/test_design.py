@@ -1,4 +1,4 @@
-"""The Design page's first step, and what becomes of its designs."""
+"""The Design page, and what becomes of its designs."""
 
 from urllib.parse import parse_qs, urlsplit
 

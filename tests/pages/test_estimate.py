@@ -9,7 +9,7 @@ from anchorcrc_core.saved.link import to_query
 from pages.common.widgets import as_markdown
 from tests.support import FIVE_YEARS, HOSTILE, RELEASED_LINK, SAVED_VERSION_1, SAVED_VERSION_2
 
-PAGES = ["posterior", "simulate", "design", "present", "estimate"]
+PAGES = ["posterior", "simulate", "design", "review", "present", "estimate"]
 WORKED_EXAMPLE = 5, 6, 0, 39, 46, 404  # ML: 51 + 6 × 449/45 = 110.9
 
 

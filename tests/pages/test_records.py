@@ -4,7 +4,7 @@ import weakref
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
 from anchorcrc_core import draw_sample
-from pages.panels.estimate import record_import
+from pages.panels.records import other_files
 from tests.files.building import HEADER, people, text, workbook
 from tests.support import RECORD_FILES
 
@@ -51,7 +51,7 @@ def test_records_that_await_an_answer_are_not_counted_again_on_each_rerun(
 ):
     (tmp_path / "x.csv").write_text("id,signal,result,group\n1,1,1,A\n2,0,0,B\n")
     app.upload("One table", tmp_path / "x.csv").set("text_input", "Registry size, if", "50")
-    monkeypatch.delattr(record_import, "count_people")
+    monkeypatch.delattr(other_files, "count_people")
     assert "type each group's size" in app.run().text
 
 

@@ -57,7 +57,7 @@ def test_the_methods_give_the_review_but_name_no_reviewer(under_way):
     text, twice = methods(result), len(first & second)
     for fact in (
         "simple random sample of 200 (seed 7",
-        f"the charts of 1 were not found, the reviewer was unsure of 2",
+        "the charts of 1 were not found, the reviewer was unsure of 2",
         f", {200 - len(first | second)} had yet",
         "The worksheets of 2 reviewers listed the charts in random order, without showing signal",
         f"Of {twice} charts read twice, the two readings agreed on {twice - 1} (",

@@ -30,11 +30,12 @@ MEANINGS: dict[str, Meaning] = {
     **dict.fromkeys((CHART_NOT_FOUND, "not_found", "chart not found"), CHART_NOT_FOUND),
 }
 # What a user may map a value to.
+RESULT_MEANINGS: dict[str, Meaning] = {answer: answer for answer in OF_A_RESULT}
 ANSWERS: dict[str, Meaning] = {
     "yes": True,
     "no": False,
     "missing": None,
-    **{answer: answer for answer in OF_A_RESULT},
+    **RESULT_MEANINGS,
 }
 UNCALCULATED = "#uncalculated formula"
 # IDs and groups are otherwise free text. "Unknown" is a fair name for a group, but not for a person.

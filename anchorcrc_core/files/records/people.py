@@ -16,6 +16,7 @@ from anchorcrc_core.files.cells.limits import MAX_STREAMS, check_rows
 from anchorcrc_core.files.cells.linking import Positions, RowIndex, double_entries, link
 from anchorcrc_core.files.cells.values import (
     MISSING,
+    RESULT_MEANINGS,
     UNCALCULATED,
     YES,
     Codebook,
@@ -32,8 +33,6 @@ from anchorcrc_core.model.checks import InputError, quoted, whole_number
 from anchorcrc_core.model.counts import BoolArray
 from anchorcrc_core.model.labels import plain_text
 from anchorcrc_core.model.notice import Notice
-
-_USUAL_RESULTS = {"unsure": "unsure", "pending": "pending"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +214,7 @@ def gather(parts: Sequence[Part], maps: Mapping[str, ValueMap]) -> People:
         column: Codebook(
             column,
             {
-                **(_USUAL_RESULTS if column in results else {}),
+                **(RESULT_MEANINGS if column in results else {}),
                 **by_name.get(normalised(column), {}),
             },
         )

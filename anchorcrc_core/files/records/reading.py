@@ -146,7 +146,8 @@ def read_records(
     for table in tables:
         refuse_counts_file(table)
     draw = draw_of(tables, recorded)
-    if draw and is_handed_out(draw):
+    is_merged = len(tables) == 1 and names.result  # The results have been copied into the list.
+    if draw and is_handed_out(draw) and not is_merged:
         if lists or period or second_result:
             raise InputError(
                 "With anchorcrc's worksheets, the list that was drawn from says all else. Leave "

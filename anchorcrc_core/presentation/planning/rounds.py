@@ -14,8 +14,8 @@ from anchorcrc_core.presentation.planning.plans import sizes_along
 from anchorcrc_core.presentation.result.sentences import shortened
 
 FIX_THE_SIZE = (
-    "Fix a round's size before it starts, and review all of it. Stopping when the interval looks "
-    "good has not been validated."
+    "Review all of a round, unless a target that was fixed at the first draw is reached. Stopping "
+    "when the interval merely looks good makes it too narrow."
 )
 
 

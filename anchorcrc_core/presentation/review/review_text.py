@@ -66,7 +66,8 @@ def settling(status: ReviewStatus) -> str:
 def stopping(status: ReviewStatus) -> str:
     if status.target is None:
         return ""
-    fixed = f"a {numbers.level(TARGET_LEVEL)} margin of error of ±{status.target:g}, fixed at the first draw"
+    level = numbers.level(TARGET_LEVEL)
+    fixed = f"a {level} margin of error of ±{status.target:g}, fixed at the first draw"
     if status.data.stopped:
         return f"Review stopped on reaching {fixed}."
     reached = "has yet to be" if status.data.is_interim else "was not"
@@ -84,9 +85,9 @@ def methods_sentences(status: ReviewStatus | None) -> Iterator[str]:
     yield from in_brief(status)
     if status.target is not None:
         yield (
-            f"That stopping rule, anchorcrc's addition, applies from {FEWEST_TO_STOP} charts on, and "
-            "measures the margin by the finite-population variance with two cases and two non-cases "
-            "added to each stratum."
+            f"That stopping rule, anchorcrc's addition, applies from {FEWEST_TO_STOP} charts "
+            "on, and measures the margin by the finite-population variance with two cases and two "
+            "non-cases added to each stratum."
         )
     if status.data.unsure:
         yield "Unsure charts were treated as not found."

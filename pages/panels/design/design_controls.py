@@ -117,7 +117,7 @@ def _basis() -> None:
 def show_guesses() -> None:
     if kind_field() == TIERS:
         _tier_grid()
-        st.caption("No idea of the shares? Go to Draw, and let a first round find them out.")
+        st.caption("No idea of the shares? Go to Review, and let a first round find them out.")
     else:
         _signal_guesses()
     widgets.number_field("Cost per review", placeholder="Optional", **draft.guesses.widget("cost"))

@@ -1,4 +1,4 @@
-"""The Design page's first step: from guesses to a number of reviews."""
+"""The Design page: from guesses to a number of reviews."""
 
 import streamlit as st
 

@@ -60,10 +60,15 @@ def _cells(counts: CellCounts | None) -> None:
 
 
 def _totals(counts: CellCounts) -> None:
-    lost = 0
+    others = {}
     with suppress(InputError):
-        lost = draft.counts().not_found
-    drawn = counts.sample_size + lost
+        data = draft.counts()
+        others = {
+            "Not found": data.not_found - data.unsure,
+            "Unsure": data.unsure,
+            "Unread": data.pending,
+        }
+    drawn = counts.sample_size + sum(others.values())
     share = drawn / counts.population if counts.population else None
     totals = {
         "Registry": f"{counts.population:,}",
@@ -71,8 +76,9 @@ def _totals(counts: CellCounts) -> None:
         "Sample": f"{drawn:,}",
         "Sampling rate": numbers.percent(share),
     }
-    if lost:
-        totals |= {"Reviewed": f"{counts.sample_size:,}", "Not found": f"{lost:,}"}
+    if any(others.values()):
+        totals["Reviewed"] = f"{counts.sample_size:,}"
+        totals |= {name: f"{count:,}" for name, count in others.items() if count}
     parts = "".join(f"<span>{name} <b>{value}</b></span>" for name, value in totals.items())
     st.html(f'<div class="totals">{parts}</div>')
 

@@ -1,8 +1,8 @@
 """Confirm which column holds what, and how tiers are formed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -10,15 +10,15 @@ from streamlit.delta_generator import DeltaGenerator
 from anchorcrc_core.files.cells.sheet import Sheet
 from anchorcrc_core.files.records.roles import Part, Roles
 from anchorcrc_core.files.records.tiering import DEFAULT_BANDS, Tiering, typed_cuts
-from anchorcrc_core.model.checks import typed_count
-from pages.common.session import kept
+from anchorcrc_core.model.checks import quoted, typed_count
+from pages.common import widgets
+from pages.common.session import kept, value_of
 
 _HINTS = {
     "id": ("ID", "Rows with the same ID are one person. Files are linked by it."),
-    "result": (
-        "Review result",
-        "Yes for a case, no if not, “not found”, or blank if not reviewed.",
-    ),
+    "signals": ("Signals", "A signal in any of these columns counts."),
+    "result": ("Review result", "Yes, no, unsure or not found, or blank if not reviewed."),
+    "second_result": ("Second reading", "Another reviewer's. If they disagree, the first stands."),
     "sampled": ("In the sample", "Needed if people outside it can have a result."),
     "group": ("Group", "A site, an age band, or the strata of a stratified sample. Groups add up."),
 }
@@ -30,8 +30,38 @@ class Extras(NamedTuple):
     remapped: list[str]
 
 
-def confirm_roles(sheet: Sheet, guess: Roles, key: str, several: bool) -> Roles:
+def _described(sheet: Sheet, roles: Roles) -> str:
+    named = {label: getattr(roles, role) for role, (label, _) in _HINTS.items()}
+    facts = [
+        f"{label}: {', '.join(map(quoted, [chosen] if isinstance(chosen, str) else chosen))}"
+        for label, chosen in named.items()
+        if chosen
+    ]
+    if roles.all_signalled:
+        facts.append("Everyone in it is signalled")
+    tab = f", sheet {quoted(sheet.tabs[0])}" if sheet.tabs[1:] else ""
+    return " · ".join([quoted(sheet.name) + tab, *facts])
+
+
+def still_needed(guesses: Sequence[Roles], has_tiers: bool) -> set[str]:
+    """The parts that no file's column seems to play."""
+    found = {
+        "signals": has_tiers or any(guess.signals or guess.all_signalled for guess in guesses),
+        "result": any(guess.result for guess in guesses),
+    }
+    return {role for role, is_found in found.items() if not is_found}
+
+
+def confirm_roles(
+    sheet: Sheet, guess: Roles, key: str, *, several: bool, needed: Collection[str]
+) -> Roles:
+    """A line says how the file is read. Only the pickers that are ``needed`` stand in the open."""
     columns, key = list(sheet.columns), f"{key}_{sheet.tabs[:1]}_{hash(tuple(sheet.columns))}"
+    heading = st.container(horizontal=True, vertical_alignment="center")
+    summary = heading.container(width="content")
+    folded = heading.popover("Change columns", type="tertiary", key=f"columns_{key}").container(
+        width=420
+    )
     if not sheet.has_header and len(columns) > 1:
         st.warning(
             "This file has no header row, so its first row counts as a person and its columns are "
@@ -39,48 +69,48 @@ def confirm_roles(sheet: Sheet, guess: Roles, key: str, several: bool) -> Roles:
             icon=":material/warning:",
         )
     list_key = f"list_{key}_{guess.all_signalled}"  # Another file can change this guess.
-    listed = several and st.checkbox(
+    listed = several and (st if needed else folded).checkbox(
         "Everyone in this file is signalled (it is one stream's list)",
         **kept(list_key, guess.all_signalled),
     )
-    row = st.container(horizontal=True)
+    in_the_open = {*needed, *(["id"] if several and not guess.id else [])}
+    row = st.container(horizontal=True) if in_the_open else folded
 
-    def pick(role: str) -> str | None:
-        label, hint = _HINTS[role]
-        options = kept(
-            f"{role}_{key}", getattr(guess, role)
-        )  # Not an index, so that it can be cleared.
-        return row.selectbox(label, columns, None, help=hint, placeholder="None", **options)
+    def pick(role: str) -> Any:
+        (label, hint), place = _HINTS[role], row if role in in_the_open else folded
+        options: dict[str, Any] = {"help": hint, "placeholder": "None"}
+        if role == "signals":
+            chosen = kept(f"{role}_{key}", list(guess.signals))
+            return tuple(place.multiselect(label, columns, wrap=True, **options, **chosen))
+        chosen = kept(f"{role}_{key}", getattr(guess, role))  # Not an index, so it can be cleared.
+        return place.selectbox(label, columns, None, **options, **chosen)
 
-    person = pick("id")
-    if listed:
-        return Roles(person, group=pick("group"), all_signalled=True)
-    signals = row.multiselect(
-        "Signals",
-        columns,
-        placeholder="None",
-        wrap=True,
-        **kept(f"signals_{key}", list(guess.signals)),
+    roles = Roles(
+        all_signalled=listed,
+        **{role: pick(role) for role in (("id", "group") if listed else _HINTS)},
     )
-    return Roles(person, tuple(signals), pick("result"), pick("sampled"), pick("group"))
+    summary.markdown(widgets.as_markdown(_described(sheet, roles)))
+    return roles
 
 
-def _tiering(row: DeltaGenerator, has_column: bool, by_stream: bool, key: str) -> Tiering:
-    if not has_column:
-        return Tiering(by_stream=by_stream)
-    cuts = row.text_input(
+def cut_fields(row: DeltaGenerator, key: str) -> None:
+    row.text_input(
         "Cut a score at",
         placeholder="27, 28.5, 30",
         help="A score on a cut belongs to the band above it.",
         **kept(f"cuts_{key}"),
     )
-    bands = row.text_input(
+    row.text_input(
         "Or propose bands: how many?",
         help=f"They come from the scores alone. A score with many values gets {DEFAULT_BANDS} unasked.",
         **kept(f"bands_{key}"),
     )
+
+
+def typed_tiering(key: str) -> Tiering:
+    cuts, bands = (value_of(f"{name}_{key}") or "" for name in ("cuts", "bands"))
     count = typed_count(bands, "The number of bands") if bands.strip() else None
-    return Tiering(typed_cuts(cuts), count, by_stream)
+    return Tiering(typed_cuts(cuts), count)
 
 
 def confirm_extras(parts: Sequence[Part], key: str, has_draw: bool) -> Extras:
@@ -114,4 +144,7 @@ def confirm_extras(parts: Sequence[Part], key: str, has_draw: bool) -> Extras:
         )
         for sheet, roles in parts
     ]
-    return Extras(chosen, _tiering(row, bool(tier), by_stream, key), remapped)
+    if tier:
+        cut_fields(row, key)
+    tiering = typed_tiering(key) if tier else Tiering()
+    return Extras(chosen, replace(tiering, by_stream=by_stream), remapped)

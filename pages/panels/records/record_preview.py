@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from anchorcrc_core import InputError
-from anchorcrc_core.analysis.notices.paper_notices import NOBODY_REVIEWED
+from anchorcrc_core.analysis.from_counts import require_reviews
 from anchorcrc_core.files.import_checks.controls import as_expected
 from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.files.records.tabulate import Records
@@ -13,49 +14,60 @@ from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.presentation.result import analysis_tables, record_tables
 from pages.common import widgets
-from pages.common.session import kept
-from pages.draft.study_draft import draft
-
-# The button goes when its tab closes, and the keyboard's focus would go with it.
-_KEEP_FOCUS = """<script>
-if (!window.anchorcrcKeepsFocus) {
-  window.anchorcrcKeepsFocus = true;
-  document.addEventListener("click", (event) => {
-    if (!event.target.closest(".st-key-use_counts button")) return;
-    let tries = 300;
-    const timer = setInterval(() => {
-      const tab = document.querySelector('.st-key-estimate_tab [role="tab"]');
-      const arrived = tab?.getAttribute("aria-selected") === "true";
-      if (arrived) tab.focus();
-      if (arrived || !--tries) clearInterval(timer);
-    }, 100);
-  }, true);
-}
-</script>"""
+from pages.common.session import Fields, kept
+from pages.draft import undo
+from pages.draft.study_draft import Loaded, draft
 
 
-def _totals(records: Records, key: str) -> tuple[str, str]:
-    """Show the three totals, and take the two that the user may know."""
+class _Applied(Fields):
+    key: str | None = None  # Of the files whose counts were last used.
+
+
+applied = _Applied("applied_")
+
+
+def use(records: Records, origin: str, key: str) -> None:
+    before = draft.source()
+    with undo.replacing():
+        draft.load(Loaded(records.with_its_reading, origin, records))
+        if origin == "synthetic":  # Or it could pass for the user's study.
+            draft.words.reset()
+        # A design that came with one study's draw must not pass to the next study.
+        if records.sampling or (before and before.data.draw):
+            draft.settings.set(sampling=records.sampling or "simple")
+    applied.key = key
+
+
+def totals(records: Records) -> DeltaGenerator:
+    """Gives their row, for more to be added to."""
     data = records.data
     people = "People, over all periods" if data.is_series else "People"
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        totals = {people: data.population, "Signals": records.signals, "Reviews": data.reviewed}
-        for label, total in totals.items():
-            if total is not None:
-                st.metric(label, f"{total:,}", width="content")
-        st.space("stretch")
-        first, second = (
-            st.text_input(
-                f"{what} you expect",
-                placeholder="Optional",
-                help="Nearly every misreading changes this total, so it is a good check.",
-                autocomplete="off",
-                width=170,
-                **kept(f"expected_{what}_{key}"),
-            )
-            for what in ("People", "Reviews")
+    shown = {people: data.population, "Signals": records.signals, "Reviews": data.reviewed}
+    row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+    for label, total in (shown | {"Pending": data.pending or None}).items():
+        if total is not None:
+            row.metric(label, f"{total:,}", width="content")
+    row.space("stretch")
+    return row
+
+
+def _as_expected(records: Records, row: DeltaGenerator, key: str) -> Records:
+    """The two totals that the user may know. The record of a draw knows them already."""
+    typed = {
+        what: row.text_input(
+            f"{what.capitalize()} you expect",
+            placeholder="Optional",
+            help="Nearly every misreading changes this total, so it is a good check.",
+            autocomplete="off",
+            width=170,
+            **kept(f"expected_{what}_{key}"),
         )
-    return first, second
+        for what in (() if records.draw else ("people", "reviews"))
+    }
+    counts = {
+        k: typed_count(t, f"The expected number of {k}") for k, t in typed.items() if t.strip()
+    }
+    return as_expected(records, counts.get("people"), counts.get("reviews"))
 
 
 def _is_answered(doubt: Notice, key: str) -> bool:
@@ -64,22 +76,29 @@ def _is_answered(doubt: Notice, key: str) -> bool:
     return st.checkbox(doubt.if_right or "", **kept(f"sure_{key}_{hash(doubt.message)}"))
 
 
-def _questions(records: Records, typed: tuple[str, str], key: str) -> Records | None:
+def checked(records: Records, row: DeltaGenerator, key: str) -> Records | None:
     """The records, once they match the user's totals and every doubt has its answer."""
     try:
-        people, reviews = (
-            typed_count(text, f"The expected number of {what}") if text.strip() else None
-            for text, what in zip(typed, ("people", "reviews"), strict=True)
-        )
-        records = as_expected(records, people, reviews)
+        records = _as_expected(records, row, key)
         answers = [_is_answered(n, key) for n in records.warnings if n.if_right]
         widgets.notices(n for n in records.warnings if not n.if_right)
-        if not records.data.reviewed:
-            raise InputError(NOBODY_REVIEWED.message)
+        require_reviews(records.data)
     except InputError as error:
         widgets.problem(error)
         return None
     return records if all(answers) else None
+
+
+def use_button(records: Records | None, on_click: Callable[[Records], None]) -> None:
+    st.button(
+        "Use these counts",
+        key="use_counts",
+        type="primary",
+        on_click=on_click,
+        args=(records,),
+        disabled=records is None,
+        help=None if records else "First correct, or confirm, what is questioned below.",
+    )
 
 
 def first_rows(parts: Sequence[Part]) -> None:
@@ -87,37 +106,20 @@ def first_rows(parts: Sequence[Part]) -> None:
         widgets.table(record_tables.first_rows_table(part))
 
 
-def show(
-    records: Records, parts: Sequence[Part], key: str, apply: Callable[[Records], None]
-) -> None:
-    checked = _questions(records, _totals(records, key), key)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Use these counts",
-            key="use_counts",
-            type="primary",
-            on_click=apply,
-            args=(checked,),
-            disabled=checked is None,
+def details(records: Records, parts: Sequence[Part]) -> None:
+    if draw := records.draw:
+        rounds = f" in {len(draw.rounds)} rounds" if draw.rounds[1:] else ""
+        st.caption(
+            f"The totals match the record of the draw: {draw.drawn:,} of {draw.population:,} people"
+            f"{rounds}."
         )
-        if checked is None:
-            st.caption(
-                "First correct, or confirm, what is questioned above. To say what a value or a "
-                "blank means, open **Periods, tiers and codes**."
-            )
-        elif draw := records.draw:
-            rounds = f" in {len(draw.rounds)} rounds" if draw.rounds[1:] else ""
-            st.caption(
-                f"The totals match the record of the draw: {draw.drawn:,} of {draw.population:,} people"
-                f"{rounds}."
-            )
-        st.html(_KEEP_FOCUS, unsafe_allow_javascript=True, width="content")
     counts_side, rows_side = st.columns(2, gap="large")
     with counts_side:
         if cells := records.data.cells_alone:
             widgets.table(analysis_tables.counts_table(cells, draft.labels()))
         else:
             widgets.table(record_tables.sizes_table(records.data))
+    with counts_side if parts else rows_side:
         widgets.table(record_tables.account_table(records))
     with rows_side:
         first_rows(parts)

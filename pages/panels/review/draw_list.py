@@ -1,42 +1,32 @@
 """The uploaded list that a sample is drawn from, and how its columns are read."""
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from anchorcrc_core import InputError
 from anchorcrc_core.files.cells.sheet import Sheet
+from anchorcrc_core.files.cells.values import ValueMap, listed_values
 from anchorcrc_core.files.records.id_list import read_id_list
 from anchorcrc_core.files.records.roles import Roles, guess_roles, require_columns
 from anchorcrc_core.files.records.tiering import Tiering, typed_cuts
-from anchorcrc_core.model.draw_record import Draw, is_draw_record, last_round, read_draw
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.sampling.id_list import IdList
-from pages.common import meanings, uploads, widgets
+from pages.common import meanings, widgets
 from pages.common.session import IncompleteError, kept, remembered
+from pages.panels.records.dropped_files import SLOT
 
-SLOT = "draw"
-
-
-def choose() -> tuple[UploadedFile | None, Draw | None]:
-    """The list, and the record of a draw that is to be repeated."""
-    files = uploads.choose_files(f"The registry's list ({uploads.FORMATS})", SLOT, several=True)
-    records = [file for file in files if is_draw_record(file.getvalue())]
-    lists = [file for file in files if file not in records]
-    if len(lists) > 1:
-        raise InputError(f"A sample is drawn from one list, and {len(lists)} are loaded. Keep one.")
-    draws = [read_draw(file.getvalue(), file.name) for file in records]
-    return next(iter(lists), None), last_round(draws) if draws else None
+_SLOT = f"{SLOT}_list"
 
 
 def _ask(sheet: Sheet, key: str, sampling: str) -> Columns:
     guess, names = guess_roles(sheet), list(sheet.columns)
     with st.container(horizontal=True):
         columns = Columns(st.selectbox("ID column", names, None, **kept(f"who_{key}", guess.id)))
-        if sampling != "simple":
-            signals = st.multiselect(
-                "Signal columns", names, **kept(f"how_{key}", list(guess.signals))
-            )
-            columns = columns._replace(signals=tuple(signals))
+        signals = st.multiselect(
+            "Signal columns",
+            names,
+            help="The worksheets remember them, but do not show them.",
+            **kept(f"how_{key}", list(guess.signals)),
+        )
+        columns = columns._replace(signals=tuple(signals))
     if sampling == "by_tier":
         with st.container(horizontal=True, vertical_alignment="bottom"):
             tier = st.selectbox(
@@ -63,22 +53,21 @@ def _ask(sheet: Sheet, key: str, sampling: str) -> Columns:
 
 
 def read(
-    file: UploadedFile, sampling: str, recorded: Columns | None = None
+    sheet: Sheet, key: str, sampling: str, recorded: Columns | None = None
 ) -> tuple[IdList, Columns]:
-    """The columns come back with the cuts that were used, proposed or not."""
-    sheet = uploads.open_upload(file, f"{SLOT}_file")
+    """The columns come back with the cuts that were used, proposed or not, and with their codes."""
     if not (recorded and recorded.id):
         recorded = None
-    columns = recorded or _ask(sheet, f"{file.file_id}_{sheet.how_read}", sampling)
+    columns = recorded or _ask(sheet, f"{key}_{sheet.how_read}", sampling)
     require_columns([sheet], [*filter(None, (columns.id, columns.tier)), *columns.signals])
     part = sheet, Roles(columns.id, columns.signals, tier=columns.tier)
     tiering = Tiering(columns.cuts, by_stream=columns.by_stream)
-    listed = meanings.with_meanings(
-        [part],
-        SLOT,
-        lambda maps: remembered(
-            f"{SLOT}_ids", (part, maps, tiering), lambda: read_id_list(part, maps, tiering)
-        ),
-    )
+
+    def listed_with(maps: dict[str, ValueMap]) -> tuple[IdList, Columns]:
+        inputs = part, maps, tiering
+        listed = remembered(f"{_SLOT}_ids", inputs, lambda: read_id_list(*inputs))
+        return listed, columns._replace(cuts=listed.cuts, values=listed_values(maps))
+
+    listed, columns = meanings.with_meanings([part], _SLOT, listed_with)
     widgets.notices(listed.warnings)
-    return listed, columns._replace(cuts=listed.cuts)
+    return listed, columns

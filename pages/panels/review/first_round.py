@@ -1,21 +1,23 @@
-"""The Design page's second step: draw the planned sample, or repeat a recorded one."""
+"""Draw the planned sample, from the registry's list or from the numbers 1 to N."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from anchorcrc_core import InputError, Plan, draw_sample, repeat_draw
+from anchorcrc_core import InputError
 from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.model.checks import whole_number
-from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.planning.tier_plan import first_of_two_rounds
+from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.planning import rounds
+from anchorcrc_core.review.hand_out import assigned
 from anchorcrc_core.sampling import list_draws
 from anchorcrc_core.sampling.id_list import IdList
-from anchorcrc_core.sampling.sample import Sample
 from pages.common import widgets
-from pages.common.session import IncompleteError, remembered
+from pages.common.session import IncompleteError, kept, remembered, value_of
+from pages.draft import undo
 from pages.draft.design_inputs import (
     ONE_ROUND,
     TIERS,
@@ -23,24 +25,9 @@ from pages.draft.design_inputs import (
 )
 from pages.draft.study_draft import draft
 from pages.panels.design import design_controls
-from pages.panels.review import draw_files, draw_list
-
-
-def _repeat(file: UploadedFile | None, draw: Draw) -> None:
-    st.info("A record is loaded, so its draw is repeated. Remove it to draw a new sample.")
-    if file is None and draw.sampling != "simple":
-        raise IncompleteError("Add the list that it was drawn from.")
-    if draw.sampling == "by_tier" and draw.columns and draw.columns.group:
-        raise InputError("A round that was split among groups can be repeated only in Python.")
-    listed = draw_list.read(file, draw.sampling, draw.columns)[0] if file else None
-
-    def repeat() -> Sample:
-        if listed is None:
-            return repeat_draw(draw.content, draw.population)
-        return repeat_draw(draw.content, listed.ids, signalled=listed.signalled, tiers=listed.tiers)
-
-    sample = remembered(f"{draw_list.SLOT}_repeat", (draw, listed), repeat)
-    draw_files.offer(sample, st.container(horizontal=True), of_study=False)
+from pages.panels.records import dropped_files
+from pages.panels.records.dropped_files import Dropped
+from pages.panels.review import draw_list, handing_out
 
 
 def _plan_with(listed: IdList, sizes: Mapping[str, int]) -> None:
@@ -49,7 +36,8 @@ def _plan_with(listed: IdList, sizes: Mapping[str, int]) -> None:
     pairs = zip(listed.tiers or (), listed.signalled, strict=True)
     with_others = {name for name, signalled in pairs if not signalled}
     rows = [[name, size, shares.get(name), name not in with_others] for name, size in sizes.items()]
-    draft.guesses.update(tiers=rows, step="Plan")
+    draft.guesses.update(tiers=rows)
+    st.switch_page("pages/design.py")
 
 
 def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> dict[str, int]:
@@ -60,12 +48,13 @@ def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> dict[str, int]:
         split = first_of_two_rounds(sizes, total)
         if later := total - sum(split.values()):
             widgets.text(
-                f"The first round draws {total - later:,}. Once their results are loaded, Review "
-                f"more shares out the other {later:,}."
+                f"The first round draws {total - later:,}. Once they are read, this page "
+                f"shares out the other {later:,}."
             )
         return split
     if {name: size for name, size, *_ in draft.guesses.tiers if name} != sizes:
-        st.button("Plan with the list's tiers", on_click=_plan_with, args=(listed, sizes))
+        if st.button("Plan with the list's tiers"):
+            _plan_with(listed, sizes)
         raise IncompleteError(
             "One round needs a guess at each tier's share of cases, and the plan's tiers are not "
             "the list's. Guess them in the plan, or draw in two rounds."
@@ -75,39 +64,62 @@ def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> dict[str, int]:
     return plan.split
 
 
-def _from_numbers(plan: Plan) -> None:
-    size, reviews = plan.design.population, plan.sample_size
-    widgets.text(f"Without a list, the IDs are 1 to {size:,}, the plan's registry size.")
-    draw_files.show(
-        f"Draw {reviews:,} records",
-        draw_list.SLOT,
-        (size, reviews),
-        lambda seed: draw_sample(size, reviews, seed=seed, method="sha256"),
-    )
+def _offer(listed: IdList, columns: Columns, wanted: list_draws.Wanted) -> None:
+    count = sum(wanted.values()) if isinstance(wanted, Mapping) else wanted
+    is_pressed = handing_out.form(f"Draw {count:,} records", is_first=True)
+    if draft.own_counts():
+        st.caption(
+            "A new draw begins a new study, so the counts on the Estimate page make way for it."
+        )
+    if is_pressed:
+        assignment = draft.handout.assignment(is_first=True)
+        sample = list_draws.draw_first(
+            listed, columns, wanted, handing_out.seed(), draft.guesses.reviews
+        )
+        draw, _ = assigned(sample, listed, assignment)
+        with undo.replacing():
+            draft.start_review(draw)
+        dropped_files.belong_to_the_study()
+        st.rerun()
 
 
-def _from_list(file: UploadedFile, sampling: str) -> None:
-    listed, columns = draw_list.read(file, sampling)
-    sizes, total = list_draws.strata_sizes(listed), draft.guesses.reviews
+def _from_numbers() -> None:
+    plan, has_no_list = draft.guesses.signal_plan(), value_of("has_no_list")
+    size = plan.design.population
+    if not has_no_list:
+        widgets.problem(IncompleteError("To draw a sample, drop the registry's list of IDs above."))
+    label = f"There is no list: draw from the numbers 1 to {size:,}, the size on the Design page"
+    if st.checkbox(label, **kept("has_no_list")):
+        _against_the_plan(size)
+        _offer(remembered("numbers", size, lambda: IdList.of(size)), Columns(), plan.sample_size)
+
+
+def _against_the_plan(people: int) -> None:
+    """Its expected ± is the guide to a target, if it was made for this registry."""
+    with suppress(InputError):
+        plan = draft.guesses.plan()
+        words = f"The plan on the Design page expects {numbers.plus_minus(plan.half_width)}."
+        if (assumed := plan.design.population) != people:
+            words = f"The list has {people:,} people, and the Design page assumes {assumed:,}."
+        widgets.text(words, "note")
+
+
+def _from_list(dropped: Dropped, sampling: str) -> None:
+    listed, columns = draw_list.read(dropped.sheets[0], dropped.key, sampling)
+    sizes = list_draws.strata_sizes(listed)
     wanted: list_draws.Wanted
     if sampling == "by_tier":
         wanted = _tier_split(listed, sizes)
+    elif sampling == "by_signal":
+        wanted = list_draws.split_by_signal(draft.guesses.signal_plan(), sizes)
     else:
-        plan = draft.guesses.signal_plan()
-        wanted = total if sampling == "simple" else list_draws.split_by_signal(plan, sizes)
-        if len(listed.ids) != plan.design.population:
-            st.warning(
-                f"The list has {len(listed.ids):,} people, and the plan assumes "
-                f"{plan.design.population:,}. The draw uses the list; update the plan to match."
-            )
+        name = f"The number of reviews, from {len(listed.ids):,} IDs,"
+        wanted = whole_number(draft.guesses.reviews, name, 1, len(listed.ids))
+    if sampling != "by_tier" or draft.guesses.rounds == ONE_ROUND:
+        _against_the_plan(len(listed.ids))
+    _offer(listed, columns, wanted)
     if isinstance(wanted, Mapping):
         widgets.table(rounds.quota_table(sizes, wanted))
-    draw_files.show(
-        f"Draw {sum(wanted.values()) if isinstance(wanted, Mapping) else wanted:,} records",
-        draw_list.SLOT,
-        (listed, columns, wanted, total),
-        lambda seed: list_draws.draw_first(listed, columns, wanted, seed, total),
-    )
 
 
 def _choices() -> str:
@@ -124,30 +136,27 @@ def _choices() -> str:
     else:
         design_controls.allocation_field()
     design_controls.reviews_field("Reviews in all" if by_tier else "Reviews")
-    st.caption("To repeat an earlier draw, load its record together with the list.")
     simple = draft.guesses.allocation == "simple"
     return "by_tier" if by_tier else "simple" if simple else "by_signal"
 
 
-def _draw(sampling: str) -> None:
-    file, recorded = draw_list.choose()
-    if recorded:
-        _repeat(file, recorded)
-    elif file:
-        _from_list(file, sampling)
+def _draw(dropped: Dropped, sampling: str) -> None:
+    if dropped.sheets:
+        _from_list(dropped, sampling)
     elif sampling == "simple":
-        _from_numbers(draft.guesses.signal_plan())
+        _from_numbers()
     else:
         what = "each person's tier or score" if sampling == "by_tier" else "who is signalled"
-        raise IncompleteError(f"Load a list of the registry's IDs that gives {what}.")
+        raise IncompleteError(f"Drop a list of the registry's IDs above, which gives {what}.")
 
 
-def show() -> None:
+def show(dropped: Dropped) -> None:
+    design_controls.follow_the_study()
     choices_side, draw_side = st.columns([1, 3], gap="large")
     with choices_side:
         sampling = _choices()
     with draw_side.container(gap="xsmall"):
         try:
-            _draw(sampling)
+            _draw(dropped, sampling)
         except InputError as error:
             widgets.problem(error)

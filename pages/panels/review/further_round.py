@@ -1,22 +1,44 @@
-"""The Design page's third step: plan a further round from the analysis on screen, and draw it."""
+"""Plan a further round from the analysis on screen, and draw it."""
 
 import streamlit as st
 
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.model.review import Assignment
 from anchorcrc_core.planning.next_round import NextRound, Outlook
 from anchorcrc_core.presentation.planning import rounds
 from anchorcrc_core.render.figures.charts import curves_figure
+from anchorcrc_core.review.hand_out import assigned, reads_back
+from anchorcrc_core.review.intake import Intake
 from anchorcrc_core.sampling import list_draws
+from anchorcrc_core.sampling.id_list import IdList
+from anchorcrc_core.sampling.sample import Sample
 from pages.common import widgets
-from pages.common.session import IncompleteError
+from pages.common.session import Fields, IncompleteError, remembered
 from pages.draft.study_draft import draft
-from pages.panels.estimate import record_import
-from pages.panels.review import draw_files
+from pages.panels.records.dropped_files import SLOT
+from pages.panels.records.reading import Reading
+from pages.panels.review import handing_out, plain_worksheet
+from pages.panels.robustness import review_accuracy
 
 _QUESTIONS = {False: "What do more reviews buy?", True: "How many reach a target?"}
 _WAYS = {True: "Where they help most", False: "In proportion"}
 _USUAL_ROUND = 200
+
+
+class _Drawn(Fields):
+    asked: object = None
+    sample: Sample | None = None
+
+
+_drawn = _Drawn(f"remembered_{SLOT}_plain_")  # So that removing the files forgets its IDs too.
+
+
+def is_stampable(read: Reading) -> bool:
+    return remembered(
+        f"{SLOT}_stampable", read.intake, lambda: reads_back(read.dropped.sheets, read.intake)
+    )
 
 
 def _start_from(result: Result) -> None:
@@ -47,25 +69,42 @@ def _ask(result: Result) -> NextRound:
     return NextRound(outlook, size)
 
 
-def _draw(more: NextRound) -> None:
-    loaded = draft.source()
-    records = loaded.records if loaded else None
-    roster = record_import.roster_of(records)
-    if records is None or roster is None:
+def draw(more: NextRound, intake: Intake, assignment: Assignment) -> None:
+    assert intake.people
+    sample = list_draws.draw_next(more, intake.records, intake.people, handing_out.seed())
+    draft.draw, _ = assigned(sample, intake.people, assignment)
+    st.rerun()
+
+
+def _plainly(more: NextRound, records: Records, people: IdList, label: str) -> None:
+    st.caption(
+        "Your earlier results need their columns named, so this round gets one plain worksheet. Load "
+        "it, and the record of the draw, with your other files."
+    )
+    is_pressed, asked = handing_out.seed_and(label), (more, records, handing_out.seed())
+    if is_pressed:
+        _drawn.update(asked=asked, sample=list_draws.draw_next(more, records, people, asked[-1]))
+    if _drawn.sample and _drawn.asked == asked:
+        plain_worksheet.offer(_drawn.sample)
+
+
+def _offer(more: NextRound, read: Reading | None) -> None:
+    if read is None or read.intake.people is None:
         whose = "that period's" if draft.counts().is_series else "the registry's"
         raise IncompleteError(
-            f"To draw them, load {whose} whole list of IDs on the Estimate page, with the worksheets "
-            "and the record of the draw. The counts alone do not say who has been drawn."
+            f"To draw them, drop {whose} whole list of IDs above, with the results so far, and use "
+            "their counts. The counts alone do not say who has been drawn."
         )
-    draw_files.show(
-        f"Draw {more.sample_size:,} more",
-        "import_next",
-        (records, more),
-        lambda seed: list_draws.draw_next(more, records, roster, seed),
-    )
+    intake, label = read.intake, f"Draw {more.sample_size:,} more"
+    if not is_stampable(read):
+        _plainly(more, intake.records, read.intake.people, label)
+        return
+    draft.handout.follow(intake.records.draw)
+    if handing_out.form(label, is_first=False):
+        draw(more, intake, draft.handout.assignment(is_first=False))
 
 
-def _answer(result: Result, more: NextRound) -> None:
+def _answer(result: Result, more: NextRound, read: Reading | None) -> None:
     labels = draft.labels()
     widgets.text(rounds.sentence(more, labels), "lead plan")
     widgets.notices(more.warnings)
@@ -77,20 +116,21 @@ def _answer(result: Result, more: NextRound) -> None:
         widgets.table(rounds.split_table(more))
     widgets.text(rounds.small_print(more, result), "note")
     if more.sample_size:
-        _draw(more)
+        _offer(more, read)
 
 
-def show() -> None:
+def show(read: Reading | None) -> None:
+    """``read`` is the reading of the counts in use, if their files are loaded."""
     if not (result := widgets.result_or_pointer()):
         return
     _start_from(result)
+    review_accuracy.say_if_adopted("Plans take every review as right.")
     question_side, answer_side = st.columns([1, 3], gap="large")
     try:
         with question_side:
-            widgets.source_badge()
             more = _ask(result)
         with answer_side.container(gap="xsmall"):
-            _answer(result, more)
+            _answer(result, more, read)
     except InputError as error:
         with answer_side:
             widgets.problem(error)

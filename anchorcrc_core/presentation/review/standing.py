@@ -1,0 +1,122 @@
+"""Whether a review may stop, and the one thing to do next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from anchorcrc_core.analysis.review_status import ReviewStatus
+from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP
+from anchorcrc_core.model.checks import plural
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.planning.stopping import Forecast
+from anchorcrc_core.presentation.elements import numbers, palette
+from anchorcrc_core.presentation.elements.charts import Curves, Line, Mark
+from anchorcrc_core.presentation.result.sentences import shortened
+
+SMALL_PRINT = (
+    "This ± is a little cautious, so that a lucky run cannot end the review. Stop only at a target that "
+    "was fixed beforehand, and never because the estimate looks right. The rule is anchorcrc's addition."
+)
+
+
+class NextStep(NamedTuple):
+    action: Literal["hand_out", "read", "stop", "settle", "draw", "report"]
+    words: str
+
+
+def hand_out_step(draw: Draw) -> NextStep:
+    return NextStep(
+        "hand_out",
+        f"Hand out the {draw.rounds[-1]:,} charts drawn (seed {draw.seed}). To see how far review is, "
+        "drop the worksheets here with the list.",
+    )
+
+
+@dataclass(frozen=True)
+class Standing:
+    status: ReviewStatus
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        return Forecast(self.status, self.status.target or np.inf)
+
+    @property
+    def _is_early(self) -> bool:
+        """The first few results say too little to plan a further round by."""
+        return self.status.data.is_interim and self.status.data.reviewed < FEWEST_TO_STOP
+
+    @property
+    def round_to_draw(self) -> int:
+        """What the target needs beyond the pending charts, or else what the plan left for later."""
+        data = self.status.data
+        if self._is_early or data.stopped or not data.draw:
+            return 0
+        if self.status.target is not None:
+            return self._forecast.next_round_size
+        return 0 if data.pending else data.draw.still_planned
+
+    @property
+    def next_step(self) -> NextStep:
+        data, unsettled = self.status.data, self.status.progress.unsettled
+        if data.is_interim and self.status.has_met_target:
+            unread = plural(data.pending, "chart")
+            return NextStep(
+                "stop", f"The target is reached. You may stop, and leave {unread} unread."
+            )
+        if data.is_interim:
+            words = f"Keep reading from the top: {plural(data.pending, 'chart')} pending."
+            if self.round_to_draw:
+                words += (
+                    " They are unlikely to reach the target, so you can draw the next round now."
+                )
+            return NextStep("read", words)
+        if unsettled:
+            words = f"Have a third reader settle {plural(unsettled, 'disagreement')}."
+            return NextStep("settle", f"{words} Until then, the first reading stands.")
+        if self.round_to_draw:
+            why = "the target is not reached" if self.status.target else "the plan has more"
+            return NextStep("draw", f"This round is read, and {why}. Draw the next round.")
+        return NextStep("report", "The review is finished. Report the result.")
+
+    @property
+    def can_we_stop(self) -> str:
+        status, now = self.status, numbers.plus_minus(self.status.half_width)
+        if status.target is None:
+            return "No target was fixed at the draw, so every drawn chart is to be read."
+        target, pending = f"±{status.target:g}", status.data.pending
+        if status.has_met_target:
+            return f"Yes. The margin of error is {now}, within the target of {target}."
+        if self._is_early:
+            return f"Not before {FEWEST_TO_STOP} charts are read. The target is {target}."
+        opening = f"Not yet: {now}, against a target of {target}."
+        if (needed := self._forecast.charts_needed) is None:
+            return f"{opening} With the charts that cannot be had, no sample would reach it."
+        beyond = (
+            f", which is {needed - pending:,} more than are pending" if 0 < pending < needed else ""
+        )
+        return f"{opening} That should take about {plural(needed, 'more chart')}{beyond}."
+
+    def curves(self, so_far: tuple[FloatArray, FloatArray] | None, labels: Labels) -> Curves:
+        status, read, now = self.status, self.status.data.reviewed, self.status.half_width
+        pending = status.data.pending if status.data.is_interim else 0
+        ahead = np.linspace(0, pending + self.round_to_draw, 30).round()
+        lines = [Line("So far", *so_far, palette.BLUE)] if so_far and len(so_far[0]) else []
+        if ahead[-1]:
+            forecast = self._forecast.half_widths(ahead)
+            lines.append(Line("Forecast", read + ahead, forecast, palette.BLUE, "dot"))
+        span = np.array([0, 1.08 * (read + ahead[-1])])
+        if status.target:
+            lines.append(Line("Target", span, np.full(2, status.target), palette.GREEN, "dash"))
+        top, drawn = 2 * max(now, status.target or 0) or 1, read + pending
+        return Curves(
+            lines or [Line("So far", np.array([read]), np.array([now]), palette.BLUE)],
+            "Charts read",
+            f"± {shortened(labels.outcome, 30)}",
+            (0, top),
+            marks=(Mark(read, now, f"Now {numbers.plus_minus(now)}", palette.BLUE),),
+            rule=Mark(drawn, 0.85 * top, "Sample ends", palette.MUTED) if pending else None,
+        )

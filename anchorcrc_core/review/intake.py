@@ -1,0 +1,109 @@
+"""What has been taken in: the counts, and the worksheets and readings behind them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from anchorcrc_core.files.cells.values import NO, UNREAD, YES
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.methods.strata.stopping import stopping_half_width
+from anchorcrc_core.model.counts import FloatArray
+from anchorcrc_core.review.expected import strata_of
+from anchorcrc_core.review.returns import SECOND_READER, Readings
+from anchorcrc_core.review.worksheets import THIRD_READER, Slot, Worksheet
+from anchorcrc_core.sampling.id_list import IdList
+
+_POINTS = 60  # Along the curve of the margin of error.
+
+
+class ThreeReadings(NamedTuple):
+    """Of two reviewers, the first is the one who was named first. The third settles."""
+
+    first: int
+    second: int
+    third: int
+
+    @property
+    def verdict(self) -> int | None:
+        return next((c for c in (self.third, self.first, self.second) if c in (YES, NO)), None)
+
+    @property
+    def is_unsettled(self) -> bool:
+        return {self.first, self.second} == {YES, NO} and self.third not in (YES, NO)
+
+
+def readings_by_person(
+    expected: Sequence[Worksheet], readings: Mapping[Slot, Readings]
+) -> dict[str, ThreeReadings]:
+    codes: dict[str, list[int]] = {}
+    for worksheet in expected:
+        returned = readings.get(worksheet.slot, {})
+        for person in worksheet.ids:
+            codes.setdefault(person, []).append(returned.get(person, UNREAD))
+    for slot, returned in readings.items():
+        for person, code in returned.items() if slot.reviewer == SECOND_READER else ():
+            codes[person].append(code)
+    settled = readings.get(Slot(0, THIRD_READER), {})
+    return {
+        person: ThreeReadings(own[0], own[1] if own[1:] else UNREAD, settled.get(person, UNREAD))
+        for person, own in codes.items()
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Intake:
+    """All but ``records`` hold IDs. Files that were not handed out have no ``worksheets``."""
+
+    records: Records
+    people: IdList | None = field(repr=False)
+    worksheets: Sequence[Worksheet] = field(default=(), repr=False)
+    readings: Mapping[Slot, Readings] = field(default_factory=dict, repr=False)
+
+    @property
+    def last_round(self) -> list[Worksheet]:
+        return [
+            each for each in self.worksheets if each.slot.round == self.worksheets[-1].slot.round
+        ]
+
+    @property
+    def awaits_handing_out(self) -> bool:
+        """Whether none of the last round's worksheets has come back."""
+        return bool(self.worksheets) and not any(w.slot in self.readings for w in self.last_round)
+
+    @cached_property
+    def _by_person(self) -> dict[str, ThreeReadings]:
+        return readings_by_person(self.worksheets, self.readings)
+
+    @property
+    def disagreements(self) -> Worksheet | None:
+        """Those yet to be settled. It does not show what either reader said."""
+        if not (ids := [person for person, each in self._by_person.items() if each.is_unsettled]):
+            return None
+        last = self.worksheets[-1]
+        return Worksheet(Slot(last.slot.round, THIRD_READER), "a third reader", ids, last.draw)
+
+    @cached_property
+    def half_widths_so_far(self) -> tuple[FloatArray, FloatArray]:
+        """The charts read, and the stopping rule's ±, as if the worksheets had advanced in step."""
+        turns = sorted(
+            (sheet.slot.round, place / len(sheet.ids), person)
+            for sheet in self.worksheets
+            for place, person in enumerate(sheet.ids)
+        )
+        verdicts = {person: self._by_person[person].verdict for *_, person in turns}
+        read = [person for person, verdict in verdicts.items() if verdict is not None]
+        if not read or self.people is None or len(read) != self.records.data.reviewed:
+            return np.array([]), np.array([])
+        stratum, _ = pd.factorize(pd.Series(strata_of(self.people)))
+        of_read = pd.Series(stratum, index=self.people.ids)[read].to_numpy()
+        is_case, sizes = np.array([verdicts[p] == YES for p in read]), np.bincount(stratum)
+        charts = np.unique(np.linspace(1, len(read), _POINTS).round().astype(int))
+        reviewed, cases = (
+            np.array([np.bincount(of_read[:n], counted[:n], len(sizes)) for n in charts])
+            for counted in (np.ones(len(read)), is_case)
+        )
+        return charts.astype(float), stopping_half_width(sizes, cases, reviewed)

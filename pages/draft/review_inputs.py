@@ -1,0 +1,43 @@
+"""What is typed on the Review page. It changes nothing until a round is drawn."""
+
+from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.review import Assignment
+from pages.common.session import Fields
+
+
+class HandoutInputs(Fields):
+    """``basis`` tells the draw whose reviewers these started from."""
+
+    reviewers: str = ""
+    read_twice: int | None = None
+    target: float | None = None
+    case_definition: str = ""
+    basis: str | None = None
+
+    def follow(self, draw: Draw | None) -> None:
+        """A further round starts from the last one's reviewers and case definition."""
+        if draw and draw.assignment and self.basis != draw.drawn_sha256:
+            last = draw.assignment
+            names = "" if last.reviewers == Assignment().reviewers else ", ".join(last.reviewers)
+            self.reset()
+            self.update(
+                reviewers=names, case_definition=last.case_definition, basis=draw.drawn_sha256
+            )
+
+    def assignment(self, *, is_first: bool) -> Assignment:
+        return Assignment(
+            [name for name in self.reviewers.split(",") if name.strip()],
+            self.read_twice or 0,
+            self.target if is_first else None,
+            self.case_definition,
+        )
+
+
+class RoundInputs(Fields):
+    """A further round. ``basis`` is the size and the reviews of the counts that it started from."""
+
+    by_target: bool = False
+    guided: bool = True
+    reviews: int = 0
+    target: float | None = None
+    basis: list[int] | None = None

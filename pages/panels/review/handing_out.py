@@ -1,0 +1,99 @@
+"""Who reads a round, its seed, and the download of its worksheets."""
+
+import secrets
+from collections.abc import Sequence
+
+import streamlit as st
+
+from anchorcrc_core.files.spreadsheet import MIME_TYPE
+from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP
+from anchorcrc_core.model.checks import MAX_SEED, typed_count
+from anchorcrc_core.render.reports import file_stem
+from anchorcrc_core.review.hand_out import Handout
+from anchorcrc_core.review.worksheets import Worksheet
+from pages.common import widgets
+from pages.draft.study_draft import draft
+
+
+def seed() -> int:
+    if draft.guesses.seed is None:
+        draft.guesses.seed = str(secrets.randbelow(1_000_000))
+    return typed_count(draft.guesses.seed, "The seed", MAX_SEED)
+
+
+def form(button: str, *, is_first: bool) -> bool:
+    """True once the button is pressed."""
+    asked = draft.handout
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            "Reviewers",
+            placeholder="Optional: names, with commas between",
+            help="Each gets a worksheet of their own. Reports give only their number.",
+            **asked.widget("reviewers"),
+        )
+        st.number_input(
+            "Charts to read twice",
+            value=None,
+            step=10,
+            placeholder="None",
+            help="These go to two reviewers, who cannot tell which they are. That shows how well "
+            "they agree.",
+            width=190,
+            **asked.widget("read_twice"),
+        )
+        if is_first:
+            widgets.number_field(
+                "Target to stop at: ± cases",
+                placeholder="Optional",
+                help=f"Review may end early, once the 95% margin of error is this small and "
+                f"{FEWEST_TO_STOP} charts are read. It can be fixed only now, before any result is known.",
+                width=230,
+                **asked.widget("target"),
+            )
+    st.text_input(
+        "Case definition, for the worksheets",
+        placeholder="Optional: what makes a chart a case",
+        **asked.widget("case_definition"),
+    )
+    return seed_and(button)
+
+
+def seed_and(button: str) -> bool:
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    if draft.guesses.seed is None:
+        seed()
+    row.text_input(
+        "Seed",
+        width=150,
+        help="Any whole number, chosen once. The same seed and IDs give the same sample, and a "
+        "larger sample then contains the smaller. So use a new seed for each new period.",
+        **draft.guesses.widget("seed"),
+    )
+    return row.button(button, type="primary")
+
+
+def download(worksheets: Sequence[Worksheet], *, is_next: bool) -> None:
+    """One round's blank worksheets, with the study file."""
+    draw = worksheets[0].draw
+    handout, count = Handout(draft.study_before_counts(draw), worksheets), len(draw.rounds)
+    st.download_button(
+        "Download the worksheets" if is_next else "Download blank worksheets again",
+        handout.to_zip,
+        f"{file_stem(handout.study.labels.study)}-worksheets{f'-round-{count}' if count > 1 else ''}.zip",
+        "application/zip",
+        type="primary" if is_next else "secondary",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def download_disagreements(worksheet: Worksheet, *, is_next: bool) -> None:
+    st.download_button(
+        "Worksheet of the disagreements",
+        worksheet.to_bytes,
+        worksheet.file_name,
+        MIME_TYPE,
+        type="primary" if is_next else "secondary",
+        icon=":material/download:",
+        on_click="ignore",
+    )

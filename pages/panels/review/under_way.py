@@ -1,0 +1,171 @@
+"""A review that has begun: its totals, the one thing to do next, and the rest under tabs."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from html import escape
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from anchorcrc_core import InputError
+from anchorcrc_core.analysis.review_status import ReviewStatus
+from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.review import Assignment
+from anchorcrc_core.planning.next_round import NextRound, Outlook
+from anchorcrc_core.presentation.result.result_sections import answer_block
+from anchorcrc_core.presentation.review.standing import Standing, hand_out_step
+from anchorcrc_core.review.expected import expected_worksheets
+from anchorcrc_core.review.take_in import as_stopped
+from anchorcrc_core.sampling.id_list import IdList
+from pages.common import widgets
+from pages.common.session import remembered
+from pages.draft import undo
+from pages.draft.study_draft import draft
+from pages.panels.records import record_preview
+from pages.panels.records.reading import Reading
+from pages.panels.review import further_round, handing_out, progress_view
+
+
+def _say(words: str) -> DeltaGenerator:
+    """Gives the row, for the button that does it."""
+    row = st.container(key="next_step", horizontal=True, vertical_alignment="center")
+    row.html(f'<p class="lead" role="status"><b>Next:</b> {escape(words)}</p>')
+    return row
+
+
+def _estimate() -> None:
+    with suppress(InputError):
+        answer = answer_block(draft.result(), draft.labels())
+        with st.container(horizontal=True, vertical_alignment="center"):
+            widgets.text(answer.sentence, "finding")
+            st.page_link(
+                "pages/estimate.py", label="See the full result", icon=":material/arrow_forward:"
+            )
+
+
+def _take_back(draw: Draw) -> None:
+    def take_back() -> None:
+        with undo.replacing():
+            draft.draw = draw.earlier
+
+    st.button(
+        "Undo this draw",
+        type="tertiary",
+        on_click=take_back,
+        help="Only if nobody has begun on its worksheets.",
+    )
+
+
+def _is_in_use(records: Records) -> bool:
+    with suppress(InputError):
+        counts = draft.counts()
+        return (counts.tables, counts.draw, counts.progress) == (
+            records.data.tables,
+            records.draw,
+            records.progress,
+        )
+    return False
+
+
+def _draw_the_next_round(read: Reading, records: Records, size: int, *, is_next: bool) -> None:
+    """With the last round's reviewers, who read the same share twice."""
+    if not (size and records.draw and further_round.is_stampable(read)):
+        return
+    if st.button(
+        f"Draw {size:,} more", type="primary" if is_next else "secondary", key="one_click"
+    ):
+        last = records.draw.assignment or Assignment()
+        twice = round(last.read_twice * size / records.draw.rounds[-1])
+        record_preview.use(records, read.dropped.origin, read.dropped.key)
+        more = NextRound(Outlook(records.data, draft.settings.read().confidence_level), size)
+        further_round.draw(more, read.intake, replace(last, read_twice=twice, target=None))
+
+
+def _next_step(read: Reading, standing: Standing, checked: Records | None) -> None:
+    intake, dropped = read.intake, read.dropped
+    step = (
+        hand_out_step(intake.last_round[0].draw)
+        if intake.awaits_handing_out
+        else standing.next_step
+    )
+    with _say(step.words):
+        if step.action == "hand_out":
+            handing_out.download(intake.last_round, is_next=True)
+            if dropped.draw and dropped.draw == draft.draw and not _is_in_use(intake.records):
+                _take_back(dropped.draw)
+        elif step.action == "settle" and (worksheet := intake.disagreements):
+            handing_out.download_disagreements(worksheet, is_next=True)
+        elif checked and step.action == "stop":
+            stopped = as_stopped(checked), dropped.origin, dropped.key
+            st.button("Stop here", type="primary", on_click=record_preview.use, args=stopped)
+        elif checked and step.action in ("read", "draw"):
+            _draw_the_next_round(
+                read, checked, standing.round_to_draw, is_next=step.action == "draw"
+            )
+
+
+def _files(read: Reading) -> None:
+    read.offer_divisions()
+    if read.intake.worksheets and not read.intake.awaits_handing_out:
+        handing_out.download(read.intake.last_round, is_next=False)
+    record_preview.details(read.intake.records, read.parts)
+
+
+def from_files(read: Reading | None) -> None:
+    if read is None:
+        return
+    intake, dropped = read.intake, read.dropped
+    records, use = (
+        intake.records,
+        partial(record_preview.use, origin=dropped.origin, key=dropped.key),
+    )
+    is_in_use = _is_in_use(records)
+    data = draft.counts() if is_in_use else records.with_its_reading
+    row, step_place, checked = (
+        record_preview.totals(replace(records, data=data)),
+        st.container(),
+        None,
+    )
+    if data.reviewed:
+        expected = "worksheet_missing" if intake.awaits_handing_out else None
+        asked = replace(records, warnings=tuple(n for n in records.warnings if n.code != expected))
+        checked = record_preview.checked(asked, row, dropped.key) and records
+    with row:
+        if data.stopped:
+            st.button("Go on reviewing", on_click=use, args=(records,))
+        elif data.reviewed and not is_in_use:
+            record_preview.use_button(checked, use)
+    standing = remembered("standing", data, lambda: Standing(ReviewStatus(data)))
+    with step_place:
+        _next_step(read, standing, checked)
+        if is_in_use:
+            _estimate()
+    views = {"Progress": partial(progress_view.show, standing, intake)}
+    if is_in_use:
+        views["Review more"] = partial(further_round.show, read)
+    widgets.tabs("under_way_tab", views | {"Files": partial(_files, read)})
+
+
+def without_files(draw: Draw) -> None:
+    """The study on screen knows its draw, and perhaps its counts, but not who was drawn."""
+    counts = draft.own_counts()
+    has_no_list = draw.columns and draw.columns.id is None and not draw.earlier and not counts
+    words = "Drop the registry's list above, with any worksheets that have come back."
+    with _say(hand_out_step(draw).words if has_no_list else words):
+        if has_no_list:
+            numbers = IdList.of(draw.population)
+            sheets = remembered(
+                "numbered", draw, lambda: expected_worksheets(draw, numbers, "", ())
+            )
+            handing_out.download(sheets, is_next=True)
+        if not counts:
+            _take_back(draw)
+    if counts and counts.is_as_drawn:
+        _estimate()
+        views = {
+            "Progress": partial(progress_view.show, Standing(ReviewStatus(counts)), None),
+            "Review more": partial(further_round.show, None),
+        }
+        widgets.tabs("under_way_tab", views)

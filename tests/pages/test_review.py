@@ -1,0 +1,127 @@
+"""Taking worksheets in on the Review page."""
+
+import gc
+import json
+
+import pytest
+
+from anchorcrc_core.review.intake import Intake
+from tests.files.building import HEADER, people, text
+from tests.review.studies import REGISTRY, HandedOut, as_csv, fill, ids_in, post_stratified
+
+
+@pytest.fixture
+def out(tmp_path):
+    return HandedOut(tmp_path, 600, target=60)
+
+
+def read(out, share):
+    return {person for sheet in out.sheets for person in fill(sheet, share)}
+
+
+def drop(app, *files):
+    return app.open("review").upload("list", *files)
+
+
+def labels(app, kind="button"):
+    return " ".join(each.label for each in getattr(app.test, kind))
+
+
+def test_the_interim_result_is_labelled_on_every_page_and_outlasts_a_reload(app, out):
+    estimate = post_stratified(read(out, 0.3))
+    drop(app, *out.sheets, out.list)
+    assert "We estimate" not in app.text
+    assert f"Interim: We estimate {estimate:.0f} cases" in app.click("Use these counts").text
+    for page in ("estimate", "posterior", "robustness", "present"):
+        assert "Interim" in app.open(page).text
+    again = app.reloaded("review")
+    assert "Drop the registry's list" in again.text.replace("&#x27;", "'")
+    assert "By reviewer" in again.text
+
+
+def test_review_may_stop_at_the_target_and_go_on_again(app, out):
+    read(out, 0.05)
+    assert "Not before 60 charts" in drop(app, out.list, *out.sheets).text
+    read(out, 0.3)
+    assert "That should take about" in drop(app, out.list, *out.sheets).text
+    assert "Stop here" not in labels(app)
+    read(out, 0.8)
+    drop(app, out.list, *out.sheets).click("Stop here")
+    assert ("finished" in app.text, "Interim" in app.text) == (True, False)
+    assert "Interim" in app.click("Go on reviewing").text
+
+
+def test_the_curve_ends_at_the_stated_margin_and_the_forecast_crosses_the_target(app, out):
+    charts = len(read(out, 0.3))
+    so_far, forecast, target, *_ = json.loads(drop(app, out.list, *out.sheets).charts[0])["data"]
+    assert (so_far["x"][-1], so_far["y"][-1]) == pytest.approx((charts, forecast["y"][0]))
+    assert f"Not yet: ±{so_far['y'][-1]:.1f}" in app.text
+    assert forecast["y"][0] > target["y"][0] == 60 > forecast["y"][-1]
+
+
+def test_load_records_needs_no_picker_for_them_and_a_csv_finds_the_study_on_screen(app, out):
+    charts = len(read(out, 0.5))
+    app.upload("One table", *out.sheets, out.list)
+    assert "Review result" not in labels(app, "selectbox")
+    app.click("Use these counts").upload("One table", out.list, *map(as_csv, out.sheets))
+    assert [metric.value for metric in app.test.metric][2:] == [str(charts), str(600 - charts)]
+
+
+def test_what_is_missing_is_asked_for(app, out):
+    read(out, 0.5)
+    assert "Add the registry's list" in drop(app, *out.sheets).text
+    assert "No file holds the worksheet of ` B `" in drop(app, out.list, out.sheets[0]).text
+
+
+def test_a_word_that_a_reviewer_typed_is_asked_about(app, out):
+    fill(out.sheets[0], 0.5, {ids_in(out.sheets[0])[0]: "probably"})
+    assert "1 to go" in drop(app, out.list, out.sheets[0]).text
+    assert "1 unsure" in app.set("selectbox", "probably", "unsure").text
+
+
+def test_next_years_list_can_be_set_apart_from_the_study_on_screen(app, out):
+    read(out, 0.5)
+    drop(app, out.list, *out.sheets).click("Use these counts")
+    REGISTRY[100:].to_csv(later := out.folder / "later.csv", index=False)
+    assert "has changed since the draw" in drop(app, later).text
+    assert "Draw " in labels(app.click("of another study"))
+
+
+def test_the_synthetic_study_never_passes_for_the_users(app, out):
+    app.open("review").click("Try a synthetic")
+    assert all(part in app.text for part in ("Example: a synthetic", "Not yet", "Cohen"))
+    app.click("Use these counts")
+    assert ">Synthetic example" in app.open("present").text
+    assert "Draw " in labels(drop(app, out.list))
+
+
+def test_removing_the_files_leaves_no_id_behind(app, out):
+    read(out, 0.5)
+    drop(app, out.list, *out.sheets).click("Use these counts")
+    app.open("posterior").open("review").click("Remove")
+    gc.collect()
+    held = [each for each in gc.get_objects() if isinstance(each, Intake)]
+    assert not any(each.records is app.test.session_state["loaded"].records for each in held)
+
+
+def test_other_files_show_only_the_pickers_still_needed(app, tmp_path):
+    def in_the_open():
+        folded = {box.label for fold in app.test.get("popover") for box in fold.selectbox}
+        folded |= {box.label for fold in app.test.expander for box in fold.selectbox}
+        return {box.label for box in app.test.selectbox} - folded
+
+    (path := tmp_path / "plain.csv").write_text(text([HEADER, *people()]))
+    app.upload("One table", path)
+    assert in_the_open() == set()
+    path.write_text(text([["id", "signal", "verdict"], *people()]))
+    app.upload("One table", path)
+    assert in_the_open() == {"Review result"}
+
+
+def test_blanks_in_other_files_are_pending_only_if_the_user_says_so(app, tmp_path):
+    rows = [[*row, row[2] is not None or row[0] % 7 == 0] for row in people()]
+    (path := tmp_path / "plain.csv").write_text(text([[*HEADER, "sampled"], *rows]))
+    assert "count as charts not found" in app.upload("One table", path).text
+    app.set("checkbox", "still going on", True).click("Use these counts")
+    assert "Interim: We estimate" in app.text
+    assert "charts pending" in app.open("review").text
