@@ -1,12 +1,13 @@
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from anchorcrc_core import InputError, read_records
+from anchorcrc_core import InputError, hand_out, read_records
 from benchmarks.measuring import median_seconds, peak_megabytes, report, report_ratio
 
 COLUMNS = {"id": "id", "signal": "signal", "result": "review"}
@@ -71,6 +72,25 @@ def _stray_cells(folder: str) -> None:
     report("A stray cell in row 1,000,000, peak MB", peak_megabytes(code), 500)
 
 
+def _worksheets(folder: str, listed: Path) -> None:
+    options: dict[str, Any] = {
+        "id": "id",
+        "signal": "signal",
+        "seed": 1,
+        "reviewers": ["A", "B"],
+        "read_twice": 200,
+    }
+    *sheets, _ = hand_out(listed, 2000, **options).write(Path(folder, "out"))
+    yardstick, drawing, checking = median_seconds(
+        lambda: pd.read_csv(listed, dtype=str),
+        lambda: hand_out(listed, 2000, **options).files(),
+        lambda: read_records([listed, *sheets]),
+        repeats=5,
+    )
+    report_ratio("Drawing from a million / pandas.read_csv", drawing, yardstick, 6)
+    report_ratio("Checking worksheets against it / pandas.read_csv", checking, yardstick, 6)
+
+
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         _wide_files(folder)
@@ -86,3 +106,4 @@ def run() -> None:
         report_ratio("A million rows / 100,000 rows", million, tenth, 12)
         peak = peak_megabytes(f"read_records({str(large)!r}, **{COLUMNS})")
         report("A million rows, peak MB", peak, 1000)
+        _worksheets(folder, large)

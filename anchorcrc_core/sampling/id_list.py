@@ -42,6 +42,15 @@ def _ids(ids: Ids) -> "pd.Series[str]":
     return text
 
 
+def _each_once(rows: pd.DataFrame) -> pd.DataFrame:
+    """In order of length and key. Of an ID's rows, a signalled one is kept."""
+    order = rows["key"].argsort().to_numpy()
+    people = rows.take(order[np.argsort(rows["length"].to_numpy()[order], kind="stable")])
+    if not (people["key"].array[1:] == people["key"].array[:-1]).any():
+        return people  # Sorting by every column would take thrice as long.
+    return rows.sort_values(list(rows.columns)).drop_duplicates("key", keep="last")
+
+
 @dataclass(frozen=True, eq=False)
 class IdList:
     """Everyone who can be drawn, each once.
@@ -87,7 +96,7 @@ class IdList:
                     f"ID number {torn.idxmax() + 1:,} in the list repeats an earlier one, but in "  # type: ignore[operator]
                     "another tier. Each person belongs to one."
                 )
-        people = rows.sort_values(list(rows.columns)).drop_duplicates("key", keep="last")
+        people = _each_once(rows)
         return cls(
             lambda: people.assign(drawn=False),
             has_signals=signalled is not None,
@@ -140,4 +149,6 @@ class IdList:
     @property
     def tiers_or_sides(self) -> list[str]:
         """Without declared tiers, the paper's two."""
-        return self.tiers or [SIGNALLED if flag else NOT_SIGNALLED for flag in self.signalled]
+        return self.tiers or [
+            SIGNALLED if flag else NOT_SIGNALLED for flag in self.signalled.tolist()
+        ]

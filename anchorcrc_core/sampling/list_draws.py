@@ -22,7 +22,10 @@ def _noted(sample: Sample, columns: Columns, **notes: Any) -> Sample:
 
 
 def strata_sizes(listed: IdList) -> dict[str, int]:
-    sizes = Counter(listed.tiers_or_sides)
+    signals = int(listed.signalled.sum())
+    sizes = Counter(
+        listed.tiers or {SIGNALLED: signals, NOT_SIGNALLED: len(listed.people) - signals}
+    )
     return {name: sizes[name] for name in listed.tier_order or (SIGNALLED, NOT_SIGNALLED)}
 
 
@@ -34,8 +37,9 @@ def draw_first(
     listed: IdList, columns: Columns, wanted: Wanted, seed: int, planned_total: int | None
 ) -> Sample:
     flags = listed.signalled if isinstance(wanted, Mapping) else None
+    ids: Any = listed.people["id"]  # As a column, since a list of a million is slow to convert.
     sample = draw_sample(
-        listed.ids, wanted, seed=seed, signalled=flags, tiers=listed.tiers, method="sha256"
+        ids, wanted, seed=seed, signalled=flags, tiers=listed.tiers, method="sha256"
     )
     return _noted(
         sample, columns, duplicate_rows=listed.duplicate_rows, planned_total=planned_total

@@ -12,9 +12,15 @@ Pools = Sequence[tuple[Positions, int]]  # For each stratum, who can be drawn an
 
 def by_hash(ids: Sequence[str], pools: Pools, seed: int) -> Positions:
     """Those with the lowest SHA-256 of "seed:ID". So a larger sample contains a smaller one."""
-    digests = (hashlib.sha256(f"{seed}:{person}".encode()).digest() for person in ids)
-    ranks = np.fromiter(digests, "S32", len(ids))
-    return np.concatenate([pool[np.argsort(ranks[pool])[:size]] for pool, size in pools])
+    digests = b"".join([hashlib.sha256(f"{seed}:{person}".encode()).digest() for person in ids])
+    ranks, leading = np.frombuffer(digests, "S32"), np.frombuffer(digests, ">u8")[::4]
+
+    def lowest(pool: Positions, size: int) -> Positions:
+        if 0 < size < len(pool):  # The first eight bytes rule out nearly everyone, without a sort.
+            pool = pool[leading[pool] <= np.partition(leading[pool], size - 1)[size - 1]]
+        return pool[np.argsort(ranks[pool])[:size]]
+
+    return np.concatenate([lowest(pool, size) for pool, size in pools])
 
 
 def by_generator(ids: Sequence[str], pools: Pools, seed: int) -> Positions:

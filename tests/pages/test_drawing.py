@@ -127,7 +127,9 @@ def test_the_second_of_two_rounds_is_one_click(page, offered, registry, tmp_path
 
 def test_an_earlier_kind_of_draw_is_repeated_from_its_record(page, offered, registry, tmp_path):
     def repeated():
-        sheet = openpyxl.load_workbook(BytesIO(offered.popitem()[1]())).active
+        sheet = openpyxl.load_workbook(
+            BytesIO(offered[next(k for k in offered if ".xlsx" in k)]())
+        ).active
         return tuple(row[0] for row in sheet.iter_rows(2, values_only=True))
 
     sample = draw_sample(

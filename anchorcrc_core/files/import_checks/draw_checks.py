@@ -70,10 +70,9 @@ def _fingerprints(ids: "pd.Series[str]") -> Iterator[str]:
 
 
 def check_people(
-    ids: Sequence[str], sampled: BoolArray, draw: Draw, *, all_listed: bool
+    listed: "pd.Series[str]", sampled: BoolArray, draw: Draw, *, all_listed: bool
 ) -> Iterator[Notice]:
     """Whether the sampled are the people drawn, and the list the one that they were drawn from."""
-    listed = pd.Series(ids, dtype="str")
     same_list = all_listed and draw.id_list_sha256 in _fingerprints(listed)
     if draw.drawn_sha256 and draw.drawn_sha256 not in _fingerprints(listed[sampled]):
         if same_list:

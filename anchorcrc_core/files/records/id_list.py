@@ -16,14 +16,16 @@ from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.sampling.id_list import IdList
 
 
-def ids_of(people: People) -> list[str]:
+def ids_of(people: People) -> "pd.Series[str]":
     """As the longest file spells them, and there the first in sort order, whatever the rows' order."""
     assert people.ids is not None
     if len(people.ids) == people.count:
-        return people.ids.tolist()
+        return people.ids.reset_index(drop=True)
     length = np.bincount(people.rows.sheet)[people.rows.sheet]
     rows = pd.DataFrame({"person": people.person, "short": -length, "id": people.ids})
-    return rows.sort_values(list(rows.columns)).drop_duplicates("person")["id"].tolist()
+    return (
+        rows.sort_values(list(rows.columns)).drop_duplicates("person")["id"].reset_index(drop=True)
+    )
 
 
 def list_people(
