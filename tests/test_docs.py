@@ -17,7 +17,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", read("docs/python.md"), re.S)), {})
     assert capsys.readouterr().out.startswith("156.2")
-    written = {"recurrence.pptx", "recurrence.json", "planned.json"}
+    written = {"recurrence.pptx", "recurrence.json", "planned.json", "review"}
     assert {path.name for path in tmp_path.iterdir()} == written
 
 

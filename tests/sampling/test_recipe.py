@@ -1,4 +1,4 @@
-"""The auditor's recipes in docs/planning.md, run as they are printed."""
+"""The auditor's recipes in docs/drawing.md, run as they are printed."""
 
 import hashlib
 import os
@@ -31,7 +31,7 @@ LOWEST = sorted(RANKS[rank] for rank in sorted(RANKS)[:400])
 
 
 def recipe(language):
-    page = (ROOT / "docs" / "planning.md").read_text("utf-8")
+    page = (ROOT / "docs" / "drawing.md").read_text("utf-8")
     return re.search(rf"```{language}\n(.*?)```", page, re.S)[1]
 
 
