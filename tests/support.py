@@ -11,6 +11,7 @@ ROOT = Path(__file__).parents[1]
 RECORD_FILES = ROOT / "tests" / "files" / "samples"
 SAVED_VERSION_1 = ROOT / "tests" / "saved" / "samples" / "version-1.json"
 SAVED_VERSION_2 = SAVED_VERSION_1.with_name("version-2.json")
+SAVED_VERSION_3 = SAVED_VERSION_1.with_name("version-3.json")
 RELEASED_LINK = (
     "counts=5,6,0,39,46,404&level=0.9&ppv=none&draws=2000&seed=3&headline=paper&sampling=simple"
     "&imputation=unconfirmed&outcome=strokes&v=1"

@@ -67,6 +67,13 @@ def test_the_order_within_a_stratum_is_random_and_the_doubled_are_spread():
     assert stats.kstest(places, "uniform").statistic < 0.1
 
 
+def test_half_of_a_split_samples_worksheet_has_half_of_its_signals():
+    split = {"signalled": 100, "not signalled": 300}
+    sheets = [hand_out(REGISTRY, split, **USUAL | {"seed": n}).worksheets[0] for n in range(10)]
+    signals = [sum(SIGNALLED[person] for person in sheet.ids[:200]) for sheet in sheets]
+    assert np.abs(np.subtract(signals, 50)).mean() < stats.hypergeom.std(400, 100, 200) / 3
+
+
 def test_a_plan_gives_its_split_and_is_kept_in_the_study(tmp_path):
     plan = Plan(Design(2000, 0.18, 0.8, 0.7), 500, "all_signals")
     out = HandedOut(tmp_path, plan, target=25)
@@ -83,7 +90,8 @@ def test_tiers_are_drawn_in_proportion():
     assert abs(len(low & set(handout.worksheets[0].ids)) - len(low) / 10) <= 1
 
 
-def test_a_further_round_needs_only_the_files_and_draws_nobody_again(out):
+def test_a_further_round_needs_only_the_files_and_draws_nobody_again(tmp_path):
+    out = HandedOut(tmp_path, target=45)
     earlier = {person for sheet in out.sheets for person in ids_in(sheet)}
     for sheet in out.sheets:
         fill(sheet, 0.8)
@@ -92,7 +100,8 @@ def test_a_further_round_needs_only_the_files_and_draws_nobody_again(out):
     assert (len(later), later & earlier) == (50, set())
     assert [path.name for path in sheets] == [f"worksheet-{n}-round-2.xlsx" for n in ("1-A", "2-B")]
     assert json.loads(study.read_text())["draw"]["rounds"] == [200, 50]
-    assert out.records(*sheets, *out.sheets).data.rounds == (200, 50)
+    records = out.records(*sheets, *out.sheets)
+    assert (records.data.rounds, records.draw.target) == ((200, 50), 45)
     with pytest.raises(InputError, match="target was fixed at the first draw"):
         hand_out([out.list, *out.sheets], 50, target=30)
 

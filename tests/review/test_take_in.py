@@ -89,6 +89,8 @@ def test_the_first_reading_stands_until_a_third_settles_it(out, returned):
     assert sorted(fill(third)) == sorted(wrong)
     result = analysed(out.records(*out.sheets, returned(third)))
     assert (result.data.confirmed, "disagreements_unsettled" in codes(result)) == (cases, False)
+    intake = take_in(*open_records([out.list, *out.sheets, third], (), None))
+    assert intake.half_widths_so_far[1][-1] == pytest.approx(result.review.half_width)
     both = sum(IS_CASE[person] for person in out.doubled)
     assert result.data.progress.two_readings == (both, 2, 0, 28 - both)
 
@@ -157,6 +159,9 @@ def test_added_dropped_and_swapped_rows_are_named(out):
         load(lambda sheet: sheet.append([None, stranger, "yes"]))
     with pytest.raises(InputError, match=r"row 6\b.*swapped in.*order 5 are gone") as swapped:
         load(lambda sheet: sheet.cell(6, 2, stranger))
+    others = next(person for person in ids_in(out.sheets[1]) if person not in out.doubled)
+    with pytest.raises(InputError, match="was added"):
+        load(lambda sheet: sheet.append([None, others, "yes"]))
     assert "P0" not in f"{added.value}{swapped.value}"
     assert "(order 5, 6)" in message(load(lambda sheet: sheet.delete_rows(6, 2)), "rows_dropped")
 

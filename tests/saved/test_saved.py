@@ -33,6 +33,8 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.model.draw_record import read_draw
 from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.presentation.elements.blocks import Place
+from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.saved.link import from_query, to_query
 from anchorcrc_core.saved.study_file import from_json, to_json
 from tests.support import (
@@ -42,6 +44,7 @@ from tests.support import (
     RECORD_FILES,
     SAVED_VERSION_1,
     SAVED_VERSION_2,
+    SAVED_VERSION_3,
     TWO_SITES,
     codes,
 )
@@ -74,6 +77,19 @@ def test_version_2_opens_whole():
     assert (settings.review_sensitivity, settings.review_specificity) == ((89, 95), 0.99)
     assert (study.labels.outcome, study.plan.sample_size) == ("recurrences", 250)
     assert "non_response" in codes(result)
+
+
+def test_version_3_opens_whole():
+    study, kept = open_study(SAVED_VERSION_3), json.loads(SAVED_VERSION_3.read_text())
+    data = study.result.data
+    assert (data.drawn, data.progress.by_reviewer[0].unsure, data.is_interim) == (120, 1, True)
+    assert (study.draw.seed, study.draw.target, study.draw.assignment.reviewers) == (
+        7,
+        150,
+        ("A", "B"),
+    )
+    saved = json.loads(to_json(study))
+    assert {key: saved[key] for key in kept} | {"saved_by": kept["saved_by"]} == kept
 
 
 def test_saving_again_keeps_every_input():
@@ -140,7 +156,7 @@ def test_a_damaged_or_newer_file_says_so(old, new, cause):
 @settings(max_examples=300)
 @given(
     st.data(),
-    st.sampled_from([SAVED_VERSION_1, SAVED_VERSION_2]),
+    st.sampled_from([SAVED_VERSION_1, SAVED_VERSION_2, SAVED_VERSION_3]),
     st.sampled_from([None, True, -1, 1e400, "x", [], [1], {}, {"a": 1}]),
 )
 def test_no_damage_escapes_as_another_error(data, file, junk):
@@ -153,8 +169,10 @@ def test_no_damage_escapes_as_another_error(data, file, junk):
         parent = parent[key]
     parent[key] = junk
     with suppress(InputError):
-        result = from_json(json.dumps(content).encode()).result
-        assert result.table_results.get("2021", result).data.population == CRISP.population
+        study = from_json(json.dumps(content).encode())
+        assert all(section.blocks for section in sections(study, Place.TERMINAL))
+        table = study.result.table_results.get("2021", study.result)
+        assert table.data.population == CRISP.population or file == SAVED_VERSION_3
 
 
 def test_an_oversized_file_record_or_link_is_called_too_large(tmp_path):
