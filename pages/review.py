@@ -9,6 +9,7 @@ from anchorcrc_core.review.example import synthetic_review
 from anchorcrc_core.review.take_in import is_handed_out
 from pages.common import widgets
 from pages.common.session import Fields, remembered
+from pages.draft import undo
 from pages.draft.study_draft import draft
 from pages.panels.records import dropped_files, reading, record_preview
 from pages.panels.records.dropped_files import SLOT, Dropped
@@ -23,6 +24,11 @@ class Example(Fields):
 
 
 example = Example("review_example_")
+
+
+def bring_back() -> None:
+    example.reset()
+    undo.bring_back()
 
 
 def choose_files() -> Dropped:
@@ -77,6 +83,8 @@ with widgets.title_row("Where does the review stand?"):
         st.badge("Example: a synthetic study", color="orange")
     elif draft.own_counts():
         widgets.source_badge()
+    if undo.is_offered() and draft.example_title():
+        st.button("Bring my study back", icon=":material/undo:", on_click=bring_back)
 try:
     show(choose_files())
 except InputError as error:

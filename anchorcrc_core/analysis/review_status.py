@@ -16,6 +16,12 @@ from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Progress, Tally
 from anchorcrc_core.model.strata import StudyCounts
 
+_GAPS = {
+    "worksheet_missing": "Add the worksheet that is missing.",
+    "rows_dropped": "Put back the rows that were deleted.",
+    "charts_skipped": "Have the skipped charts read, or marked as not found.",
+}
+
 
 class Kappa(NamedTuple):
     """It has no limits where its large-sample interval would have no width."""
@@ -87,6 +93,12 @@ class ReviewStatus:
         sizes, cases, reviewed = self.strata
         return self.target is not None and bool(may_stop(sizes, cases, reviewed, self.target))
 
+    @property
+    def gap(self) -> str | None:
+        """What makes the charts read so far less than all there are, or not a random part."""
+        raised = {n.code for n in self.data.imported.warnings} if self.data.imported else ()
+        return next((remedy for code, remedy in _GAPS.items() if code in raised), None)
+
     def to_dict(self) -> dict[str, Any]:
         totals, charts, agreed = self.totals, self.progress.two_readings, self.share_agreed
         return {
@@ -113,6 +125,12 @@ def about_the_review(data: StudyCounts) -> Iterator[Notice]:
     if data.progress and (unsettled := data.progress.unsettled):
         yield Notice(
             "disagreements_unsettled",
-            f"The two readings of {plural(unsettled, 'chart')} disagree, and the first reviewer's "
-            "stands until a third reader settles them. The Review page has a worksheet for that.",
+            f"The two readings of {plural(unsettled, 'chart')} disagree, and no third has settled "
+            "them, so the first reviewer's stands. The Review page has a worksheet for a third reader.",
+        )
+    draw = data.draw if data.is_as_drawn else None
+    if draw and draw.assignment and draw.still_planned and draw.target is None:
+        yield Notice(
+            "round_still_planned",
+            f"The study was planned with {draw.still_planned:,} more reviews than have been drawn so far.",
         )

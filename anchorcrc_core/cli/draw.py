@@ -7,6 +7,7 @@ from anchorcrc_core.cli.record_options import value_maps, with_map_advice
 from anchorcrc_core.files.cells.values import UnknownValuesError
 from anchorcrc_core.files.records.tiering import typed_cuts
 from anchorcrc_core.model.checks import MAX_SEED, plural, typed_count
+from anchorcrc_core.model.review import typed_names
 from anchorcrc_core.review.hand_out import hand_out
 
 
@@ -32,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--map", action="append", default=[], metavar="COL:VALUES=MEANING", help="what codes mean")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     add("--seed", metavar="N", help="default: one is chosen, and recorded")
-    add("--reviewers", metavar="A,B", help="their names")
+    add("--reviewers", default="", metavar="A,B", help="their names")
     add("--read-twice", default="0", metavar="N", help="how many people are on two worksheets")
     add(
         "--target",
@@ -59,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
             seed=None
             if arguments.seed is None
             else typed_count(arguments.seed, "The seed", MAX_SEED),
-            reviewers=[] if arguments.reviewers is None else arguments.reviewers.split(","),
+            reviewers=typed_names(arguments.reviewers),
             read_twice=typed_count(arguments.read_twice, "The number of charts read twice"),
             target=arguments.target,
             case_definition=arguments.case_definition,

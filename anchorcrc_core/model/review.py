@@ -1,5 +1,6 @@
 """Who reads the charts, and how far they have got. It holds counts, and never an ID."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -60,6 +61,10 @@ class Assignment:
             target=given.get("target"),
             case_definition=typed(given, "case_definition", str),
         )
+
+
+def typed_names(text: str) -> list[str]:
+    return [name for name in re.split("[,;]", text) if name.strip()]
 
 
 class TwoReadings(NamedTuple):

@@ -24,7 +24,7 @@ def synthetic_review() -> tuple[list[Sheet], Draw]:
         seed=1,
         reviewers=["Reviewer A", "Reviewer B"],
         read_twice=100,
-        target=115,
+        target=125,
     ).worksheets
     for worksheet, share_read in zip(worksheets, (0.7, 0.5), strict=True):
         count = len(worksheet.ids)

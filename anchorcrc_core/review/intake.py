@@ -32,8 +32,8 @@ class ThreeReadings(NamedTuple):
         return next((c for c in (self.third, self.first, self.second) if c in (YES, NO)), None)
 
     @property
-    def is_unsettled(self) -> bool:
-        return {self.first, self.second} == {YES, NO} and self.third not in (YES, NO)
+    def needs_a_third(self) -> bool:
+        return {self.first, self.second} == {YES, NO} and self.third == UNREAD
 
 
 def readings_by_person(
@@ -80,8 +80,8 @@ class Intake:
 
     @property
     def disagreements(self) -> Worksheet | None:
-        """Those yet to be settled. It does not show what either reader said."""
-        if not (ids := [person for person, each in self._by_person.items() if each.is_unsettled]):
+        """Those that no third reader has seen. It does not show what either reader said."""
+        if not (ids := [person for person, each in self._by_person.items() if each.needs_a_third]):
             return None
         last = self.worksheets[-1]
         return Worksheet(Slot(last.slot.round, THIRD_READER), "a third reader", ids, last.draw)

@@ -4,13 +4,14 @@ Messages name rows, and never IDs.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from anchorcrc_core.files.cells.linking import id_keys
-from anchorcrc_core.files.cells.sheet import Sheet
+from anchorcrc_core.files.cells.sheet import Sheet, is_laid_out_as_worksheet
 from anchorcrc_core.files.cells.values import (
     MISSING,
     RESULT_MEANINGS,
@@ -42,6 +43,10 @@ class Row(NamedTuple):
 class Returned(NamedTuple):
     sheet: Sheet
     rows: list[Row]
+
+
+def everyone_drawn(worksheets: Sequence[Worksheet]) -> list[str]:
+    return list(dict.fromkeys(person for worksheet in worksheets for person in worksheet.ids))
 
 
 def _key_of(ids: Sequence[str]) -> dict[str, str]:
@@ -162,6 +167,26 @@ def _checked(
     return readings, dropped
 
 
+def _check_order(returned: Returned, handed_out: Sequence[str]) -> None:
+    """Sorting one column alone parts the IDs from their results, and only ``order`` shows it."""
+    sheet, place = returned.sheet, {person: i for i, person in enumerate(handed_out)}
+    if not (sheet.stamp or is_laid_out_as_worksheet(sheet)) or not (column := sheet.find("order")):
+        return
+    numbers = pd.to_numeric(text_column(sheet[column]), errors="coerce").to_numpy(float)
+    rows = sorted(
+        (numbers[row.position], place[row.person], row.position)
+        for row in returned.rows
+        if row.person in place and numbers[row.position] > 0
+    )
+    if out_of_step := [later[2] for row, later in pairwise(rows) if later[1] < row[1]]:
+        raise InputError(
+            "The IDs no longer stand beside their numbers under order "
+            f"({sheet.describe(np.array(out_of_step))}). If one column was sorted alone, results now "
+            "belong to the wrong people: undo that sort. If each result is right for its ID, delete "
+            "the column order."
+        )
+
+
 def _fuller(
     versions: Sequence[tuple[Sheet, Readings]], whose: str
 ) -> tuple[Readings, Notice | None]:
@@ -203,6 +228,9 @@ def match(returns: Sequence[Returned], expected: Sequence[Worksheet]) -> Matched
                     "Put them back."
                 )
                 notices.append(Notice("rows_dropped", message))
+        if len(slots) == 1:
+            own = by_slot[slot].ids if slot in by_slot else everyone_drawn(expected)
+            _check_order(returned, own)
     matched = {}
     for slot, found in versions.items():
         if slot in by_slot:

@@ -173,7 +173,7 @@ def take_in(
     ]
     unrecorded = [] if history[0] else _first_round(plain, draw.rounds[0], maps, tiering)
     expected = expected_worksheets(draw, listed, quoted(listing.name), unrecorded)
-    drawn = list(dict.fromkeys(person for worksheet in expected for person in worksheet.ids))
+    drawn = returns.everyone_drawn(expected)
     returned = [returns.read_return(part, drawn, maps) for part in others]
     if has_plain_round:  # Its files hold nobody who is on a later round's worksheet.
         returned = [
@@ -208,6 +208,8 @@ def as_stopped(records: Records) -> Records:
     status = ReviewStatus(records.with_its_reading)
     if status.target is None:
         raise InputError("Review can stop early only at a target that was fixed at the first draw.")
+    if status.gap:
+        raise InputError(f"Review cannot stop yet. {status.gap}")
     if not status.has_met_target:
         raise InputError(
             f"Review cannot stop yet: the target is ±{status.target:g}, after at least {FEWEST_TO_STOP} "

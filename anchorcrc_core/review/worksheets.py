@@ -44,8 +44,8 @@ class Worksheet(NamedTuple):
         if self.slot.reviewer == THIRD_READER:
             return "disagreements.xlsx"
         name = "-".join(re.findall(r"\w+", self.reviewer))
-        suffix = f"-round-{self.slot.round}" if self.slot.round > 1 else ""
-        return f"worksheet-{self.slot.reviewer + 1}-{name}".rstrip("-") + f"{suffix}.xlsx"
+        kind = f"round-{self.slot.round}-worksheet" if self.slot.round > 1 else "worksheet"
+        return f"{kind}-{self.slot.reviewer + 1}-{name}".rstrip("-") + ".xlsx"
 
     def _stamp(self) -> str:
         content = {"format": FORMAT, "reviewer": self.slot.reviewer, "draw": self.draw.to_dict()}

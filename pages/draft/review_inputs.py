@@ -1,7 +1,7 @@
 """What is typed on the Review page. It changes nothing until a round is drawn."""
 
 from anchorcrc_core.model.draw_record import Draw
-from anchorcrc_core.model.review import Assignment
+from anchorcrc_core.model.review import Assignment, typed_names
 from pages.common.session import Fields
 
 
@@ -26,7 +26,7 @@ class HandoutInputs(Fields):
 
     def assignment(self, *, is_first: bool) -> Assignment:
         return Assignment(
-            [name for name in self.reviewers.split(",") if name.strip()],
+            typed_names(self.reviewers),
             self.read_twice or 0,
             self.target if is_first else None,
             self.case_definition,

@@ -59,7 +59,7 @@ def test_a_whole_study(visit, tmp_path):
     user = come_back(listed, first, second, third, study)
     user.sees(f"We estimate {post_stratified(read):.0f} cases")
     user.sees("the target is not reached")
-    user.page.locator(".st-key-one_click button").click()
+    user.page.locator(".st-key-one_click button").first.click()
     *later, study = unzipped(user)
 
     more = {person for sheet in later for person in fill(sheet)}

@@ -37,6 +37,17 @@ def test_the_interim_result_is_labelled_on_every_page_and_outlasts_a_reload(app,
     again = app.reloaded("review")
     assert "Drop the registry's list" in again.text.replace("&#x27;", "'")
     assert "By reviewer" in again.text
+    assert "Add the worksheets" in drop(again, out.list).text
+    assert "Undo" not in labels(again)
+
+
+def test_a_result_is_interim_from_the_moment_that_more_is_drawn(app, tmp_path):
+    read(out := HandedOut(tmp_path, 200, target=60), 1)
+    assert "Interim" not in drop(app, out.list, *out.sheets).click("Use these counts").text
+    assert "Interim: We estimate" in app.click(" more").text
+    assert "once all that are pending" in app.show_tab("under_way_tab", "Review more").text
+    assert "Interim" not in app.click("Undo this draw").text
+    assert app.test.session_state["loaded"].data.drawn == 200
 
 
 def test_review_may_stop_at_the_target_and_go_on_again(app, out):
@@ -47,7 +58,9 @@ def test_review_may_stop_at_the_target_and_go_on_again(app, out):
     assert "Stop here" not in labels(app)
     read(out, 0.8)
     drop(app, out.list, *out.sheets).click("Stop here")
-    assert ("finished" in app.text, "Interim" in app.text) == (True, False)
+    assert ("Nothing is left" in app.text, "Interim" in app.text) == (True, False)
+    read(out, 0.82)
+    assert "Interim" not in drop(app, out.list, *out.sheets).click("Use these counts").text
     assert "Interim" in app.click("Go on reviewing").text
 
 
@@ -93,6 +106,11 @@ def test_the_synthetic_study_never_passes_for_the_users(app, out):
     app.click("Use these counts")
     assert ">Synthetic example" in app.open("present").text
     assert "Draw " in labels(drop(app, out.list))
+
+
+def test_the_users_study_can_be_brought_back_after_the_synthetic_one(app):
+    app.type_counts(5, 6, 0, 39, 46, 404).open("review").click("Try a synthetic").click("Use these")
+    assert "110.9" in app.click("Bring my study back").open("estimate").text
 
 
 def test_removing_the_files_leaves_no_id_behind(app, out):

@@ -98,7 +98,7 @@ def test_a_further_round_needs_only_the_files_and_draws_nobody_again(tmp_path):
     *sheets, study = hand_out([out.list, *out.sheets], 50, seed=8).write(out.folder)
     later = {person for sheet in sheets for person in fill(sheet)}
     assert (len(later), later & earlier) == (50, set())
-    assert [path.name for path in sheets] == [f"worksheet-{n}-round-2.xlsx" for n in ("1-A", "2-B")]
+    assert [path.name for path in sheets] == [f"round-2-worksheet-{n}.xlsx" for n in ("1-A", "2-B")]
     assert json.loads(study.read_text())["draw"]["rounds"] == [200, 50]
     records = out.records(*sheets, *out.sheets)
     assert (records.data.rounds, records.draw.target) == ((200, 50), 45)

@@ -41,7 +41,7 @@ def test_every_export_is_interim_and_holds_no_id(under_way, tmp_path, suffix):
     text = text_of(path.read_bytes(), suffix)
     assert "Interim: We estimate" in text
     assert "cases, interim" in text
-    assert not any(person in text for person in SIGNALLED)
+    assert not any(person in text for person in [*SIGNALLED, "Aq"])
 
 
 def test_every_finding_is_interim_and_only_while_charts_are_pending(under_way):
@@ -57,7 +57,7 @@ def test_the_methods_give_the_review_but_name_no_reviewer(under_way):
     text, twice = methods(result), len(first & second)
     for fact in (
         "simple random sample of 200 (seed 7",
-        "the charts of 1 were not found, the reviewer was unsure of 2",
+        "the chart of 1 was not found, the reviewer was unsure of 2",
         f", {200 - len(first | second)} had yet",
         "The worksheets of 2 reviewers listed the charts in random order, without showing signal",
         f"Of {twice} charts read twice, the two readings agreed on {twice - 1} (",

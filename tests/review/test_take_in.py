@@ -1,4 +1,6 @@
 import json
+import shutil
+import subprocess
 
 import pandas as pd
 import pytest
@@ -101,7 +103,7 @@ def test_a_third_reader_who_is_unsure_settles_nothing(out):
     fill(third := disagreements(out), other={out.doubled[0]: "unsure"})
     found = review(out.records(*out.sheets, third))
     assert (found["disagreements"], found["unsettled"], found["read"]) == (3, 1, 200)
-    assert ids_in(disagreements(out, third)) == out.doubled[:1]
+    assert take_in(*open_records([out.list, *out.sheets, third], (), None)).disagreements is None
 
 
 def test_skipped_charts_are_said_to_bias(out):
@@ -125,6 +127,31 @@ def test_sorting_a_worksheet_changes_nothing(out):
 
     edit(out.sheets[0], sort)
     assert (out.records().data, out.records().warnings) == (before.data, before.warnings)
+
+
+def test_sorting_the_ids_alone_is_refused(out):
+    ids = sorted(fill(out.sheets[0]))
+    edit(out.sheets[0], lambda sheet: [sheet.cell(i + 2, 2, p) for i, p in enumerate(ids)])
+    for files in (out.sheets, [as_csv(out.sheets[0]), out.study]):
+        with pytest.raises(InputError, match="no longer stand beside their numbers"):
+            out.records(*files)
+    edit(out.sheets[0], lambda sheet: sheet.delete_cols(1))
+    assert out.records().data.reviewed == len(ids)
+
+
+def test_what_a_reviewer_typed_is_not_saved(out):
+    fill(out.sheets[0], other={ids_in(out.sheets[0])[0]: "same as P0001"})
+    result = analysed(out.records(values={"result": {"same as P0001": "not found"}}))
+    save_study(result, path := out.folder / "saved.json")
+    assert "p0001" not in path.read_text().lower()
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+def test_a_worksheet_keeps_its_record_through_libreoffice(out):
+    read, saved = fill(out.sheets[0], 0.5), out.folder / "saved"
+    command = ["soffice", f"-env:UserInstallation={saved.as_uri()}/profile", "--headless"]
+    subprocess.run([*command, "--convert-to", "xlsx", "--outdir", saved, out.sheets[0]], check=True)
+    assert out.records(saved / out.sheets[0].name).data.reviewed == len(read)
 
 
 def test_a_missing_worksheet_is_named(out):
@@ -201,8 +228,8 @@ def test_a_csv_takes_its_record_from_the_study_file(out):
         fill(sheet, 0.7)
     whole, copies = out.records(), [as_csv(sheet) for sheet in out.sheets]
     assert out.records(*copies, out.study).with_its_reading == whole.with_its_reading
-    with pytest.raises(InputError, match="No signal is named"):
-        out.records(*copies, id="mrn")
+    bare = out.records(*copies, id=["mrn", "id"], signal="flag", result="result")
+    assert (bare.data.tiers, codes(bare)) == (whole.data.tiers, {"record_of_draw_missing"})
 
 
 def test_ids_that_lost_their_zeros_in_a_csv_are_known(tmp_path):
@@ -249,6 +276,9 @@ def test_a_review_may_stop_only_at_its_target(tmp_path):
     for sheet in out.sheets:
         fill(sheet, 0.8)
     assert review(out.records())["interim"]
+    gap = edit(out.sheets[0], lambda sheet: sheet.cell(2, 3, ""), tmp_path / "gap.xlsx")
+    with pytest.raises(InputError, match="Have the skipped charts read"):
+        out.records(gap, out.sheets[1], stopped=True)
     result = analysed(out.records(stopped=True))
     assert (result.data.pending > 100, "interim" in codes(result)) == (True, False)
 

@@ -101,3 +101,8 @@ def as_chosen(sheets: Sequence[Sheet]) -> list[Sheet]:
         replace(each, alike=(), name=f"{each.tabs[0]} in {each.name}" if sheets[1:] else each.name)
         for each in sheets
     ]
+
+
+def is_laid_out_as_worksheet(sheet: Sheet) -> bool:
+    """A reviewer's worksheet keeps its columns even where it loses its stamp."""
+    return all(map(sheet.find, ("order", "id", "result", "notes")))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anchorcrc_core.files.cells.linking import Positions
+from anchorcrc_core.files.cells.sheet import is_laid_out_as_worksheet
 from anchorcrc_core.files.cells.values import LOST, MISSING, NO, UNREAD, UNSURE, YES, Codes
 from anchorcrc_core.files.import_checks.empty_columns import NO_COLOURS, about_empty_columns
 from anchorcrc_core.files.records.people import People
@@ -85,6 +86,9 @@ def review_of(people: People, size: int, *, in_progress: bool = False) -> Review
             *(int(each.sum()) for each in (both, first_only, second_only, neither))
         )
         unsettled = int(((first_only | second_only) & (settled == MISSING)).sum())
+    for (sheet, _), listed in zip(people.parts, people.members, strict=True):
+        if is_laid_out_as_worksheet(sheet):
+            unread = unread | listed
     status = np.select(
         [~sampled, verdict == YES, verdict == NO, lost | unsure, unread | in_progress],
         [NOT_SAMPLED, CASE, NOT_A_CASE, NOT_FOUND, PENDING],

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from anchorcrc_core.files.cells.values import MISSING, ValueMap, listed_values
+from anchorcrc_core.files.cells.sheet import is_laid_out_as_worksheet
+from anchorcrc_core.files.cells.values import MISSING, ValueMap, listed_values, normalised
 from anchorcrc_core.files.import_checks import draw_checks, reading_checks, sampling_checks
 from anchorcrc_core.files.records import divisions
 from anchorcrc_core.files.records.divisions import Population
@@ -23,6 +24,12 @@ from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Progress, Tally
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.sampling.id_list import IdList
+
+_STAMP_LOST = Notice(
+    "record_of_draw_missing",
+    "These worksheets have lost the record of their draw, as they do in CSV, so the draw cannot be "
+    "checked and its design is not known. Add the study file.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +152,10 @@ def _columns(people: People, tiers: Tiers | None, maps: Mapping[str, ValueMap]) 
         tier=used.column,
         cuts=used.cuts,
         by_stream=used.by_stream,
-        values=listed_values(maps),
+        # What a reviewer typed as a result may hold an ID, so only the signals' codes are kept.
+        values=listed_values(
+            {c: m for c, m in maps.items() if normalised(c) in map(normalised, signals)}
+        ),
         **named,
     )
 
@@ -201,6 +211,8 @@ def count_people(
         *review.notices,
         *sampling_checks.about_reused_reviews(people, division, rates),
     ]
+    if not draw and any(is_laid_out_as_worksheet(sheet) for sheet, _ in parts):
+        notices.append(_STAMP_LOST)
     design, columns = None, _columns(people, tiers, maps)
     has_ids = people.ids is not None and not data.is_series
     if draw:

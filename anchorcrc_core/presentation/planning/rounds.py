@@ -20,7 +20,9 @@ FIX_THE_SIZE = (
 
 
 def sentence(more: NextRound, labels: Labels) -> str:
-    now, then = map(numbers.plus_minus, (more.half_width_now, more.half_width))
+    data, before = more.outlook.data, NextRound(more.outlook, 0).half_width
+    now, then = map(numbers.plus_minus, (before, more.half_width))
+    once = f", once all that are pending ({data.pending:,}) are read" if data.is_interim else ""
     what = "total" if more.outlook.data.is_total else "estimate"
     reviews = plural(more.sample_size, "more review")
     if not more.outlook.has_estimate:
@@ -29,12 +31,14 @@ def sentence(more: NextRound, labels: Labels) -> str:
             f"of error of about {then} {labels.outcome}, once every tier has some."
         )
     if not more.sample_size:
-        return f"The {what} is already within about {now} {labels.outcome}."
+        state = "should be" if once else "is already"
+        return f"The {what} {state} within about {now} {labels.outcome}{once}."
+    start = f"{now}{once}," if once else now
     text = (
-        f"With {reviews}, expect the {what}'s margin of error to go from about {now} to "
+        f"With {reviews}, expect the {what}'s margin of error to go from about {start} to "
         f"{then} {labels.outcome}."
     )
-    if more.half_width > more.half_width_now:
+    if more.half_width > before:
         text += " That is wider, as tiers that are now merged would stand alone. Plan more reviews."
     if (found := more.outlook.found_rate) < 1:
         text += (

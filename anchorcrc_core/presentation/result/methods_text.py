@@ -15,13 +15,7 @@ from anchorcrc_core.presentation.robustness import robustness_text
 from anchorcrc_core.version import __version__
 
 _STATED_IN_FULL = frozenset(
-    {
-        "ppv_not_estimable",
-        "tier_share_borrowed",
-        "headline_cut",
-        "zero_uncertainty",
-        "disagreements_unsettled",
-    }
+    {"ppv_not_estimable", "tier_share_borrowed", "headline_cut", "zero_uncertainty"}
 )
 # What was done about sparse counts, by the code of its warning.
 _REMEDIES = {
@@ -189,7 +183,11 @@ def _accuracy(result: Result) -> Iterator[str]:
 
 
 def _cautions(result: Result, labels: Labels) -> Iterator[str]:
-    stated = _STATED_IN_FULL | ({"non_response"} if result.data.not_found else set())
+    stated = (
+        _STATED_IN_FULL
+        | review_text.STATED_WITHOUT_NAMES
+        | ({"non_response"} if result.data.not_found else set())
+    )
     of_records = result.data.imported.warnings if result.data.imported else ()
     notices = [
         notice

@@ -18,12 +18,13 @@ def outcome_names(status: ReviewStatus) -> list[str]:
 
 
 def _table(status: ReviewStatus) -> Table:
-    def rows(tallies: Sequence[Tally], kind: str = "") -> list[list[str]]:
-        return [[kind + t.name, *(f"{n:,}" for n in (*t[1:], t.drawn))] for t in tallies]
+    def rows(tallies: Sequence[Tally]) -> list[list[str]]:
+        return [[t.name, *(f"{n:,}" for n in (*t[1:], t.drawn))] for t in tallies]
 
     progress = status.progress
-    reviewers = progress.by_reviewer if len(progress.by_reviewer) > 1 else ()
-    body = [*rows([status.totals]), *rows(progress.by_tier), *rows(reviewers, "Reviewer: ")]
+    named = progress.by_reviewer if len(progress.by_reviewer) > 1 else ()
+    reviewers = [tally._replace(name=f"Reviewer {i}") for i, tally in enumerate(named, 1)]
+    body = [*rows([status.totals]), *rows(progress.by_tier), *rows(reviewers)]
     is_doubled = sum(tally.drawn for tally in reviewers) > status.totals.drawn
     return Table(
         ["Charts", *outcome_names(status), "Drawn"],

@@ -8,12 +8,23 @@ from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 
+STATED_WITHOUT_NAMES = frozenset(
+    {
+        "disagreements_unsettled",
+        "charts_skipped",
+        "worksheet_missing",
+        "worksheet_twice",
+        "rows_dropped",
+    }
+)
+
 
 def without_a_result(data: StudyCounts) -> list[str]:
     """What became of the sampled charts that have no yes or no, as clauses."""
-    waiting = "were left unread when review stopped" if data.stopped else "had yet to be read"
+    waiting = "remained unread when review stopped" if data.stopped else "had yet to be read"
+    lost = data.not_found - data.unsure
     counts = {
-        "the charts of {:,} were not found": data.not_found - data.unsure,
+        "the charts of {:,} were not found" if lost > 1 else "the chart of {} was not found": lost,
         "the reviewer was unsure of {:,}": data.unsure,
         "{:,} " + waiting: data.pending,
     }
@@ -89,6 +100,8 @@ def methods_sentences(status: ReviewStatus | None) -> Iterator[str]:
             "on, and measures the margin by the finite-population variance with two cases and two "
             "non-cases added to each stratum."
         )
+    if status.data.imported and "charts_skipped" in (n.code for n in status.data.imported.warnings):
+        yield "Some charts were skipped, so the estimate may be biased."
     if status.data.unsure:
         yield "Unsure charts were treated as not found."
     if status.data.pending:

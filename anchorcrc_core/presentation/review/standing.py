@@ -24,21 +24,22 @@ SMALL_PRINT = (
 
 
 class NextStep(NamedTuple):
-    action: Literal["hand_out", "read", "stop", "settle", "draw", "report"]
+    action: Literal["hand_out", "mend", "read", "stop", "settle", "draw", "report"]
     words: str
 
 
 def hand_out_step(draw: Draw) -> NextStep:
     return NextStep(
         "hand_out",
-        f"Hand out the {draw.rounds[-1]:,} charts drawn (seed {draw.seed}). To see how far review is, "
-        "drop the worksheets here with the list.",
+        f"Hand out the {draw.rounds[-1]:,} charts drawn (seed {draw.seed}). Once they are under way, "
+        "drop their worksheets here.",
     )
 
 
 @dataclass(frozen=True)
 class Standing:
     status: ReviewStatus
+    to_settle: int  # The disagreements that have had no third reading.
 
     @cached_property
     def _forecast(self) -> Forecast:
@@ -61,7 +62,9 @@ class Standing:
 
     @property
     def next_step(self) -> NextStep:
-        data, unsettled = self.status.data, self.status.progress.unsettled
+        data, unsettled = self.status.data, self.to_settle
+        if data.is_interim and (gap := self.status.gap):
+            return NextStep("mend", gap)
         if data.is_interim and self.status.has_met_target:
             unread = plural(data.pending, "chart")
             return NextStep(
@@ -80,7 +83,7 @@ class Standing:
         if self.round_to_draw:
             why = "the target is not reached" if self.status.target else "the plan has more"
             return NextStep("draw", f"This round is read, and {why}. Draw the next round.")
-        return NextStep("report", "The review is finished. Report the result.")
+        return NextStep("report", "Nothing is left to read. Report the result.")
 
     @property
     def can_we_stop(self) -> str:
@@ -88,6 +91,8 @@ class Standing:
         if status.target is None:
             return "No target was fixed at the draw, so every drawn chart is to be read."
         target, pending = f"±{status.target:g}", status.data.pending
+        if status.has_met_target and status.gap and status.data.is_interim:
+            return f"Not yet, though {now} is within the target of {target}. {status.gap}"
         if status.has_met_target:
             return f"Yes. The margin of error is {now}, within the target of {target}."
         if self._is_early:

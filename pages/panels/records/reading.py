@@ -17,6 +17,7 @@ class Reading(NamedTuple):
     dropped: Dropped
     intake: Intake
     parts: list[Part]  # Only of files whose columns had to be confirmed.
+    is_draw_on_file: bool = True
 
     def offer_divisions(self) -> None:
         if self.dropped.draw and not self.parts:
@@ -29,7 +30,9 @@ def of_own_files(given: Dropped) -> Reading | None:
     dropped = dropped_files.with_the_studys_draw(given)
     assert dropped.draw
     try:
-        return Reading(dropped, own_files.read(dropped, dropped.draw), [])
+        return Reading(
+            dropped, own_files.read(dropped, dropped.draw), [], given.draw == dropped.draw
+        )
     except InputError as error:
         widgets.problem(error)
         if not given.draw:

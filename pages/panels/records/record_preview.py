@@ -1,6 +1,7 @@
 """What the records come to, and the questions to answer before their counts are used."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -13,6 +14,7 @@ from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.presentation.result import analysis_tables, record_tables
+from anchorcrc_core.review.take_in import as_stopped
 from pages.common import widgets
 from pages.common.session import Fields, kept
 from pages.draft import undo
@@ -21,13 +23,17 @@ from pages.draft.study_draft import Loaded, draft
 
 class _Applied(Fields):
     key: str | None = None  # Of the files whose counts were last used.
+    is_behind: bool = False  # A round has since been drawn or undone, and they must follow.
 
 
 applied = _Applied("applied_")
 
 
-def use(records: Records, origin: str, key: str) -> None:
+def use(records: Records, origin: str, key: str, *, may_stay_stopped: bool = True) -> None:
     before = draft.source()
+    if may_stay_stopped and before and before.data.stopped and before.data.draw == records.draw:
+        with suppress(InputError):
+            records = as_stopped(records)
     with undo.replacing():
         draft.load(Loaded(records.with_its_reading, origin, records))
         if origin == "synthetic":  # Or it could pass for the user's study.
@@ -44,7 +50,9 @@ def totals(records: Records) -> DeltaGenerator:
     people = "People, over all periods" if data.is_series else "People"
     shown = {people: data.population, "Signals": records.signals, "Reviews": data.reviewed}
     row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
-    for label, total in (shown | {"Pending": data.pending or None}).items():
+    for label, total in (
+        shown | {"Left unread" if data.stopped else "Pending": data.pending or None}
+    ).items():
         if total is not None:
             row.metric(label, f"{total:,}", width="content")
     row.space("stretch")

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from anchorcrc_core import InputError
+from anchorcrc_core import InputError, Plan
 from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.model.checks import whole_number
 from anchorcrc_core.model.imports import Columns
@@ -104,6 +104,21 @@ def _against_the_plan(people: int) -> None:
         widgets.text(words, "note")
 
 
+def _say_what_the_split_rests_on(plan: Plan) -> None:
+    design = plan.design
+    prevalence, caught, ppv = map(
+        numbers.percent, (design.prevalence, design.completeness, design.ppv)
+    )
+    words = (
+        f"This split rests on the Design page's guesses: a prevalence of {prevalence}, {caught} of cases "
+        f"signalled, and a PPV of {ppv}."
+    )
+    if draft.plan == plan:
+        widgets.text(words, "note")
+    else:
+        st.info(f"{words} If they are not yours, change them there first.", icon=":material/info:")
+
+
 def _from_list(dropped: Dropped, sampling: str) -> None:
     listed, columns = draw_list.read(dropped.sheets[0], dropped.key, sampling)
     sizes = list_draws.strata_sizes(listed)
@@ -111,7 +126,10 @@ def _from_list(dropped: Dropped, sampling: str) -> None:
     if sampling == "by_tier":
         wanted = _tier_split(listed, sizes)
     elif sampling == "by_signal":
-        wanted = list_draws.split_by_signal(draft.guesses.signal_plan(), sizes)
+        plan = draft.guesses.signal_plan()
+        wanted = list_draws.split_by_signal(plan, sizes)
+        if plan.allocation == "neyman":
+            _say_what_the_split_rests_on(plan)
     else:
         name = f"The number of reviews, from {len(listed.ids):,} IDs,"
         wanted = whole_number(draft.guesses.reviews, name, 1, len(listed.ids))

@@ -17,6 +17,7 @@ from anchorcrc_core.sampling.sample import Sample
 from pages.common import widgets
 from pages.common.session import Fields, IncompleteError, remembered
 from pages.draft.study_draft import draft
+from pages.panels.records import record_preview
 from pages.panels.records.dropped_files import SLOT
 from pages.panels.records.reading import Reading
 from pages.panels.review import handing_out, plain_worksheet
@@ -73,6 +74,7 @@ def draw(more: NextRound, intake: Intake, assignment: Assignment) -> None:
     assert intake.people
     sample = list_draws.draw_next(more, intake.records, intake.people, handing_out.seed())
     draft.draw, _ = assigned(sample, intake.people, assignment)
+    record_preview.applied.is_behind = True
     st.rerun()
 
 

@@ -28,7 +28,7 @@ def form(button: str, *, is_first: bool) -> bool:
         st.text_input(
             "Reviewers",
             placeholder="Optional: names, with commas between",
-            help="Each gets a worksheet of their own. Reports give only their number.",
+            help="Each gets a worksheet of their own. The methods text gives only their number.",
             **asked.widget("reviewers"),
         )
         st.number_input(

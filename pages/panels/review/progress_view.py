@@ -15,6 +15,7 @@ from anchorcrc_core.presentation.review.review_sections import (
 from anchorcrc_core.presentation.review.standing import SMALL_PRINT, Standing
 from anchorcrc_core.render.figures.charts import curves_figure
 from anchorcrc_core.review.intake import Intake
+from anchorcrc_core.review.take_in import is_handed_out
 from pages.common import widgets
 from pages.draft.study_draft import draft
 from pages.panels.review import handing_out
@@ -73,7 +74,7 @@ def show(standing: Standing, intake: Intake | None) -> None:
         st.subheader("How far are we?")
         _progress(status)
         _agreement(status, intake)
-    if not status.data.reviewed or status.data.is_series:
+    if not (status.data.reviewed and is_handed_out(status.data.draw)):
         return
     with stopping_side.container(gap="xsmall"):
         st.subheader("Can we stop?")

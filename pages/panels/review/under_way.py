@@ -27,6 +27,8 @@ from pages.panels.records import record_preview
 from pages.panels.records.reading import Reading
 from pages.panels.review import further_round, handing_out, progress_view
 
+_TO_SPARE = "That is a little more than the forecast needs. You can still stop at the target."
+
 
 def _say(words: str) -> DeltaGenerator:
     """Gives the row, for the button that does it."""
@@ -48,7 +50,8 @@ def _estimate() -> None:
 def _take_back(draw: Draw) -> None:
     def take_back() -> None:
         with undo.replacing():
-            draft.draw = draw.earlier
+            draft.update(draw=draw.earlier, rounds=draw.rounds[:-1] if draw.rounds[2:] else ())
+        record_preview.applied.is_behind = bool(draw.rounds[1:])
 
     st.button(
         "Undo this draw",
@@ -74,7 +77,10 @@ def _draw_the_next_round(read: Reading, records: Records, size: int, *, is_next:
     if not (size and records.draw and further_round.is_stampable(read)):
         return
     if st.button(
-        f"Draw {size:,} more", type="primary" if is_next else "secondary", key="one_click"
+        f"Draw {size:,} more",
+        type="primary" if is_next else "secondary",
+        key="one_click",
+        help=_TO_SPARE if records.draw.target else None,
     ):
         last = records.draw.assignment or Assignment()
         twice = round(last.read_twice * size / records.draw.rounds[-1])
@@ -93,7 +99,7 @@ def _next_step(read: Reading, standing: Standing, checked: Records | None) -> No
     with _say(step.words):
         if step.action == "hand_out":
             handing_out.download(intake.last_round, is_next=True)
-            if dropped.draw and dropped.draw == draft.draw and not _is_in_use(intake.records):
+            if dropped.draw and not read.is_draw_on_file:
                 _take_back(dropped.draw)
         elif step.action == "settle" and (worksheet := intake.disagreements):
             handing_out.download_disagreements(worksheet, is_next=True)
@@ -121,7 +127,15 @@ def from_files(read: Reading | None) -> None:
         intake.records,
         partial(record_preview.use, origin=dropped.origin, key=dropped.key),
     )
-    is_in_use = _is_in_use(records)
+    is_in_use, known = _is_in_use(records), draft.own_counts()
+    if record_preview.applied.is_behind:
+        record_preview.applied.reset("is_behind")
+        use(records)
+        st.rerun()
+    is_further_on = known and known.draw == records.draw and known.reviewed > records.data.reviewed
+    if records.draw and intake.awaits_handing_out and is_further_on:
+        without_files(records.draw, "Add the worksheets that have come back.")
+        return
     data = draft.counts() if is_in_use else records.with_its_reading
     row, step_place, checked = (
         record_preview.totals(replace(records, data=data)),
@@ -134,10 +148,13 @@ def from_files(read: Reading | None) -> None:
         checked = record_preview.checked(asked, row, dropped.key) and records
     with row:
         if data.stopped:
-            st.button("Go on reviewing", on_click=use, args=(records,))
+            st.button(
+                "Go on reviewing", on_click=partial(use, may_stay_stopped=False), args=(records,)
+            )
         elif data.reviewed and not is_in_use:
             record_preview.use_button(checked, use)
-    standing = remembered("standing", data, lambda: Standing(ReviewStatus(data)))
+    to_settle = len(sheet.ids) if (sheet := intake.disagreements) else 0
+    standing = Standing(ReviewStatus(data), to_settle)
     with step_place:
         _next_step(read, standing, checked)
         if is_in_use:
@@ -148,11 +165,13 @@ def from_files(read: Reading | None) -> None:
     widgets.tabs("under_way_tab", views | {"Files": partial(_files, read)})
 
 
-def without_files(draw: Draw) -> None:
+def without_files(
+    draw: Draw,
+    words: str = "Drop the registry's list above, with any worksheets that have come back.",
+) -> None:
     """The study on screen knows its draw, and perhaps its counts, but not who was drawn."""
     counts = draft.own_counts()
     has_no_list = draw.columns and draw.columns.id is None and not draw.earlier and not counts
-    words = "Drop the registry's list above, with any worksheets that have come back."
     with _say(hand_out_step(draw).words if has_no_list else words):
         if has_no_list:
             numbers = IdList.of(draw.population)
@@ -165,7 +184,7 @@ def without_files(draw: Draw) -> None:
     if counts and counts.is_as_drawn:
         _estimate()
         views = {
-            "Progress": partial(progress_view.show, Standing(ReviewStatus(counts)), None),
+            "Progress": partial(progress_view.show, Standing(ReviewStatus(counts), 0), None),
             "Review more": partial(further_round.show, None),
         }
         widgets.tabs("under_way_tab", views)
