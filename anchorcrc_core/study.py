@@ -27,6 +27,8 @@ class Study:
         The design that goes into the exports.
     pinned : list of Plan or TierPlan, optional
         Up to four more, to compare with it.
+    subgroup_counts : bool, optional
+        If False, reports give each subgroup's prevalence, but not its people, reviews or cases.
 
     Attributes
     ----------
@@ -54,6 +56,7 @@ class Study:
     counts: StudyCounts | None = None
     settings: Settings = field(default_factory=Settings)
     draw: Draw | None = None
+    subgroup_counts: bool = True
 
     def __post_init__(self) -> None:
         checks.instance(self.labels, "labels", Labels)
@@ -74,6 +77,21 @@ class Study:
         if self.result is None:
             raise checks.InputError("This study has no reviewed charts yet, so it has no result.")
         return self.result
+
+    def small_count_caution(self, *, is_report: bool) -> str | None:
+        """What to tell someone who is about to pass on a report, or else a saved study or a link."""
+        subgroups = self.counts.subgroups if self.counts else None
+        if not (subgroups and subgroups.has_small_counts) or (
+            is_report and not self.subgroup_counts
+        ):
+            return None
+        holder = (
+            "This report may show them." if is_report else "A saved study or a link holds them."
+        )
+        return (
+            f"Some subgroups have counts of 1 to 10, which could identify someone. {holder} Check your "
+            "registry's rules before you share it."
+        )
 
     def analysed(self) -> "Study":
         """With the result that its counts and settings give, if they give one."""

@@ -109,6 +109,7 @@ def show(study: Study) -> None:
             st.segmented_control(
                 "View",
                 list(views),
+                format_func=widgets.as_markdown,
                 required=True,
                 label_visibility="collapsed",
                 **controls.widget("view"),

@@ -8,7 +8,7 @@ from anchorcrc_core.model.notice import CATALOGUE
 DOCS = Path(__file__).parents[1] / "docs"
 # The topics of each page's tables, in order.
 PAGES = {
-    "warnings.md": ("counts", "tiers"),
+    "warnings.md": ("counts", "tiers", "subgroups"),
     "robustness-warnings.md": ("robustness",),
     "record-warnings.md": ("reading", "records"),
     "review-warnings.md": ("review",),

@@ -1,48 +1,46 @@
-"""Groups and periods against each other. Each table must have had a sample of its own."""
+"""Prevalences against each other. Each must rest on reviews of its own, and is None if it has none."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.values import Comparison, Quantity, Trend
-from anchorcrc_core.methods.strata.comparison import (
-    ratio_limits,
-    slope_weights,
-)
-from anchorcrc_core.methods.strata.estimands import evaluate, of_prevalences
+from anchorcrc_core.analysis.values import Quantity, Trend
+from anchorcrc_core.methods.strata.comparison import ratio_limits, slope_weights
+from anchorcrc_core.methods.strata.estimands import Term, evaluate, of_prevalences
 from anchorcrc_core.model.periods import Timeline
 
+Shares = Sequence[Term | None]
 
-def _weighted_prevalence(tables: Sequence[Result], weights: Sequence[float]) -> Quantity | None:
-    if not all(table.headline for table in tables):
+
+def _weighted(shares: Shares, weights: Sequence[float], level: float) -> Quantity | None:
+    if None in shares:
         return None
-    estimand = of_prevalences(weights, [table.stratification.cases for table in tables])
-    estimate, low, high = evaluate(estimand, tables[0].settings.confidence_level)
+    estimate, low, high = evaluate(of_prevalences(weights, list(filter(None, shares))), level)
     return Quantity.around(estimate, (low, high), -math.inf, math.inf)
 
 
-def _ratio(table: Result, reference: Result) -> Quantity | None:
-    top, bottom = table.finite_population, reference.finite_population
-    if not (top and bottom and table.prevalence and reference.prevalence):
+def _ratio(top: Term | None, bottom: Term | None, level: float) -> Quantity | None:
+    if not (top and bottom and bottom.estimate):
         return None
-    low, high = ratio_limits(top, bottom, table.settings.confidence_level)
-    if not reference.prevalence.estimate or math.isinf(high):
+    low, high = ratio_limits(top.cells.distribution, bottom.cells.distribution, level)
+    if math.isinf(high):
         return None
-    sizes = reference.data.population / table.data.population
-    estimate = table.prevalence.estimate / reference.prevalence.estimate
-    return Quantity.around(estimate, (low * sizes, high * sizes), 0, math.inf)
+    scale = top.weight / bottom.weight
+    return Quantity.around(top.estimate / bottom.estimate, (low * scale, high * scale), 0, math.inf)
 
 
-def compare(table: Result, reference: Result) -> Comparison:
-    return Comparison(_weighted_prevalence([table, reference], [1, -1]), _ratio(table, reference))
+def compare(
+    share: Term | None, reference: Term | None, level: float
+) -> tuple[Quantity | None, Quantity | None]:
+    """The difference, and the ratio."""
+    return _weighted([share, reference], [1, -1], level), _ratio(share, reference, level)
 
 
-def trend(periods: Sequence[Result], timeline: Timeline) -> Trend | None:
+def trend(shares: Shares, timeline: Timeline, level: float) -> Trend | None:
     """The least-squares slope of the prevalences, per step of the timeline's unit."""
-    if len(periods) < 2:
+    if len(shares) < 2:
         return None
     weights = slope_weights(np.array(timeline.places, dtype=float))
-    slope = _weighted_prevalence(periods, weights.tolist())
+    slope = _weighted(shares, weights.tolist(), level)
     return Trend(slope.estimate, slope.low, slope.high, timeline.unit) if slope else None

@@ -29,6 +29,9 @@ def analyze(
     review_specificity: Rate | None = None,
     threshold: float | None = None,
     reference: str | None = None,
+    standard: str | Mapping[int, float] | None = None,
+    reference_levels: Mapping[str, str] | None = None,
+    per: int | None = None,
 ) -> Result:
     """Estimate the number of true cases in a registry.
 
@@ -61,6 +64,13 @@ def analyze(
         A count of cases. With charts not found, the result says what would carry it across.
     reference : str, optional
         With groups or periods: the one that the others are compared with. By default the first.
+    standard : {"us2000", "european2013", "who", "segi", "canada2011"} or dict, optional
+        Standardise for age to this population, or to your own weight for each first age. It needs
+        records with an age, or groups that are age bands.
+    reference_levels : dict, optional
+        For a column of subgroups, the level that the others are compared with.
+    per : {100, 1000, 100000}, optional
+        How reports write a prevalence. The result itself always holds fractions.
 
     Returns
     -------
@@ -95,6 +105,9 @@ def analyze(
         review_sensitivity=review_sensitivity,
         review_specificity=review_specificity,
         threshold=threshold,
+        standard=standard,  # type: ignore[arg-type]
+        reference_levels=reference_levels,  # type: ignore[arg-type]
+        per=per,
     )
     if not_found is not None:
         if not isinstance(counts, CellCounts):

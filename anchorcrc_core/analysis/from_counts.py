@@ -13,6 +13,7 @@ from anchorcrc_core.analysis.review_status import about_the_review
 from anchorcrc_core.analysis.robustness import with_robustness
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
+from anchorcrc_core.analysis.subgroups import with_subgroups
 from anchorcrc_core.analysis.values import Breakdown, Comparison, Row, known
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.notice import Notice
@@ -47,6 +48,7 @@ def analyze_counts(
         )
     else:
         result = _one_table(data, analysed, settings, rng)
+    result = with_subgroups(result)
     about_records = data.imported.warnings if data.imported else ()
     return replace(result, warnings=(*about_records, *about_the_review(data), *result.warnings))
 
@@ -88,9 +90,9 @@ def _several_tables(
     progress(f"Putting the {data.by}s together")
     whole: Result
     if data.is_series:
-        whole = PeriodAnalysis(
-            data, settings, analysed, trend=trend([*tables.values()], data.timeline)
-        )
+        shares = [each.share for each in tables.values()]
+        slope = trend(shares, data.timeline, settings.confidence_level)
+        whole = PeriodAnalysis(data, settings, analysed, trend=slope)
     else:
         whole = _counted(GroupedAnalysis, data, analysed, settings)
         whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
@@ -101,10 +103,11 @@ def _several_tables(
 
 def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]:
     reference, kept = whole.table_results[whole.reference], {}
+    level = whole.settings.confidence_level
     if earlier and earlier.table_results.get(earlier.reference) is reference:
         kept = {earlier.table_results[label]: each for label, each in earlier.comparisons.items()}
     return {
-        label: kept.get(table) or compare(table, reference)
+        label: kept.get(table) or Comparison(*compare(table.share, reference.share, level))
         for label, table in whole.table_results.items()
         if label != whole.reference
     }

@@ -8,8 +8,10 @@ from typing import Any
 import pandas as pd
 
 from anchorcrc_core.analysis.breakdown import accuracy_in_general
+from anchorcrc_core.analysis.levels import Levels
 from anchorcrc_core.analysis.review_status import ReviewStatus
 from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.analysis.standardising import Standardised
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.values import (
     Adjustment,
@@ -26,6 +28,7 @@ from anchorcrc_core.analysis.values import (
 )
 from anchorcrc_core.methods.distribution import Distribution
 from anchorcrc_core.methods.paper.posterior import Draws
+from anchorcrc_core.methods.strata.estimands import Term
 from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.names import ASSUMPTIONS, NAIVE
 from anchorcrc_core.model.notice import Notice
@@ -63,6 +66,10 @@ class Result:
     table_results: Mapping[str, "Result"] = field(default_factory=dict)
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # With the reference.
     trend: Trend | None = None
+    # Of records that are reported by some columns, or of counts that know ages.
+    subgroups: Mapping[str, Levels] = field(default_factory=dict)
+    standardised: Standardised | None = None
+    standardised_trend: Trend | None = None
 
     @property
     def counts(self) -> CellCounts | None:
@@ -71,6 +78,11 @@ class Result:
     @property
     def finite_population(self) -> Distribution | None:
         return self.stratification.cases.distribution if self.headline else None
+
+    @property
+    def share(self) -> Term | None:
+        """The prevalence, as it enters a comparison."""
+        return self.stratification.cases.share if self.headline else None
 
     @property
     def groups(self) -> Mapping[str, "Result"]:
@@ -197,6 +209,8 @@ class Result:
             **asdict(self.breakdown),
             "accuracy_in_general": asdict(self.accuracy_in_general),
             "review": self.review and self.review.to_dict(),
+            "subgroups": {column: levels.to_dict() for column, levels in self.subgroups.items()},
+            "standardised": self.standardised and self.standardised.to_dict(),
             "corrected": _plain(self.corrected),
             "not_found": _plain(self.not_found),
             "possible_range": list(self.data.possible_range),
@@ -240,6 +254,8 @@ class Analysis(Result):
         Its ``sensitivity``, ``specificity``, ``ppv`` and ``npv``, with limits for registries like it.
     tiers
         Each tier's ``counts``, ``cases`` and ``share_of_uncertainty``.
+    subgroups, standardised
+        Each column to each level's ``cases``, ``prevalence`` and more; and the age-standardised prevalence.
     corrected, not_found
         The count under a review that errs, and at the extremes for charts not found, if asked for.
     warnings
@@ -318,6 +334,7 @@ class PeriodAnalysis(Result):
 
     def to_dict(self) -> dict[str, Any]:
         own = {"possible_range": None, "trend": _plain(self.trend)}
+        own["standardised_trend"] = _plain(self.standardised_trend)
         return super().to_dict() | _tables_to_dict(self) | own
 
     def _summary(self) -> str:

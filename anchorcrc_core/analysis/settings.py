@@ -3,7 +3,7 @@
 Saved files, links and the command line take each setting from its definition here.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,11 +17,13 @@ from anchorcrc_core.methods.robustness.review_accuracy import (
 )
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.labels import harmless
+from anchorcrc_core.model.standards import STANDARDS, checked_standard, typed_standard
 
 DEFAULT_DRAWS = 200_000
 MIN_DRAWS = 100
 MAX_DRAWS = 2_000_000
 HEADLINES = ("auto", "paper", "finite_population", "guaranteed")
+PER = (100, 1000, 100_000)
 SAMPLINGS = ("simple", "by_signal")
 
 
@@ -39,9 +41,30 @@ def _setting(default: Any, *definition: Any, **options: Any) -> Any:
     return field(default=default, metadata={"definition": Definition(*definition, **options)})
 
 
-def _added(*definition: Any) -> Any:
+def _added(*definition: Any, since: int = 2) -> Any:
     """An optional setting that saved format 1 does not have."""
-    return _setting(None, *definition, optional=True, since=2)
+    return _setting(None, *definition, optional=True, since=since)
+
+
+def _per(value: Any) -> int | None:
+    if (per := checks.whole_number(value, "The number of people per rate")) not in PER:
+        raise checks.InputError(f"Rates can be per 100, 1,000 or 100,000 people, not per {per:,}.")
+    return None if per == PER[0] else per
+
+
+def _levels(value: Any) -> tuple[tuple[str, str], ...]:
+    pairs = list(value.items()) if isinstance(value, Mapping) else value
+    if not isinstance(pairs, list | tuple) or not all(
+        isinstance(p, list | tuple) and len(p) == 2 for p in pairs
+    ):
+        raise checks.InputError(
+            "The reference levels must give each column's level, as in sex=Male."
+        )
+    return tuple((_label(column), _label(level)) for column, level in pairs)
+
+
+def _typed_levels(text: str) -> tuple[tuple[str, str], ...]:
+    return _levels([pair.split("=", 1) for pair in text.split(";")])
 
 
 def _label(value: Any) -> str:
@@ -112,6 +135,25 @@ class Settings:
         float,
         "N",
         "a count of cases that charts not found might carry the estimate across",
+    )
+    standard: str | tuple[tuple[int, float], ...] | None = _added(
+        checked_standard,
+        "--standard",
+        typed_standard,
+        "|".join([*STANDARDS, "AGE:WEIGHT,..."]),
+        "the population to standardise to, for age",
+        since=3,
+    )
+    reference_levels: tuple[tuple[str, str], ...] | None = _added(
+        _levels,
+        "--reference-levels",
+        _typed_levels,
+        "COL=LEVEL;...",
+        "the subgroups to compare with",
+        since=3,
+    )
+    per: int | None = _added(
+        _per, "--per", int, "100|1000|100000", "write prevalences per so many people", since=3
     )
 
     def __post_init__(self) -> None:

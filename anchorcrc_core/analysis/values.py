@@ -150,3 +150,5 @@ class Comparison:
 
     prevalence_difference: Quantity | None = None
     prevalence_ratio: Quantity | None = None
+    standardised_difference: Quantity | None = None
+    standardised_ratio: Quantity | None = None

@@ -17,7 +17,7 @@ from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.analysis.streams import compare_streams
 from anchorcrc_core.cli import record_options
 from anchorcrc_core.files.counts.counts_files import read_counts
-from anchorcrc_core.files.outputs import refuse_overwriting
+from anchorcrc_core.files.outputs import refuse_overwriting, write_file
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import InputError, quoted, typed_count
 from anchorcrc_core.model.counts import CELL_MEANINGS, CellCounts, cell_name
@@ -28,8 +28,8 @@ from anchorcrc_core.presentation.elements.tables import rows_of
 from anchorcrc_core.presentation.result import analysis_tables, record_tables
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.render import terminal
-from anchorcrc_core.render.reports import report_suffix, write_report
-from anchorcrc_core.saved.study_file import open_study, save_study
+from anchorcrc_core.render.reports import build_report, report_suffix
+from anchorcrc_core.saved.study_file import open_study, to_json
 from anchorcrc_core.study import Study
 
 
@@ -71,6 +71,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON")
     add("--report", action="append", default=[], metavar="OUT", help=".docx, .html, .pptx or .xlsx")
+    add(
+        "--no-subgroup-counts",
+        action="store_true",
+        help="leave raw counts of subgroups out of reports",
+    )
     add("--save", metavar="OUT", help="save the analysis as a JSON file")
     add("--title", dest="label_study", metavar="TEXT", help="the study's name")
     add("--outcome", dest="label_outcome", metavar="TEXT", help="what is counted, in the plural")
@@ -161,6 +166,18 @@ def _as_json(study: Study, records: Records | None) -> str:
     return json.dumps(content, indent=2, allow_nan=False)
 
 
+def _write_files(study: Study, arguments: argparse.Namespace) -> None:
+    for path in map(Path, arguments.report):
+        write_file(path, build_report(study, report_suffix(path)))
+    if arguments.report and (caution := study.small_count_caution(is_report=True)):
+        advice = "--no-subgroup-counts leaves them out."
+        print(f"anchorcrc: warning: {caution} {advice}", file=sys.stderr)
+    if arguments.save:
+        write_file(Path(arguments.save), to_json(study).encode())
+        if caution := study.small_count_caution(is_report=False):
+            print(f"anchorcrc: warning: {caution}", file=sys.stderr)
+
+
 def run(arguments: argparse.Namespace) -> int:
     sources = arguments.counts, arguments.counts_file, arguments.records, arguments.open
     if sum(map(bool, sources)) != 1:
@@ -180,9 +197,6 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.threshold is not None and not study.analysis.data.not_found:
         raise InputError("--threshold asks what charts not found could change, and there are none.")
     study = replace(study, labels=replace(study.labels, **_given(arguments, Labels, "label_")))
-    for report in arguments.report:
-        write_report(study, report)
-    if arguments.save:
-        save_study(study, arguments.save)
+    _write_files(replace(study, subgroup_counts=not arguments.no_subgroup_counts), arguments)
     print((_as_json if arguments.json else _as_text)(study, records))
     return 0

@@ -9,6 +9,7 @@ from anchorcrc_core.files.records.divisions import GroupSizesNeededError, Popula
 from anchorcrc_core.files.records.reading import read_records
 from anchorcrc_core.files.records.tabulate import NoColumnsNamedError, Records
 from anchorcrc_core.files.records.tiering import typed_cuts
+from anchorcrc_core.model.ages import typed_bands
 from anchorcrc_core.model.checks import InputError, quoted, typed_count
 
 _MAP_ENTRY = re.compile(
@@ -20,6 +21,7 @@ _REPEATED = {
     "--signal": ("COL", "a signal column; repeat for several streams"),
     "--signal-list": ("FILE", "one stream's list of signalled IDs; repeatable"),
     "--id": ("COL", "the ID column; repeat if the files name it differently"),
+    "--subgroup": ("COL", "a column to report by, such as sex; repeatable"),
     "--map": (
         "COL:VALUES=MEANING",
         "what codes mean, as in status:2,3=yes (or no, missing, not-found); C78* is any code "
@@ -33,7 +35,9 @@ _SINGLE = {
     "--result": ("COL", "the review result; blank means not reviewed"),
     "--second-result": ("COL", "a second reviewer's result; where they disagree, the first stands"),
     "--sampled": ("COL", "marks the random sample"),
-    "--group": ("COL", "site, age band or stratum; groups add up"),
+    "--group": ("COL", "a site or stratum that was sampled separately; groups add up"),
+    "--age": ("COL", "the ages, in years or in bands; it is reported by, and allows --standard"),
+    "--age-bands": ("A,B,...", "the first age of each band"),
     "--period": ("COL", "year or other period; a person may appear once in each"),
     "--tier": ("COL", "the categories, or the score, that form tiers"),
     "--cut": ("A,B,...", "where to cut the tier's score into bands"),
@@ -130,6 +134,9 @@ def _read(arguments: argparse.Namespace) -> Records:
         second_result=arguments.second_result,
         in_progress=arguments.in_progress,
         stopped=arguments.stopped,
+        subgroups=arguments.subgroup,
+        age=arguments.age,
+        age_bands=typed_bands(arguments.age_bands or ""),
         sampled=arguments.sampled,
         group=arguments.group,
         period=arguments.period,

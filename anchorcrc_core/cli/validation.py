@@ -19,6 +19,7 @@ from anchorcrc_core.validation.coverage_audit import audit, group_audit
 from anchorcrc_core.validation.robustness_audit import review_audit
 from anchorcrc_core.validation.robustness_enumeration import enumeration_audit
 from anchorcrc_core.validation.stopping_audit import stopping_audit
+from anchorcrc_core.validation.subgroup_audit import subgroup_audit
 from anchorcrc_core.validation.tier_audit import real_audit, tier_audit, tiered_group_audit
 
 
@@ -53,6 +54,9 @@ _PARTS = {
         stopping_audit,
         audit_tables.stopping_tables,
     ),
+    "subgroups": _Part(
+        "Subgroups and standardised figures", 500, subgroup_audit, audit_tables.subgroup_tables
+    ),
     "review": _Part("A review that errs", 1000, review_audit, audit_tables.review_tables),
     "exact": _Part(
         "Every population of small registries",
@@ -61,7 +65,15 @@ _PARTS = {
         audit_tables.enumeration_tables,
     ),
 }
-_ON_REQUEST = ("tiered-groups", "comparisons", "accuracy", "stopping", "review", "exact")
+_ON_REQUEST = (
+    "tiered-groups",
+    "comparisons",
+    "accuracy",
+    "stopping",
+    "subgroups",
+    "review",
+    "exact",
+)
 
 
 def _draws_and_seed(parser: argparse.ArgumentParser) -> None:

@@ -56,11 +56,10 @@ class Distribution:
     def cdf(self, x: FloatArray) -> FloatArray:
         """The probability of a value of at most ``x``."""
         if self.step == 1:
-            bins_passed = np.floor(x - self.start + 1e-9) + 1
-        else:
-            bins_passed = (x + 0.5 - self.start) / self.step + 0.5
-        bins = np.arange(len(self._cumulative))
-        return np.asarray(np.interp(bins_passed, bins, self._cumulative))
+            passed = np.clip(np.floor(x - self.start + 1e-9) + 1, 0, len(self.mass))
+            return np.asarray(self._cumulative[passed.astype(np.intp)])
+        bins_passed = (x + 0.5 - self.start) / self.step + 0.5
+        return np.asarray(np.interp(bins_passed, np.arange(len(self.mass) + 1), self._cumulative))
 
     def quantile(self, share: float) -> float:
         """The smallest value whose cumulative probability reaches ``share``."""

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise, starmap
 
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import MAX_POPULATION, InputError, quoted, whole_number
@@ -16,6 +17,7 @@ from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, harmless
 from anchorcrc_core.model.periods import Timeline, read_timeline
 from anchorcrc_core.model.review import Progress
+from anchorcrc_core.model.subgroups import Subgroups
 
 MAX_TIERS = 30
 _SIDE = re.compile(r"(not[ _-]?|un|non[ _-]?)?signall?ed")
@@ -262,6 +264,8 @@ class StudyCounts(_Totals):
         How the files were read, if the counts came from records.
     stopped : bool
         Whether review ended at its target, so that the pending charts will not be read.
+    subgroups : Subgroups or None
+        The same people by each column to report by, if the counts came from records.
 
     Examples
     --------
@@ -278,6 +282,7 @@ class StudyCounts(_Totals):
     no_overlap: bool = False
     imported: Import | None = None
     stopped: bool = False
+    subgroups: Subgroups | None = None
 
     def __post_init__(self) -> None:
         kind = self.by and checks.one_of(self.by, "The kind of tables", ("group", "period"))
@@ -294,6 +299,8 @@ class StudyCounts(_Totals):
             object.__setattr__(self, "no_overlap", False)
         if kind != "period":  # Periods are never added up.
             self._check_size()
+        if self.subgroups:
+            self.subgroups.check_sums([(t.cases, t.non_cases, t.unreviewed) for t in self.tiers])
 
     @classmethod
     def one(cls, table: TableLike) -> "StudyCounts":
@@ -363,11 +370,34 @@ class StudyCounts(_Totals):
 
     def apart(self) -> dict[str, "StudyCounts"]:
         """Each table alone. It came in the study's rounds, which limit what holds for it."""
-        alone = replace(self, by="", labels=("",), tables=self.tables[:1], imported=None)
+        alone = replace(
+            self, by="", labels=("",), tables=self.tables[:1], imported=None, subgroups=None
+        )
         return {
-            label: replace(alone, tables=(table,), no_overlap=self.no_overlap)
-            for label, table in self.items()
+            label: replace(alone, tables=(table,), no_overlap=self.no_overlap, subgroups=subgroups)
+            for (label, table), subgroups in zip(self.items(), self._subgroups_apart(), strict=True)
         }
+
+    def _subgroups_apart(self) -> list[Subgroups | None]:
+        """Each period has its own. Those of groups are reported for their total."""
+        whole = self.subgroups if self.is_series else None
+        return [whole and whole.of_tiers(tiers) for tiers in self.tiers_of_tables]
+
+    @property
+    def part_labels(self) -> tuple[str, ...]:
+        """Those of ``apart``."""
+        return self.labels
+
+    @property
+    def group_labels(self) -> tuple[str, ...]:
+        """Each table's group. Empty if there are none."""
+        return self.labels if self.is_total else ()
+
+    @property
+    def tiers_of_tables(self) -> list[range]:
+        """Each table's positions in ``tiers``."""
+        ends = accumulate((len(table.tiers) for table in self.tables), initial=0)
+        return list(starmap(range, pairwise(ends)))
 
     @property
     def history(self) -> list[Round]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.presentation.comparisons import comparison_sections
 from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.planning import plan_sections
@@ -10,10 +11,11 @@ from anchorcrc_core.presentation.result import data_sections, result_sections, t
 from anchorcrc_core.presentation.result.sentences import INTERIM, UNCORRECTED
 from anchorcrc_core.presentation.review import review_sections
 from anchorcrc_core.presentation.robustness import robustness_sections, robustness_text
+from anchorcrc_core.presentation.subgroups import subgroup_sections
 from anchorcrc_core.study import Study
 
 # Each gives None for a study that does not have it.
-_BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
+_BUILDERS: tuple[Callable[[Study], Section | list[Section] | None], ...] = (
     result_sections.answer,
     result_sections.warnings,
     comparison_sections.trend,
@@ -21,6 +23,11 @@ _BUILDERS: tuple[Callable[[Study], Section | None], ...] = (
     data_sections.flow,
     comparison_sections.estimates,
     comparison_sections.comparisons,
+    subgroup_sections.table,
+    subgroup_sections.by_column,
+    subgroup_sections.standardised,
+    subgroup_sections.comparisons,
+    subgroup_sections.accuracy,
     tier_sections.tiers,
     result_sections.estimators,
     result_sections.signals,
@@ -54,13 +61,17 @@ def _qualified(section: Section, word: str, opening: str) -> Section:
     return replace(section, heading=f"{section.heading} ({word})", finding=finding)
 
 
+def _labelled(section: Section, result: Result, *, has_findings: bool) -> Section:
+    if section.assumes_faultless_review and robustness_text.is_corrected(result):
+        section = _qualified(section, "uncorrected", UNCORRECTED)
+    is_interim = result.data.is_interim and has_findings
+    return _qualified(section, "interim", INTERIM) if is_interim else section
+
+
 def sections(study: Study, places: Place) -> list[Section]:
-    result, shown = study.analysis, []
-    for build in _BUILDERS:
-        if (section := build(study)) and section.places & places:
-            if section.assumes_faultless_review and robustness_text.is_corrected(result):
-                section = _qualified(section, "uncorrected", UNCORRECTED)
-            if result.data.is_interim and build not in _WITHOUT_FINDINGS:
-                section = _qualified(section, "interim", INTERIM)
-            shown.append(section)
-    return shown
+    return [
+        _labelled(section, study.analysis, has_findings=build not in _WITHOUT_FINDINGS)
+        for build, built in ((build, build(study)) for build in _BUILDERS)
+        for section in (built if isinstance(built, list) else [built])
+        if section and section.places & places
+    ]

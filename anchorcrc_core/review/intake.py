@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from anchorcrc_core.files.cells.values import NO, UNREAD, YES
+from anchorcrc_core.files.records.subgroups import Roster
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.methods.strata.stopping import stopping_half_width
 from anchorcrc_core.model.counts import FloatArray
@@ -60,6 +61,7 @@ class Intake:
 
     records: Records
     people: IdList | None = field(repr=False)
+    roster: Roster = field(repr=False)
     worksheets: Sequence[Worksheet] = field(default=(), repr=False)
     readings: Mapping[Slot, Readings] = field(default_factory=dict, repr=False)
 

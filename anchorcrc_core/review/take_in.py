@@ -118,7 +118,7 @@ def _first_round(
     choices = (combinations(others, count) for count in range(len(others), -1, -1))
     for chosen in islice(chain.from_iterable(choices), _MOST_TRIES):
         with suppress(NoColumnsNamedError):
-            _, people = count_people([listing, *chosen], None, maps, tiering)
+            people = count_people([listing, *chosen], None, maps, tiering).listed
             if people and people.drawn.sum() == size:
                 return list(compress(people.ids, people.drawn))
     raise InputError(f"Add the results of the first round, of {size:,} people.")
@@ -184,7 +184,7 @@ def take_in(
 
     by_person = readings_by_person(expected, readings)
     parts = [*plain, *_as_parts(by_person, marked=any(roles.sampled for _, roles in plain))]
-    records, people = count_people(
+    records, people, roster = count_people(
         parts, None, maps, tiering, draw, in_progress=in_progress, is_repeated=not has_plain_round
     )
     if not (shown.signals or shown.tier):
@@ -200,7 +200,7 @@ def take_in(
             by_reviewer=_by_reviewer(expected, readings)
         ),
     )
-    return Intake(records, people, expected, readings)
+    return Intake(records, people, roster, expected, readings)
 
 
 def as_stopped(records: Records) -> Records:

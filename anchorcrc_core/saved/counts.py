@@ -1,5 +1,6 @@
 """A study's counts as they stand in a saved analysis."""
 
+import re
 from dataclasses import asdict
 from typing import Any
 
@@ -11,6 +12,7 @@ from anchorcrc_core.model.labels import plain_text
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Progress
 from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
+from anchorcrc_core.model.subgroups import Cell, Subgroup, Subgroups
 from anchorcrc_core.saved.plans import fields
 
 # Spelled out, not taken from the class: a field added later must not invalidate saved files.
@@ -48,6 +50,51 @@ def _notice(value: object) -> Notice:
     return Notice(plain_text(str(notice["code"])), plain_text(str(notice["message"])))
 
 
+def _subgroups_to_dict(subgroups: Subgroups) -> dict[str, Any]:
+    """A column's cells are one text, or each number would take a line of the file."""
+    columns = [
+        {
+            "column": column,
+            "levels": list(levels),
+            "cells": "; ".join(" ".join(map(str, c)) for c in cells),
+        }
+        for column, levels, cells in subgroups.columns
+    ]
+    warnings = [notice.to_dict() for notice in subgroups.warnings]
+    return {
+        "columns": columns,
+        "age": subgroups.age,
+        "bands": list(subgroups.bands),
+        "warnings": warnings,
+    }
+
+
+def _subgroup(value: object) -> Subgroup:
+    given = fields(value, "subgroups", ("column", "levels", "cells"))
+    cells = [cell.split() for cell in typed(given, "cells", str).split(";")]
+    if not all(
+        re.fullmatch(r"(\d{1,9} ){2}(-1|\d\d?)( \d{1,9}){3}", " ".join(cell), re.A)
+        for cell in cells
+    ):
+        raise InputError("Each cell of its subgroups should be six whole numbers.")
+    levels = tuple(plain_text(str(level)) for level in items(given["levels"], "levels"))
+    return Subgroup(
+        plain_text(typed(given, "column", str)), levels, tuple(Cell(*map(int, c)) for c in cells)
+    )
+
+
+def _subgroups(value: object) -> Subgroups | None:
+    if value is None:
+        return None
+    given = fields(value, "subgroups", ("columns", "age", "bands", "warnings"))
+    return Subgroups(
+        tuple(map(_subgroup, items(given["columns"], "subgroups"))),
+        typed(given, "age", str, type(None)),
+        tuple(items(given["bands"], "age bands")),
+        tuple(map(_notice, items(given["warnings"], "warnings"))),
+    )
+
+
 def counts_to_dict(data: StudyCounts | None) -> dict[str, Any]:
     """All but the record of the draw, which a study can have before it has counts."""
     tables = {label: _table_to_dict(table) for label, table in data.items()} if data else {}
@@ -60,6 +107,7 @@ def counts_to_dict(data: StudyCounts | None) -> dict[str, Any]:
         "columns": columns and columns.to_dict(),
         "review": progress and progress.to_dict(),
         "stopped": bool(data and data.stopped),
+        "subgroups": _subgroups_to_dict(data.subgroups) if data and data.subgroups else None,
         "record_warnings": [notice.to_dict() for notice in warnings],
     }
 
@@ -86,5 +134,6 @@ def counts_from_dict(content: dict[str, Any], draw: Draw | None) -> StudyCounts 
         draw=draw and draw.behind(sum(table.drawn for table in tables.values())),
         stopped=typed(content, "stopped", bool),
         no_overlap=typed(content, "no_overlap", bool),
+        subgroups=_subgroups(content["subgroups"]),
         imported=imported if any(imported) else None,
     )

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ _OPTIONAL: dict[str, Any] = {
     "columns": None,
     "review": None,
     "stopped": False,
+    "subgroups": None,
 }
 _LABELS = "study outcome population signal_stream anchor_stream"
 
@@ -80,7 +82,9 @@ def study_from_dict(content: dict[str, Any]) -> Study:
         | fields(content, "contents", required, _OPTIONAL if version > 2 else ())
     )
     names = [name for name, setting in DEFINITIONS.items() if setting.since <= version]
-    settings = Settings(**fields(content["settings"], "settings", names))
+    optional = [name for name in names if DEFINITIONS[name].since > 2]
+    required = [name for name in names if name not in optional]
+    settings = Settings(**fields(content["settings"], "settings", required, optional))
     if settings.seed is None:
         raise InputError("It has no seed.")
     record = typed(content, "draw", dict, type(None))
@@ -138,7 +142,10 @@ def save_study(study: Study | Result, path: str | os.PathLike[str]) -> None:
     >>> from anchorcrc_core import CRISP, analyze, save_study
     >>> save_study(analyze(CRISP), "recurrence.json")
     """
-    write_file(Path(path), to_json(as_study(study)).encode())
+    study = as_study(study)
+    write_file(Path(path), to_json(study).encode())
+    if caution := study.small_count_caution(is_report=False):
+        warnings.warn(caution, stacklevel=2)
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:

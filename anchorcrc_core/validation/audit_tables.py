@@ -223,3 +223,30 @@ def stopping_tables(settings: pd.DataFrame) -> Iterator[Table]:
         [[*map(str, names), *figures(part)] for names, part in parts],
         "The loss is in points of coverage, against samples of the same sizes fixed beforehand.",
     )
+
+
+def subgroup_tables(figures: pd.DataFrame) -> Iterator[Table]:
+    def row(name: str, part: pd.DataFrame, column: str = "coverage") -> list[str]:
+        coverage, error = part[column], np.sqrt(0.91 * 0.09 / part["runs"])
+        under = (coverage < 0.91 - 2 * error).sum()
+        return [
+            name,
+            *map(numbers.percent, (coverage.mean(), coverage.min())),
+            f"{under} of {len(part)}",
+        ]
+
+    given = figures[figures["runs"] >= figures["runs"].max() / 5]
+    of = {str(kind): part for kind, part in given.groupby("kind")}
+    is_reliable = of["level"]["reliable"] >= 0.8
+    rows = [
+        row("Levels marked reliable in 80% of samples", of["level"][is_reliable]),
+        row("Other levels", of["level"][~is_reliable]),
+        row("Standardised, in the bands stated", of["standardised"]),
+        row("The same, against the truth in decades", of["standardised"], "in_decades"),
+        *(row(f"Standardised {kind}s", of[kind]) for kind in ("difference", "ratio", "trend")),
+    ]
+    note = (
+        "“Under 91%” is by more than two Monte Carlo SEs. A standardised figure counts where it is "
+        "given, if that is in a fifth of the samples or more."
+    )
+    yield _table(["Figures"], ["Mean", "Worst", "Under 91%"], rows, note)

@@ -65,11 +65,12 @@ def _truths(registries: list[FixedRegistry]) -> list[float]:
 def _intervals(
     registries: list[FixedRegistry], replicates: int, rng: np.random.Generator
 ) -> Iterator[tuple[Quantity | None, ...]]:
-    counted, compared = cache(_counted), cache(compare)
+    counted, level = cache(_counted), _SETTINGS.confidence_level
+    compared = cache(lambda table, reference: compare(table.share, reference.share, level))
 
     @cache
     def accuracy(table: Analysis) -> tuple[Quantity | None, Quantity | None]:
-        found = break_down(table.stratification, _SETTINGS.confidence_level)
+        found = break_down(table.stratification, level)
         return found.specificity, found.npv
 
     drawn = [each.draw_tables(replicates, rng) for each in registries]
@@ -77,8 +78,10 @@ def _intervals(
     for study in counts.transpose(2, 0, 1).tolist():
         tables = [counted(tuple(cells)) for cells in study]
         change = compared(tables[-1], tables[0])
-        slope = trend(tables, Timeline(tuple(range(len(tables))), "period"))
-        yield change.prevalence_difference, change.prevalence_ratio, slope, *accuracy(tables[0])
+        slope = trend(
+            [t.share for t in tables], Timeline(tuple(range(len(tables))), "period"), level
+        )
+        yield *change, slope, *accuracy(tables[0])
 
 
 def coverages(

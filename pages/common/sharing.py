@@ -72,7 +72,20 @@ def name_inputs() -> None:
         )
 
 
+def _caution(study: Study, *, is_report: bool) -> None:
+    if caution := study.small_count_caution(is_report=is_report):
+        st.warning(caution, icon=":material/privacy_tip:")
+
+
 def export_buttons(study: Study) -> None:
+    _caution(study, is_report=True)
+    if study.counts and study.counts.subgroups:
+        hint = "Reports then give only each subgroup's prevalence. That is not a disclosure review."
+        st.checkbox(
+            "Leave subgroups' raw counts out of reports",
+            help=hint,
+            **draft.report.widget("hides_counts"),
+        )
     for suffix in sorted(SUFFIXES, key=list(_REPORTS).index):
         label, mime, icon = _REPORTS[suffix]
         name, build = file_stem(study.labels.study) + suffix, partial(build_report, study, suffix)
@@ -90,6 +103,7 @@ def save_and_link(key: str) -> None:
         st.caption(
             f"There are no counts of yours yet, so this saves names, settings and plans.{left_out}"
         )
+    _caution(study, is_report=False)
     st.download_button(
         "Save the analysis",
         partial(to_json, study),

@@ -11,17 +11,21 @@ from anchorcrc_core import CRISP, InputError, Labels, Study
 from anchorcrc_core.analysis.from_counts import LONG_ANALYSIS, analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
+from anchorcrc_core.analysis.standardising import bands_of
 from anchorcrc_core.files.counts.counts_examples import SYNTHETIC_TITLE
 from anchorcrc_core.files.counts.counts_rows import BadCell, six_cell_row
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.standards import Standard
 from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.subgroups import Subgroups
 from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.presentation.result.sentences import EXAMPLE_TITLE
 from pages.common.session import Fields, IncompleteError, remembered
 from pages.draft.design_inputs import DesignInputs
 from pages.draft.form_inputs import FormInputs
 from pages.draft.grid_inputs import GridInputs
+from pages.draft.report_inputs import ReportInputs
 from pages.draft.review_inputs import HandoutInputs, RoundInputs
 from pages.draft.setting_inputs import LabelInputs, SettingInputs
 
@@ -70,6 +74,7 @@ class StudyDraft(Fields):
     settings = SettingInputs()
     words = LabelInputs("label_")
     guesses = DesignInputs("design_")
+    report = ReportInputs("report_")
     handout = HandoutInputs("handout_")
     next_round = RoundInputs("more_")
 
@@ -125,6 +130,10 @@ class StudyDraft(Fields):
             return None if self.example_title() else self.counts()
         return None
 
+    def report_by(self, subgroups: Subgroups | None) -> None:
+        if self.loaded and self.loaded.data.subgroups != subgroups:
+            self.loaded = replace(self.loaded, data=replace(self.loaded.data, subgroups=subgroups))
+
     def own_draw(self) -> Draw | None:
         """The record of the last round drawn, unless it belongs to an example."""
         loaded = self.loaded
@@ -152,7 +161,7 @@ class StudyDraft(Fields):
         if not counts.by or chosen.reference not in counts.labels:  # Its row is renamed, or gone.
             earliest = counts.ordered_labels[0]
             chosen = replace(chosen, reference=None if earliest == counts.labels[0] else earliest)
-        return counts, chosen
+        return counts, _that_apply(chosen, counts)
 
     def result(self) -> Result:
         """The analysis on screen. Raises InputError, with a message for the user, if there is none."""
@@ -174,7 +183,8 @@ class StudyDraft(Fields):
 
     def study(self) -> Study:
         """As it is presented, even if it is an example."""
-        return Study(self.result(), self.labels(), self.plan, self.pinned)
+        shown = not self.report.hides_counts
+        return Study(self.result(), self.labels(), self.plan, self.pinned, subgroup_counts=shown)
 
     def study_to_save(self) -> Study:
         """At whatever stage it is. An example's counts never go into a study of the user's own."""
@@ -244,6 +254,7 @@ class StudyDraft(Fields):
             self.settings.set(reference=counts.labels[0])
         for name, text in vars(study.labels).items():
             self.words[name] = "" if text in (getattr(Labels, name), EXAMPLE_TITLE) else text
+        self.report.show(counts.subgroups if counts else None)
         self.guesses.reset()
         if study.plan:
             self.guesses.show(study.plan)
@@ -262,6 +273,19 @@ def _with_history(
     draw = draw and draw.behind(typed.drawn)
     counts = replace(typed, rounds=rounds, draw=draw, no_overlap=no_overlap)
     return counts if counts.rounds or counts.is_as_drawn else replace(counts, draw=None)
+
+
+def _that_apply(chosen: Settings, counts: StudyCounts) -> Settings:
+    """A standard waits for counts that know ages, and a reference level for its column."""
+    if not (chosen.standard or chosen.reference_levels):
+        return chosen
+    columns = counts.subgroups.columns if counts.subgroups else ()
+    known = {(column, level) for column, levels, _ in columns for level in levels}
+    references = tuple(pair for pair in chosen.reference_levels or () if pair in known)
+    standard, bands = chosen.standard, bands_of(counts)
+    if not bands or (standard and bands[0] < Standard.of(standard).ages[0]):
+        standard = None
+    return replace(chosen, standard=standard, reference_levels=references or None)
 
 
 def _analysed(counts: StudyCounts, chosen: Settings) -> Result:

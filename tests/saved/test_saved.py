@@ -37,6 +37,7 @@ from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.saved.link import from_query, to_query
 from anchorcrc_core.saved.study_file import from_json, to_json
+from tests.released.test_pins import assert_holds
 from tests.support import (
     FIVE_YEARS,
     FOUR_TIERS,
@@ -89,7 +90,7 @@ def test_version_3_opens_whole():
         ("A", "B"),
     )
     saved = json.loads(to_json(study))
-    assert {key: saved[key] for key in kept} | {"saved_by": kept["saved_by"]} == kept
+    assert_holds(saved, kept | {"saved_by": saved["saved_by"]}, "")
 
 
 def test_saving_again_keeps_every_input():
@@ -102,6 +103,8 @@ def test_saving_again_keeps_every_input():
         "columns": None,
         "review": None,
         "stopped": False,
+        "subgroups": None,
+        "settings": released["settings"] | dict.fromkeys(["standard", "reference_levels", "per"]),
     }
     assert saved | {"saved_by": None} == released | {"saved_by": None} | added
 

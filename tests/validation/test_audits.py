@@ -6,7 +6,7 @@ from anchorcrc_core import CellCounts, analyze
 from anchorcrc_core.cli import main
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 from anchorcrc_core.simulation.scenario import FixedRegistry
-from anchorcrc_core.validation import stopping_audit
+from anchorcrc_core.validation import stopping_audit, subgroup_audit
 from anchorcrc_core.validation.comparison_audit import coverages
 
 
@@ -47,3 +47,14 @@ def test_interim_and_stopped_reviews_cover_as_a_fixed_size_does(way):
     found = stopping_audit.coverages(census, way, runs, np.random.default_rng(0), is_simple=False)
     assert found["coverage"] == pytest.approx(0.95, abs=0.01 + 2 * np.sqrt(0.95 * 0.05 / runs))
     assert 0.8 < found["charts"] / stopping_audit.REVIEWS < 1.3
+
+
+def test_subgroups_and_standardised_figures_cover_on_a_steep_gradient():
+    setting = subgroup_audit.Setting(0.2, 2.0, 0.5, 0.75, reviews=400, by_signal=True)
+    rows = list(subgroup_audit.coverages(setting, 30, np.random.default_rng(0)))
+    for kinds in (["level"], ["standardised", "difference", "ratio", "trend"]):
+        own = [row for row in rows if row["kind"] in kinds]
+        coverage = np.average(
+            [row["coverage"] for row in own], weights=[row["runs"] for row in own]
+        )
+        assert coverage >= 0.94 - 2 * np.sqrt(0.94 * 0.06 / 60)

@@ -21,6 +21,8 @@ def synthetic_records() -> bytes:
             "pathology_signal": (signalled & (source != "hospital")).astype(int),
             "review_result": np.array(["yes", "no", ""])[cell // 2],
             "site": rng.choice(["North", "Central", "South"], len(cell)),
+            "sex": rng.choice(["Female", "Male"], len(cell)),
+            "age": rng.integers(20, 90, len(cell)),
         }
     )
     return frame.to_csv(index=False).encode()

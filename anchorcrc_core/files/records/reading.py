@@ -13,9 +13,11 @@ from anchorcrc_core.files.formats import HIDDEN_ROWS, Source, open_source
 from anchorcrc_core.files.import_checks.controls import as_expected
 from anchorcrc_core.files.records.divisions import Population
 from anchorcrc_core.files.records.roles import Part, Roles, find_first, require_columns
+from anchorcrc_core.files.records.subgroups import ReportBy
 from anchorcrc_core.files.records.tabulate import Records, count_people
 from anchorcrc_core.files.records.tiering import Tiering
 from anchorcrc_core.model import checks
+from anchorcrc_core.model.ages import checked_bands
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.draw_record import Draw, RecordSource, read_draw
 from anchorcrc_core.review.take_in import as_stopped, draw_of, is_handed_out, take_in
@@ -46,6 +48,9 @@ def read_records(
     second_result: str | None = None,
     in_progress: bool = False,
     stopped: bool = False,
+    subgroups: str | Sequence[str] = (),
+    age: str | None = None,
+    age_bands: Sequence[int] = (),
 ) -> Records:
     """Count record-level data into the six cells, or into tiers, groups or periods.
 
@@ -98,6 +103,12 @@ def read_records(
         Review is still going on, so a sampled person without a result is pending, and not lost.
     stopped : bool, optional
         Review has ended at the target that was fixed at the draw, so the result is final.
+    subgroups : str or list of str, optional
+        Columns to report by, such as sex. Unlike ``group``, they never change the headline.
+    age : str, optional
+        The column of ages, in years or in bands. It is reported by too, and allows a ``standard``.
+    age_bands : list of int, optional
+        The first age of each band. By default, years go into bands of ten.
 
     Returns
     -------
@@ -145,6 +156,11 @@ def read_records(
     tables, lists = opener.open_all(sources, signal_lists)
     for table in tables:
         refuse_counts_file(table)
+    by = ReportBy(
+        tuple(_names(subgroups)), None if age is None else str(age), checked_bands(age_bands)
+    )
+    for table in tables if by.names else ():  # In one pass over the file, and not two.
+        table.load(filter(None, map(table.find, [*names.every, *by.names])))
     draw = draw_of(tables, recorded)
     is_merged = len(tables) == 1 and names.result  # The results have been copied into the list.
     if draw and is_handed_out(draw) and not is_merged:
@@ -162,16 +178,20 @@ def read_records(
             names.group,
             tier=names.tier,
         )
-        records = take_in(
+        intake = take_in(
             tables, draw, named=roles, maps=maps, tiering=tiering, in_progress=in_progress
-        ).records
+        )
+        records, roster = intake.records, intake.roster
     else:
         if draw and draw.columns and not names.signals and not lists:
             names = replace(names, signals=list(draw.columns.signals))
         require_columns(tables, [*names.coded, *maps])
         require_columns([*tables, *lists], names.every)
         parts = [*map(names.in_table, tables), *map(names.in_list, lists)]
-        records, _ = count_people(parts, population, maps, tiering, draw, in_progress=in_progress)
+        records, _, roster = count_people(
+            parts, population, maps, tiering, draw, in_progress=in_progress
+        )
+    records = replace(records, data=replace(records.data, subgroups=roster.count(by)))
     return as_expected(as_stopped(records) if stopped else records, expect_people, expect_reviewed)
 
 

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from anchorcrc_core.files.cells.linking import Positions
 from anchorcrc_core.files.cells.sheet import is_laid_out_as_worksheet
 from anchorcrc_core.files.cells.values import MISSING, ValueMap, listed_values, normalised
 from anchorcrc_core.files.import_checks import draw_checks, reading_checks, sampling_checks
@@ -15,6 +18,7 @@ from anchorcrc_core.files.records.people import People, gather
 from anchorcrc_core.files.records.review import NOT_FOUND, PENDING, Review, review_of
 from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.files.records.streams import StreamTally
+from anchorcrc_core.files.records.subgroups import Roster
 from anchorcrc_core.files.records.tiering import Tiering, Tiers, form_tiers
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, CellCounts
@@ -169,6 +173,22 @@ def _import_checks(people: People, review: Review, size: int, size_given: bool) 
     yield from reading_checks.about_the_overlap(people, review, size)
 
 
+class Counted(NamedTuple):
+    """The counts, and the people behind them. ``listed`` needs everyone to be listed with an ID."""
+
+    records: Records
+    listed: IdList | None
+    roster: Roster
+
+
+def _tier_positions(people: People, division: divisions.Division, tiers: Tiers | None) -> Positions:
+    """Of declared tiers, a table has only those that hold someone."""
+    if tiers is None:
+        return np.asarray(2 * division.table + ~people.signalled)
+    key = division.table * len(tiers.names) + tiers.tier
+    return np.asarray((np.cumsum(np.bincount(key) > 0) - 1)[key])
+
+
 def count_people(
     parts: Sequence[Part],
     population: Population,
@@ -178,11 +198,8 @@ def count_people(
     *,
     in_progress: bool = False,
     is_repeated: bool = False,
-) -> tuple[Records, IdList | None]:
-    """The counts, and the people behind them if all are listed with an ID.
-
-    ``is_repeated`` says that the sampled people come from repeating the draw, and need no check.
-    """
+) -> Counted:
+    """``is_repeated`` says that the sampled people come from repeating the draw, and need no check."""
     tiering = tiering or Tiering()
     if draw:
         parts, tiering = draw_checks.as_drawn(parts, tiering, draw)
@@ -244,4 +261,10 @@ def count_people(
         progress=_progress(people, review, tiers) if is_followed else None,
     )
     can_draw = has_ids and all_listed
-    return records, list_people(people, division, tiers, review.sampled) if can_draw else None
+    return Counted(
+        records,
+        list_people(people, division, tiers, review.sampled) if can_draw else None,
+        Roster(
+            people, partial(_tier_positions, people, division, tiers), review.status, all_listed
+        ),
+    )

@@ -53,7 +53,7 @@ def ratio_limits(top: Distribution, bottom: Distribution, level: float) -> tuple
     return low, high
 
 
-def _on_grid(count: Distribution, weight: float) -> Distribution:
+def on_grid(count: Distribution, weight: float) -> Distribution:
     """``weight`` × the count, with each mass shared between its two nearest whole numbers."""
     count = count.trimmed()
     places = weight * count.values
@@ -87,7 +87,7 @@ def weighted_sum_limits(
     step = math.sqrt(sum(w**2 * count.variance for count, w in terms)) / _STEPS_PER_SD
     if not step:
         return (certain := sum(w * count.mean for count, w in terms)), certain
-    low, high = add([_on_grid(count, w / step) for count, w in terms]).limits(level)
+    low, high = add([on_grid(count, w / step) for count, w in terms]).limits(level)
     # The grid blurs a limit of exactly 0, which would then seem to show a change.
     low, high = (0.0 if abs(limit) <= 2 else limit * step for limit in (low, high))
     return low, high

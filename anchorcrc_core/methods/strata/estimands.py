@@ -1,4 +1,4 @@
-"""What is reported, as weights over cells: a total, a difference or a trend.
+"""What is reported, as weights over cells: a total, a standardised rate, a difference or a trend.
 
 Cells that lie in one table, or in one registry, are first summed as a :class:`CellSum`. An estimand
 weights one or more such sums, which must come from separate samples.
@@ -11,13 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anchorcrc_core.methods.distribution import Distribution
+from anchorcrc_core.methods.distribution import Distribution, add
 from anchorcrc_core.methods.paper.estimators import stratum_total, total_variance
-from anchorcrc_core.methods.strata.comparison import weighted_sum_limits
+from anchorcrc_core.methods.strata.comparison import on_grid, weighted_sum_limits
 from anchorcrc_core.methods.strata.finite_population import Stratum, posterior_total
 from anchorcrc_core.model.counts import FloatArray
 
 Strata = Sequence[Stratum]
+
+_UNITS_PER_SD, _UNIT_OF_A_CENSUS = 500, 1e-7
 
 
 def _margins(strata: Strata) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -70,16 +72,72 @@ class CellSum:
         together = posterior_total(self.strata)
         if self.over_groups:
             return together.with_mean(self.estimate)
-        if sum(stratum.size > 0 for stratum in self.strata) < 3:
-            return together
-        pulls = [s.cases + s.expected_unreviewed_cases for s in self.strata] - self.estimates
-        kept = pulls.max(initial=0) + pulls.min(initial=0)
-        return replace(together, start=together.start + float(kept - pulls.sum()))
+        return replace(together, start=together.start - _surplus(self.pulls))
+
+    @property
+    def pulls(self) -> FloatArray:
+        """Each stratum's posterior mean, less its estimate."""
+        means = [stratum.cases + stratum.expected_unreviewed_cases for stratum in self.strata]
+        return np.asarray((means - self.estimates)[[stratum.size > 0 for stratum in self.strata]])
+
+    @property
+    def share(self) -> "Term":
+        """The prevalence."""
+        return Term(1 / sum(stratum.size for stratum in self.strata), self)
+
+
+def _surplus(pulls: FloatArray) -> float:
+    if len(pulls) < 3:
+        return 0
+    return -float(pulls.max(initial=0) + pulls.min(initial=0) - pulls.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedCellSum:
+    """Σ weight × cases over the parts of one sample, such as its age bands, counted in ``unit``s.
+
+    The rule for pulls is that of a :class:`CellSum`, applied to the weighted pulls of all the cells.
+    """
+
+    weights: Sequence[float]
+    parts: Sequence[CellSum]
+
+    @cached_property
+    def _counts(self) -> list[Distribution]:
+        return [posterior_total(part.strata) for part in self.parts]
+
+    @cached_property
+    def unit(self) -> float:
+        variance = np.square(self.weights) @ [count.variance for count in self._counts]
+        return float(np.sqrt(variance)) / _UNITS_PER_SD or _UNIT_OF_A_CENSUS
+
+    @property
+    def estimate(self) -> float:
+        return float(np.dot(self.weights, [part.estimate for part in self.parts])) / self.unit
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        weights = np.divide(self.weights, self.unit)
+        together = add(list(map(on_grid, self._counts, weights))).trimmed()
+        if self.parts[0].over_groups:
+            return together.with_mean(self.estimate)
+        pulls = np.concatenate(
+            [w * part.pulls for w, part in zip(weights, self.parts, strict=True)]
+        )
+        return replace(together, start=together.start - _surplus(pulls))
+
+    @property
+    def share(self) -> "Term":
+        return Term(self.unit, self)
 
 
 class Term(NamedTuple):
     weight: float
-    cells: CellSum
+    cells: CellSum | WeightedCellSum
+
+    @property
+    def estimate(self) -> float:
+        return self.weight * self.cells.estimate
 
 
 Estimand = Sequence[Term]
@@ -89,10 +147,15 @@ def total(cells: CellSum) -> Estimand:
     return [Term(1, cells)]
 
 
-def of_prevalences(weights: Sequence[float], tables: Sequence[CellSum]) -> Estimand:
+def standardised(weights: Sequence[float], bands: Sequence[CellSum]) -> Term:
+    """Σ the standard's share of a band × that band's prevalence."""
+    per_case = [weight * band.share.weight for weight, band in zip(weights, bands, strict=True)]
+    return WeightedCellSum(per_case, bands).share
+
+
+def of_prevalences(weights: Sequence[float], shares: Sequence[Term]) -> Estimand:
     """Σ weight × prevalence: with (1, −1) a difference, and with a slope's weights a trend."""
-    sizes = (sum(stratum.size for stratum in table.strata) for table in tables)
-    return [Term(w / size, table) for w, size, table in zip(weights, sizes, tables, strict=True)]
+    return [Term(w * share.weight, share.cells) for w, share in zip(weights, shares, strict=True)]
 
 
 def evaluate(estimand: Estimand, level: float) -> tuple[float, float, float]:
@@ -103,7 +166,7 @@ def evaluate(estimand: Estimand, level: float) -> tuple[float, float, float]:
     """
     weights, sums = zip(*estimand, strict=True)
     estimate = sum(weight * cells.estimate for weight, cells in estimand)
-    if weights == (1,):
+    if weights == (1,) and isinstance(sums[0], CellSum):
         limits = np.clip(np.rint(sums[0].distribution.limits(level)), *sums[0].possible_range)
         return estimate, float(limits[0]), float(limits[1])
     return estimate, *weighted_sum_limits([cells.distribution for cells in sums], weights, level)

@@ -1,10 +1,13 @@
 """What changed over time, or differs between groups. No more is claimed than the interval supports."""
 
+from collections.abc import Mapping
+
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import interval_heading, joined, shortened
 
 _MOST_NAMED = 4
@@ -34,15 +37,16 @@ def _ends(result: Result) -> list[tuple[str, Result]]:
     return [periods[0], periods[-1]]
 
 
-def trend_sentence(result: Result) -> str:
-    if result.trend is None:
+def trend_sentence(result: Result, *, standardised: bool = False) -> str:
+    if (slope := result.standardised_trend if standardised else result.trend) is None:
         return "A trend needs at least two periods, and an estimate for every one."
-    change, limits = numbers.points(result.trend)
-    verdict = ("shows no clear trend", "rose", "fell")[direction(result.trend)]
+    scale = Scale.of(result)
+    change, limits = scale.change(slope)
+    verdict = ("shows no clear trend", "rose", "fell")[direction(slope)]
     (start, _), (end, _) = _ends(result)
     return (
-        f"Prevalence {verdict} from {start} to {end}: {change} percentage points "
-        f"{trend_unit(result)} ({interval_heading(result)} {limits})."
+        f"{'Age-standardised prevalence' if standardised else 'Prevalence'} {verdict} from {start} to "
+        f"{end}: {change} {scale.change_unit} {trend_unit(result)} ({interval_heading(result)} {limits})."
     )
 
 
@@ -55,8 +59,8 @@ def signals_sentence(result: Result, labels: Labels) -> str:
         signals.append(period.counts.signals / period.data.population)
         cases.append(period.prevalence.estimate)
     text = (
-        f"Signals went from {' to '.join(map(numbers.percent, signals))} of the registry, and "
-        f"estimated {shortened(labels.outcome, 40)} from {' to '.join(map(numbers.percent, cases))}"
+        f"Signals went from {' to '.join(map(Scale.of(result).said, signals))} of the registry, and "
+        f"estimated {shortened(labels.outcome, 40)} from {' to '.join(map(Scale.of(result).said, cases))}"
     )
     if abs(signals[1] - signals[0]) < 0.1 * max(signals):
         return f"{text}."
@@ -86,23 +90,29 @@ def range_sentence(result: Result) -> str:
     )
     if len(shares) < 2:
         return ""
-    low, high = (f"{numbers.percent(share)} ({label})" for share, label in (shares[0], shares[-1]))
+    low, high = (
+        f"{Scale.of(result).said(share)} ({label})" for share, label in (shares[0], shares[-1])
+    )
     return f"The lowest estimated prevalence is {low}, and the highest {high}."
 
 
-def comparison_sentence(result: Result) -> str:
-    verdicts: dict[str, list[str]] = {"higher": [], "lower": [], "not clearly different": []}
-    for label, each in result.comparisons.items():
-        if change := each.prevalence_difference:
+def verdicts(differences: Mapping[str, Quantity | None], kind: str) -> str:
+    """As in "higher in A and B; lower in C". Empty if none has a difference."""
+    found: dict[str, list[str]] = {"higher": [], "lower": [], "not clearly different": []}
+    for label, change in differences.items():
+        if change:
             verdict = ("not clearly different", "higher", "lower")[direction(change)]
-            verdicts[verdict].append(shortened(label, 30))
-    reference = shortened(result.reference, 30)
-    clauses = [
-        f"{verdict} in "
-        + (joined(names) if len(names) <= _MOST_NAMED else plural(len(names), result.table_name))
-        for verdict, names in verdicts.items()
+            found[verdict].append(shortened(label, 30))
+    return "; ".join(
+        f"{verdict} in {joined(names) if len(names) <= _MOST_NAMED else plural(len(names), kind)}"
+        for verdict, names in found.items()
         if names
-    ]
-    if not clauses:
+    )
+
+
+def comparison_sentence(result: Result) -> str:
+    differences = {label: each.prevalence_difference for label, each in result.comparisons.items()}
+    reference = shortened(result.reference, 30)
+    if not (found := verdicts(differences, result.table_name)):
         return f"Nothing can be compared with {reference}, for want of an estimate."
-    return f"Against {reference}, prevalence is {'; '.join(clauses)}."
+    return f"Against {reference}, prevalence is {found}."

@@ -8,7 +8,7 @@ from anchorcrc_core.analysis.notices.lookups import has_warnings
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.presentation.comparisons import changes, comparison_tables
-from anchorcrc_core.presentation.elements import numbers, palette
+from anchorcrc_core.presentation.elements import palette
 from anchorcrc_core.presentation.elements.blocks import Place, Section, Text
 from anchorcrc_core.presentation.elements.charts import (
     LABEL_LIMIT,
@@ -17,6 +17,7 @@ from anchorcrc_core.presentation.elements.charts import (
     Series,
     Track,
 )
+from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import capitalised, interval_heading, shortened
 from anchorcrc_core.study import Study
 
@@ -33,11 +34,11 @@ def _signalled(period: Result) -> Quantity | None:
     return Quantity(*[period.counts.signals / period.data.population] * 3)
 
 
-def _over_time(result: Result, title: str, shares: Sequence[Share]) -> Series:
+def over_time(result: Result, title: str, shares: Sequence[Share], scale: Scale) -> Series:
     tracks, top, periods = [], 0.0, result.periods.values()
     for name, share, colour, dash in shares:
         found = [(q.estimate, q.low, q.high) if q else (np.nan,) * 3 for q in map(share, periods)]
-        y, low, high = 100 * np.array(found).T
+        y, low, high = scale.per * np.array(found).T
         if not np.isnan(y).all():
             tracks.append(Track(name, y, colour, (low, high) if (low < high).any() else None, dash))
             top = max(top, float(np.nanmax(high)))
@@ -45,10 +46,10 @@ def _over_time(result: Result, title: str, shares: Sequence[Share]) -> Series:
         x=np.array(sorted(result.data.timeline.places)),
         tracks=tracks,
         x_title="",
-        y_title=title,
+        y_title=scale.heading(title),
         y_range=(0, 1.06 * top or 1),
         ticks=[shortened(label, 16) for label in result.periods],
-        y_suffix="%",
+        y_suffix=scale.suffix,
     )
 
 
@@ -73,7 +74,10 @@ def trend(study: Study) -> Section | None:
         heading="Over time",
         finding=finding,
         places=_EVERYWHERE,
-        build=lambda: [_over_time(result, "Share of the registry", shares), Text(note, "note")],
+        build=lambda: [
+            over_time(result, "Share of the registry", shares, Scale.of(result)),
+            Text(note, "note"),
+        ],
         frame=lambda: comparison_tables.trend_frame(result),
         assumes_faultless_review=True,
     )
@@ -94,32 +98,46 @@ def reporting(study: Study) -> Section | None:
         heading="Did reporting change?",
         finding=changes.accuracy_sentence(result, labels),
         places=Place.PAGE | Place.STAGE | Place.MAIN,
-        build=lambda: [_over_time(result, f"Share, with {interval_heading(result)}", shares)],
+        build=lambda: [
+            over_time(result, f"Share, with {interval_heading(result)}", shares, Scale())
+        ],
         assumes_faultless_review=True,
     )
 
 
+def share_row(
+    name: str, detail: str, share: Quantity, scale: Scale, colour: str = palette.BLUE
+) -> ForestRow:
+    return ForestRow(
+        name=shortened(name, LABEL_LIMIT),
+        detail=detail,
+        estimate=scale.per * share.estimate,
+        low=scale.per * share.low,
+        high=scale.per * share.high,
+        colour=colour,
+        written=scale.with_interval(share),
+    )
+
+
+def share_forest(rows: list[ForestRow], result: Result, whole: str = "") -> Forest:
+    """Prevalences share an axis whatever their sizes. The ``whole`` is only a line on it."""
+    scale, overall = Scale.of(result), result.prevalence
+    name = "Prevalence (%)" if scale.suffix else scale.heading("Prevalence")
+    title = f"{name}, with {interval_heading(result)}"
+    if not (whole and overall):
+        return Forest.fitted(rows, title)
+    return Forest.fitted(rows, f"{title}. Dotted line: {whole}", scale.per * overall.estimate)
+
+
 def _prevalences(result: Result) -> Forest | None:
-    """Prevalences share an axis whatever the groups' sizes, and the total is only a line on it."""
     rows = [
-        ForestRow(
-            name=shortened(label, LABEL_LIMIT),
-            detail="see its own warning" if has_warnings(each) else "",
-            estimate=100 * share.estimate,
-            low=100 * share.low,
-            high=100 * share.high,
-            colour=palette.BLUE,
-            written=numbers.percent_with_interval(share),
+        share_row(
+            label, "see its own warning" if has_warnings(each) else "", share, Scale.of(result)
         )
         for label, each in result.groups.items()  # Periods have their chart over time.
         if (share := each.prevalence)
     ]
-    if not rows:
-        return None
-    title, overall = f"Prevalence (%), with {interval_heading(result)}", result.prevalence
-    if overall is None:
-        return Forest.fitted(rows, title)
-    return Forest.fitted(rows, f"{title}. Dotted line: all groups", 100 * overall.estimate)
+    return share_forest(rows, result, "all groups") if rows else None
 
 
 def estimates(study: Study) -> Section | None:

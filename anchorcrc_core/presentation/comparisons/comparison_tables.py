@@ -11,6 +11,7 @@ from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.names import INTERVALS
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.numbers import MISSING
+from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result.sentences import interval_heading, table_heading, worded
 
@@ -27,7 +28,7 @@ def _with_total(result: Result, name: str) -> list[tuple[str, Result]]:
     return [*result.groups.items(), (name, result)] if result.groups else [*result.periods.items()]
 
 
-def _columns(**quantities: Quantity | None) -> dict[str, float | None]:
+def quantity_columns(**quantities: Quantity | None) -> dict[str, float | None]:
     return {
         name + suffix: getattr(quantity, field, None)
         for name, quantity in quantities.items()
@@ -50,8 +51,8 @@ def estimates_table(result: Result) -> Table:
             *sizes,
             numbers.decimal(cases.estimate),
             numbers.count_span(cases),
-            numbers.percent(share.estimate),
-            numbers.percent_span(share),
+            Scale.of(result).figure(share.estimate),
+            Scale.of(result).span(share),
             f"{method} ‡" if each is not result and has_warnings(each) else method,
         ]
 
@@ -68,7 +69,8 @@ def estimates_table(result: Result) -> Table:
             f" ‡ This {result.table_name}'s own result has warnings; see them before quoting it."
         )
     interval = interval_heading(result)
-    header = ["Size", "Signals", "Reviewed", "Estimate", interval, "Prevalence", interval, "Type"]
+    prevalence = Scale.of(result).heading("Prevalence")
+    header = ["Size", "Signals", "Reviewed", "Estimate", interval, prevalence, interval, "Type"]
     styles = ["strong" if each is result else "" for _, each in lines]
     return Table(
         [table_heading(result), *header], rows, numeric=range(1, 8), styles=styles, note=note
@@ -93,7 +95,7 @@ def estimates_frame(result: Result) -> pd.DataFrame:
             **(each.counts.to_dict() if each.counts else dict.fromkeys(CELL_MEANINGS)),
             **(vars(each.headline) if each.headline else {}),
             "warnings": " ".join(notice.message for notice in each.warnings),
-            **_columns(prevalence=each.prevalence),
+            **quantity_columns(prevalence=each.prevalence),
         }
         for label, each in _with_total(result, "Total of all groups")
     )
@@ -115,30 +117,33 @@ def comparison_note(result: Result) -> str:
 
 
 def comparisons_table(result: Result) -> Table:
-    def ratio(quantity: Quantity) -> tuple[str, str]:
-        places = 3 if 0 < quantity.estimate < 0.1 else 2
-        return numbers.decimal(quantity.estimate, places), numbers.count_span(quantity, places)
-
+    scale = Scale.of(result)
     rows = [
         [
             label,
-            *(numbers.points(change) if (change := each.prevalence_difference) else _NOT_ESTIMABLE),
-            *(ratio(each.prevalence_ratio) if each.prevalence_ratio else _NOT_ESTIMABLE),
+            *(scale.change(change) if (change := each.prevalence_difference) else _NOT_ESTIMABLE),
+            *(numbers.ratio(each.prevalence_ratio) if each.prevalence_ratio else _NOT_ESTIMABLE),
         ]
         for label, each in result.comparisons.items()
     ]
     interval, note = interval_heading(result), comparison_note(result)
     if len(rows) > 4:
         note += " Among many comparisons, a few will look real by chance."
-    header = [table_heading(result), "Difference (percentage points)", interval, "Ratio", interval]
+    header = [
+        table_heading(result),
+        f"Difference ({scale.change_unit})",
+        interval,
+        "Ratio",
+        interval,
+    ]
     return Table(header, rows, numeric=range(1, 5), note=note)
 
 
 def comparisons_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(
         {result.table_name: label, "reference": result.reference}
-        | _columns(prevalence_difference=each.prevalence_difference)
-        | _columns(prevalence_ratio=each.prevalence_ratio)
+        | quantity_columns(prevalence_difference=each.prevalence_difference)
+        | quantity_columns(prevalence_ratio=each.prevalence_ratio)
         for label, each in result.comparisons.items()
     )
 
@@ -162,10 +167,10 @@ def accuracy_table(result: Result) -> Table:
 
 def accuracy_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(
-        {result.table_name: label} | _columns(**_accuracy(each))
+        {result.table_name: label} | quantity_columns(**_accuracy(each))
         for label, each in result.table_results.items()
     )
 
 
 def trend_frame(result: Result) -> pd.DataFrame:
-    return pd.DataFrame([_columns(trend=result.trend)])
+    return pd.DataFrame([quantity_columns(trend=result.trend)])

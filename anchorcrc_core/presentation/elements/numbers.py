@@ -71,12 +71,12 @@ def percent_range(shares: Sequence[float]) -> str:
     return " to ".join(dict.fromkeys(map(percent, (min(shares), max(shares)))))
 
 
-def points(change: Quantity) -> tuple[str, str]:
-    """A change in a share, and its interval, in signed percentage points.
+def points(change: Quantity, per: int = 100) -> tuple[str, str]:
+    """A change in a share, and its interval, in signed percentage points, or else ``per`` so many.
 
     There are decimals enough for the interval's width, and to show on which side of 0 a limit lies.
     """
-    values = [100 * x for x in (change.estimate, change.low, change.high)]
+    values = [per * x for x in (change.estimate, change.low, change.high)]
     sizes = [size for size in ((values[2] - values[1]) / 5, *map(abs, values[1:])) if size > 1e-9]
     places = min(max([1, *(math.ceil(-math.log10(2 * size) + 1e-9) for size in sizes)]), 7)
     estimate, low, high = (
@@ -105,3 +105,13 @@ def rate(share: float) -> str:
 
 def money(amount: float | None) -> str:
     return decimal(amount, 0 if amount is None or float(amount).is_integer() else 2)
+
+
+def ratio(quantity: Quantity) -> tuple[str, str]:
+    """A ratio, and its interval."""
+    places = 3 if 0 < quantity.estimate < 0.1 else 2
+    return decimal(quantity.estimate, places), count_span(quantity, places)
+
+
+def ratio_with_interval(quantity: Quantity | None) -> str:
+    return "{} ({})".format(*ratio(quantity)) if quantity else MISSING

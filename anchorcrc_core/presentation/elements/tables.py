@@ -25,7 +25,10 @@ class Table:
         return [(self.header, "header"), *zip(self.rows, styles, strict=True)]
 
     def without(self, heading: str) -> "Table":
-        kept = [i for i, name in enumerate(self.header) if name != heading]
+        return self.without_columns([i for i, name in enumerate(self.header) if name == heading])
+
+    def without_columns(self, positions: Sequence[int]) -> "Table":
+        kept = [i for i in range(len(self.header)) if i not in positions]
         header, *rows = ([line[i] for i in kept] for line in (self.header, *self.rows))
         numeric = [kept.index(i) for i in self.numeric if i in kept]
         return replace(self, header=header, rows=rows, numeric=numeric)

@@ -12,6 +12,8 @@ from anchorcrc_core.presentation.result import sample_text
 from anchorcrc_core.presentation.result.sentences import CITATION, gist, small_print, worded
 from anchorcrc_core.presentation.review import review_text
 from anchorcrc_core.presentation.robustness import robustness_text
+from anchorcrc_core.presentation.subgroups import subgroup_text
+from anchorcrc_core.study import Study
 from anchorcrc_core.version import __version__
 
 _STATED_IN_FULL = frozenset(
@@ -197,7 +199,7 @@ def _cautions(result: Result, labels: Labels) -> Iterator[str]:
     return (gist(notice, len(notice.message) + 1) for notice in worded(notices, labels))
 
 
-def methods_paragraph(result: Result, labels: Labels) -> str:
+def methods_paragraph(result: Result, labels: Labels, *, subgroup_counts: bool = True) -> str:
     parts = [
         f"We estimated the number of {labels.outcome} {_registry(result, labels)} by the "
         f"anchor-stream capture-recapture method of {CITATION}.",
@@ -205,6 +207,7 @@ def methods_paragraph(result: Result, labels: Labels) -> str:
         *_estimator(result, labels),
         *_interval(result),
         *_groups_or_periods(result),
+        *subgroup_text.methods_sentences(Study(result, labels, subgroup_counts=subgroup_counts)),
         *_accuracy(result),
         *robustness_text.methods_sentences(result, labels),
         *_cautions(result, labels),
@@ -230,5 +233,8 @@ def methods_in_brief(result: Result, labels: Labels) -> list[str]:
     elif interval := small_print(result.featured[1]):
         lines.append(f"Uncertainty: {interval.removesuffix('.')}")
     if result.comparisons:
-        lines.append("Comparisons: anchorcrc's addition, not adjusted for age")
+        crude = "crude unless stated" if result.settings.standard else "not adjusted for age"
+        lines.append(f"Comparisons: anchorcrc's addition, {crude}")
+    if result.featured[1].standardised:
+        lines.append(f"Age standard: {subgroup_text.standard_of(result).name}")
     return lines

@@ -23,8 +23,10 @@ def reproducing_code(result: Result) -> str:
         f"    {'rng' if name == 'seed' else name}={value!r},\n"
         for name, value in asdict(result.settings).items()
         if value is not None or DEFINITIONS[name].since == 1
+        if not (data.subgroups and name in ("standard", "reference_levels"))
     )
+    rest = "# For the subgroups, open the saved study with open_study.\n" if data.subgroups else ""
     return (
         f"from anchorcrc_core import CellCounts, Tier, {function}\n\ncounts = {counts}\n"
-        f"result = {function}(\n    counts,\n{options})\nprint(result)\n"
+        f"result = {function}(\n    counts,\n{options})\nprint(result)\n{rest}"
     )

@@ -18,6 +18,7 @@ from anchorcrc_core.presentation.elements.charts import (
     Story,
     count_axis,
 )
+from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.analysis_tables import display_order, row_style
 from anchorcrc_core.presentation.result.sentences import interval_heading, shortened, story_counts
 
@@ -103,10 +104,11 @@ def posterior(
     if result.headline is None or result.data.is_census:
         return None
     size = result.data.population
-    unit = 100 / size if as_prevalence else 1
+    scale = Scale.of(result)
+    unit = scale.per / size if as_prevalence else 1
 
     def write(count: float) -> str:
-        return numbers.percent(count / size) if as_prevalence else numbers.decimal(count)
+        return scale.figure(count / size) if as_prevalence else numbers.decimal(count)
 
     found = densities(result)
     if not overlay and len(found) > 1:
@@ -138,12 +140,12 @@ def posterior(
     prevalence_axis = f"Prevalence of {shortened(labels.outcome, 2 * LABEL_LIMIT)}"
     return Curves(
         lines=lines,
-        x_title=prevalence_axis if as_prevalence else count_axis(labels),
+        x_title=scale.heading(prevalence_axis) if as_prevalence else count_axis(labels),
         y_title="",
         y_range=(-_LANE * len(bars) - 0.07, 1.2),
         bars=tuple(bars),
         rule=Mark(cases.estimate * unit, 1.06, f"Estimate {write(cases.estimate)}", palette.INK),
-        x_suffix="%" if as_prevalence else "",
+        x_suffix=scale.suffix if as_prevalence else "",
     )
 
 

@@ -14,6 +14,7 @@ from anchorcrc_core.presentation.elements.blocks import (
     Section,
     Text,
 )
+from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result import (
     analysis_tables,
     methods_text,
@@ -54,7 +55,7 @@ def answer_block(whole: Result, labels: Labels) -> Answer:
         exact_range=numbers.count_span(cases, 1 if cases.low % 1 or cases.high % 1 else 0),
         interval=interval(result),
         method=method,
-        prevalence=f"{numbers.percent(cases.estimate / size)} of {people}",
+        prevalence=f"{Scale.of(result).said(cases.estimate / size)} of {people}",
         beside=beside,
         change=so_far + sentence if trend_leads else "",
     )
@@ -197,7 +198,9 @@ def methods(study: Study) -> Section:
         places=Place.FOLDED | Place.APPENDIX,
         build=lambda: [
             Text(
-                methods_text.methods_paragraph(study.analysis, study.labels),
+                methods_text.methods_paragraph(
+                    study.analysis, study.labels, subgroup_counts=study.subgroup_counts
+                ),
                 brief=methods_text.methods_in_brief(study.analysis, study.labels),
             )
         ],

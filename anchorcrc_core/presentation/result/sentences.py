@@ -10,6 +10,7 @@ from anchorcrc_core.model.labels import Labels, in_own_words
 from anchorcrc_core.model.names import interval_name
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.robustness import robustness_text
 
 CITATION = (
@@ -78,7 +79,7 @@ def answer(result: Result, labels: Labels) -> str:
         )
     size = result.data.population
     count = f"{numbers.count(cases.estimate)} {labels.outcome}"
-    among = f"among {size:,} {labels.population} ({numbers.percent(cases.estimate / size)})"
+    among = f"among {size:,} {labels.population} ({Scale.of(result).said(cases.estimate / size)})"
     if result.data.is_census and not result.corrected:
         return f"Everyone was reviewed: there are exactly {count} {among}."
     opening = f"Corrected for errors of {labels.anchor_stream}, we" if result.corrected else "We"
@@ -174,6 +175,14 @@ def _share(name: str, quantity: Quantity | None, term: str) -> Figure:
     return Figure(name, numbers.percent(quantity.estimate), numbers.percent_span(quantity), term)
 
 
+def _prevalence(name: str, share: Quantity | None, scale: Scale) -> Figure:
+    if share is None:
+        return _share(name, None, "Prevalence")
+    return Figure(
+        scale.heading(name), scale.figure(share.estimate), scale.span(share), "Prevalence"
+    )
+
+
 def key_figures(result: Result, labels: Labels) -> list[Figure]:
     def count(name: str, quantity: Quantity | None, written: str | None) -> Figure:
         if quantity is None:
@@ -183,7 +192,7 @@ def key_figures(result: Result, labels: Labels) -> list[Figure]:
 
     prevalence, ppv, false, missed, caught = key_quantities(result, labels)
     less, more = story_counts(result) or (None, None)
-    shares = [_share(*prevalence, "Prevalence"), _share(*ppv, "PPV")]
+    shares = [_prevalence(*prevalence, Scale.of(result)), _share(*ppv, "PPV")]
     return [*shares, count(*false, less), count(*missed, more), _share(*caught, "Sensitivity")]
 
 

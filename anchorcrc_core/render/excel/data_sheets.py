@@ -86,7 +86,10 @@ def _methods(study: Study) -> Rows:
     first = [[name, settings.pop(name)] for name in _FIRST_SETTINGS]
     return [
         ["Item", "Value"],
-        ["Methods", methods_text.methods_paragraph(result, labels)],
+        [
+            "Methods",
+            methods_text.methods_paragraph(result, labels, subgroup_counts=study.subgroup_counts),
+        ],
         *(["Assumption", line] for line in sentences.assumptions(result, labels)),
         *first,
         ["Citation", sentences.CITATION],

@@ -239,6 +239,7 @@ def _set_range(axis: Any, limits: tuple[float, float]) -> None:
 def _forest(canvas: Canvas, forest: Forest) -> None:
     size, count = canvas.text_size, len(forest.rows)
     left, right = axes.from_round_start(*forest.axis_range)
+    edge = right - 1e-6 * (right - left)  # Rounding could put the end itself off the chart.
     room = 0.33 * canvas.width / size
     traces, names, figures = [], [0.0], [0.0]
     for i, row in enumerate(forest.rows):
@@ -256,7 +257,7 @@ def _forest(canvas: Canvas, forest: Forest) -> None:
             _Trace(f"Interval: {row.name}", limits, y * 2, row.colour, 2.6 if strong else 1.5),
             _Trace(f"Estimate: {row.name}", [row.estimate], y, row.colour, marker=shape),
             _Trace("Name", [left], y, labels=[name], side=Side.LEFT, bold=strong),
-            _Trace("Figures", [right], y, labels=[_SPACE + text], side=Side.RIGHT, bold=strong),
+            _Trace("Figures", [edge], y, labels=[_SPACE + text], side=Side.RIGHT, bold=strong),
         ]
     rows = 0.4, count + 0.6
     if forest.rule is not None:

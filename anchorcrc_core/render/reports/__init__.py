@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from pathlib import Path
 
 from anchorcrc_core.analysis.result import Result
@@ -69,4 +70,9 @@ def write_report(study: Study | Result, path: str | os.PathLike[str]) -> None:
     ...     "We estimate 156 recurrences" in path.read_text(encoding="utf-8")
     True
     """
-    write_file(Path(path), build_report(as_study(study), report_suffix(Path(path))))
+    study = as_study(study)
+    write_file(Path(path), build_report(study, report_suffix(Path(path))))
+    if caution := study.small_count_caution(is_report=True):
+        warnings.warn(
+            f"{caution} To leave them out, give the Study subgroup_counts=False.", stacklevel=2
+        )

@@ -14,6 +14,7 @@ from anchorcrc_core.presentation.sections import sections
 from pages.common import section_view, widgets
 from pages.common.session import remembered, value_of
 from pages.draft.study_draft import draft
+from pages.panels.estimate import report_by
 
 
 def show_no_answer(reason: str = "The estimate appears here once the form is complete.") -> None:
@@ -65,17 +66,21 @@ def _sections(result: Result, prefix: str = "") -> None:
     shown = sections(study, Place.PAGE | Place.FOLDED)
     for section in shown:
         if Place.PAGE in section.places:
-            st.header(section.heading)
+            st.header(widgets.as_markdown(section.heading))
             if section.key == "comparisons":
                 _choose_reference(result)
             section_view.body(section, prefix)
     for section in shown:
         if Place.PAGE not in section.places:
             fold = st.expander(
-                section.heading, key=f"fold_{prefix}{section.key}", on_change="rerun"
+                widgets.as_markdown(section.heading),
+                key=f"fold_{prefix}{section.key}",
+                on_change="rerun",
             )
             if fold.open:
                 with fold:
+                    if section.key == "subgroup_comparisons" and not prefix:
+                        report_by.references(result)
                     section_view.body(section, prefix)
 
 
@@ -105,6 +110,7 @@ def _records(result: Result) -> None:
 
 
 def show_details(result: Result) -> None:
+    report_by.show(result)
     _sections(result)
     if result.table_results:
         _one_table(result)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from anchorcrc_core.analysis.settings import HEADLINES, SAMPLINGS
+from anchorcrc_core.analysis.settings import HEADLINES, PER, SAMPLINGS
 from anchorcrc_core.methods.paper.imputation import IMPUTATIONS
 from pages.common import widgets
 from pages.draft.study_draft import draft
@@ -34,6 +34,14 @@ def show() -> None:
             "PPV known from elsewhere (%)",
             placeholder="Optional",
             **draft.settings.widget("known_ppv"),
+        )
+        st.selectbox(
+            "Write prevalence",
+            PER[1:],
+            None,
+            format_func=lambda per: f"Per {per:,} people",
+            placeholder="As a percentage",
+            **draft.settings.widget("per"),
         )
         st.text_input("Posterior draws", **draft.settings.widget("draws"))
         st.text_input("Seed", **draft.settings.widget("seed"))

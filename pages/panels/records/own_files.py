@@ -47,7 +47,10 @@ def division_pickers(dropped: Dropped, draw: Draw) -> None:
     names, row = list(find_list(dropped.sheets, draw).columns), st.container(horizontal=True)
     for role, label in {"group": "Group", "tier": "Tiers by column"}.items():
         options = kept(f"own_{role}_{dropped.key}")
-        row.selectbox(label, names, None, placeholder="As in the draw", width=220, **options)
+        hint = record_columns.GROUP_HINT if role == "group" else None
+        row.selectbox(
+            label, names, None, placeholder="As in the draw", help=hint, width=220, **options
+        )
     if _divisions(dropped)["tier"]:
         record_columns.cut_fields(row, f"own_{dropped.key}")
 

@@ -9,7 +9,7 @@ from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.review.intake import Intake
 from anchorcrc_core.review.take_in import is_handed_out
 from pages.common import widgets
-from pages.panels.records import dropped_files, other_files, own_files, record_preview
+from pages.panels.records import dropped_files, other_files, own_files, record_preview, roster
 from pages.panels.records.dropped_files import Dropped
 
 
@@ -25,13 +25,18 @@ class Reading(NamedTuple):
                 own_files.division_pickers(self.dropped, self.dropped.draw)
 
 
+def _noted(read: Reading) -> Reading:
+    roster.note_reading(read.intake.records.data, read.intake.roster)
+    return read
+
+
 def of_own_files(given: Dropped) -> Reading | None:
     """None, with the reason on the page, if they cannot be read."""
     dropped = dropped_files.with_the_studys_draw(given)
     assert dropped.draw
     try:
-        return Reading(
-            dropped, own_files.read(dropped, dropped.draw), [], given.draw == dropped.draw
+        return _noted(
+            Reading(dropped, own_files.read(dropped, dropped.draw), [], given.draw == dropped.draw)
         )
     except InputError as error:
         widgets.problem(error)
@@ -45,7 +50,7 @@ def of_own_files(given: Dropped) -> Reading | None:
 def of_other_files(dropped: Dropped) -> Reading | None:
     parts = other_files.confirm_columns(dropped)
     try:
-        return Reading(dropped, other_files.read(dropped, parts), parts)
+        return _noted(Reading(dropped, other_files.read(dropped, parts), parts))
     except InputError as error:
         widgets.problem(error)
         record_preview.first_rows(parts)  # They help to choose the columns.

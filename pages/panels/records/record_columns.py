@@ -14,13 +14,17 @@ from anchorcrc_core.model.checks import quoted, typed_count
 from pages.common import widgets
 from pages.common.session import kept, value_of
 
+GROUP_HINT = (
+    "Only for sites or strata that were sampled separately, since it changes the estimate. For a table "
+    "by sex or age, leave it empty: Report by appears under the answer."
+)
 _HINTS = {
     "id": ("ID", "Rows with the same ID are one person. Files are linked by it."),
     "signals": ("Signals", "A signal in any of these columns counts."),
     "result": ("Review result", "Yes, no, unsure or not found, or blank if not reviewed."),
     "second_result": ("Second reading", "Another reviewer's. If they disagree, the first stands."),
     "sampled": ("In the sample", "Needed if people outside it can have a result."),
-    "group": ("Group", "A site, an age band, or the strata of a stratified sample. Groups add up."),
+    "group": ("Group", GROUP_HINT),
 }
 
 

@@ -19,6 +19,7 @@ from pages.common import widgets
 from pages.common.session import Fields, kept
 from pages.draft import undo
 from pages.draft.study_draft import Loaded, draft
+from pages.panels.records import roster
 
 
 class _Applied(Fields):
@@ -42,6 +43,7 @@ def use(records: Records, origin: str, key: str, *, may_stay_stopped: bool = Tru
         if records.sampling or (before and before.data.draw):
             draft.settings.set(sampling=records.sampling or "simple")
     applied.key = key
+    roster.follow_the_choices()
 
 
 def totals(records: Records) -> DeltaGenerator:

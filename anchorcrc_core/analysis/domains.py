@@ -1,0 +1,90 @@
+"""Some of a study's people, such as the women or those aged 60 and over. This project's addition.
+
+Within a tier of the design, a domain's reviewed records are a random sample of that domain. So it is a
+table of tiers. A cell without a review takes its tier's share of cases, and is never merged.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anchorcrc_core.analysis.stratification import AnalysedTier, Stratification
+from anchorcrc_core.methods.strata.estimands import CellSum
+from anchorcrc_core.methods.strata.finite_population import Stratum
+from anchorcrc_core.methods.strata.thin_tiers import Basis
+from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.subgroups import NO_BAND, Cell
+
+
+class _DesignTier(NamedTuple):
+    table: int
+    counts: Tier
+    share: float  # Of cases, as the whole study estimates it.
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    design: Sequence[_DesignTier]
+    over_groups: bool
+    cells: Sequence[Cell]
+
+    @classmethod
+    def of(cls, data: StudyCounts, analysed: Stratification, cells: Sequence[Cell]) -> "Domain":
+        estimates, design = iter(analysed.cases.estimates.tolist()), list[_DesignTier]()
+        for place, (table, pools) in enumerate(zip(data.tables, analysed.tables, strict=True)):
+            pooled = [(pool, next(estimates) / max(pool.counts.size, 1)) for pool in pools]
+            shares = {part.name: share for pool, share in pooled for part in pool.parts}
+            design += (_DesignTier(place, tier, shares.get(tier.name, 0)) for tier in table.tiers)
+        return cls(design, analysed.is_total, cells)
+
+    def where(self, holds: Callable[[Cell], bool]) -> "Domain":
+        return replace(self, cells=list(filter(holds, self.cells)))
+
+    @cached_property
+    def _strata(self) -> dict[int, Stratum]:
+        sums: dict[int, list[int]] = {}
+        for cell in self.cells:
+            so_far = sums.get(cell.tier, (0, 0, 0))
+            sums[cell.tier] = [a + b for a, b in zip(so_far, cell.counts, strict=True)]
+        return {
+            tier: Stratum(x, y, rest, None if x + y else self.design[tier].share)
+            for tier, (x, y, rest) in sorted(sums.items())
+        }
+
+    @cached_property
+    def cases(self) -> CellSum:
+        return CellSum(list(self._strata.values()), self.over_groups)
+
+    @property
+    def counts(self) -> Stratum:
+        return Stratum.sum([Stratum(0, 0, 0), *self._strata.values()])
+
+    @property
+    def stratification(self) -> Stratification:
+        tables: dict[int, list[AnalysedTier]] = {}
+        for place, (cases, non_cases, rest, share) in self._strata.items():
+            table, whole, _ = self.design[place]
+            tier = Tier(
+                whole.name, int(cases), int(non_cases), int(rest), signalled=whole.signalled
+            )
+            basis = Basis.REVIEWS if share is None else Basis.OTHER_GROUPS
+            tables.setdefault(table, []).append(AnalysedTier((tier,), basis, share))
+        return Stratification(tuple(map(tuple, tables.values())), self.over_groups)
+
+    def reviews_by_band(self, bands: int) -> NDArray[np.intp]:
+        reviews = np.zeros(bands, dtype=np.intp)
+        for cell in self.cells:
+            if cell.band != NO_BAND:
+                reviews[cell.band] += cell.cases + cell.non_cases
+        return reviews
+
+    def in_bands(self, first: int, beyond: int) -> "Domain":
+        return self.where(lambda cell: first <= cell.band < beyond)
+
+    def in_tiers(self, tiers: range) -> "Domain":
+        """One table's people, who are then no total over groups."""
+        return replace(self.where(lambda cell: cell.tier in tiers), over_groups=False)

@@ -1,0 +1,146 @@
+"""Count the registry's people by the columns to report by. It can be done again without a new reading."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from anchorcrc_core.files.cells.linking import Positions
+from anchorcrc_core.files.cells.values import NO_GROUP_VALUE, Levels
+from anchorcrc_core.files.records.ages import read_ages
+from anchorcrc_core.files.records.divisions import categories
+from anchorcrc_core.files.records.people import People
+from anchorcrc_core.files.records.review import NOT_SAMPLED
+from anchorcrc_core.files.records.roles import require_columns
+from anchorcrc_core.model.checks import InputError, quoted, whole_number
+from anchorcrc_core.model.labels import plain_text
+from anchorcrc_core.model.subgroups import (
+    MAX_COLUMNS,
+    MAX_LEVELS,
+    NO_BAND,
+    Cell,
+    Subgroup,
+    Subgroups,
+)
+
+BLANK = "(blank)"
+USUAL_WIDTH = 10
+
+
+class ReportBy(NamedTuple):
+    """``bands`` holds first ages. Without any, ages in years are banded at the ``width``."""
+
+    columns: tuple[str, ...] = ()
+    age: str | None = None
+    bands: tuple[int, ...] = ()
+    width: int = USUAL_WIDTH
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.columns, *filter(None, [self.age])]
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """Each person's tier, as its position among the study's, and their status in the review."""
+
+    people: People = field(repr=False)
+    find_tiers: Callable[[], Positions]
+    status: Positions
+    all_listed: bool
+
+    @cached_property
+    def tier(self) -> Positions:
+        return self.find_tiers()
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that can be reported by."""
+        parts = self.people.parts
+        taken = {
+            c for _, r in parts for c in (r.id, r.result, r.second_result, r.sampled, r.period)
+        }
+        return list(dict.fromkeys(c for sheet, _ in parts for c in sheet.columns if c not in taken))
+
+    def _found(self, name: str) -> str:
+        require_columns([sheet for sheet, _ in self.people.parts], [name])
+        column = next(filter(None, (sheet.find(name) for sheet, _ in self.people.parts)))
+        if column not in self.columns:
+            raise InputError(
+                f"Column {quoted(column)} has another part to play, and cannot be reported by."
+            )
+        return column
+
+    def _values(self, column: str) -> Levels:
+        return self.people.levels([sheet.find(column) for sheet, _ in self.people.parts])
+
+    def _levels(self, column: str) -> tuple[list[str], Positions]:
+        values, most = self._values(column), MAX_LEVELS - 1
+        try:
+            names, of_row = categories(values, column, "level", most)
+        except InputError:
+            raise InputError(
+                f"Column {quoted(column)} has {len(set(values.texts) - set(NO_GROUP_VALUE)):,} different "
+                f"values, and the limit is {most}. If it is the age, give it as that; otherwise put "
+                "its values into bands first."
+            ) from None
+        level = self.people.agreed(of_row, f"values in {quoted(column)}")
+        return [*names, f"{BLANK}′" if BLANK in names else BLANK], np.where(
+            level < 0, len(names), level
+        )
+
+    def _refuse_chart_data(self, column: str, is_blank: Positions) -> None:
+        sampled = self.status != NOT_SAMPLED
+        inside, outside = (
+            is_blank[each].mean() if each.any() else 0 for each in (sampled, ~sampled)
+        )
+        if is_blank.all() or (outside > 0.95 and inside < 0.5):
+            who = "everyone" if is_blank.all() else "nearly everyone outside the sample"
+            raise InputError(
+                f"Column {quoted(column)} is blank for {who}. To report by it, the whole registry "
+                "needs a value."
+            )
+
+    def _counted(
+        self, column: str, names: Sequence[str], level: Positions, band: Positions
+    ) -> Subgroup:
+        self._refuse_chart_data(column, level == len(names) - 1)
+        shape = int(self.tier.max()) + 1, len(names), int(band.max()) + 2, 3
+        key = ((self.tier * shape[1] + level) * shape[2] + band + 1) * 3 + np.minimum(
+            self.status, NOT_SAMPLED
+        )
+        counts = np.bincount(key, minlength=int(np.prod(shape))).reshape(shape)
+        used = np.flatnonzero(counts.any(axis=(0, 2, 3)))
+        counts = counts[:, used]
+        places = np.argwhere(counts.any(axis=-1))
+        rows = np.column_stack([places - [0, 0, 1], counts[tuple(places.T)]]).tolist()
+        return Subgroup(
+            plain_text(column),
+            tuple(names[i] for i in used.tolist()),
+            tuple(Cell(*row) for row in rows),
+        )
+
+    def count(self, by: ReportBy) -> Subgroups | None:
+        if by.bands and not by.age:
+            raise InputError("Age bands divide an age, so name its column.")
+        if not by.names:
+            return None
+        if not self.all_listed:
+            raise InputError(
+                "To report by a column, everyone in the registry must be listed, and these files leave "
+                "some out."
+            )
+        age = by.age and self._found(by.age)
+        columns = [each for each in dict.fromkeys(map(self._found, by.columns)) if each != age]
+        whole_number(len(columns) + bool(age), "The number of columns to report by", 1, MAX_COLUMNS)
+        for sheet, _ in self.people.parts:
+            sheet.load(filter(None, map(sheet.find, by.names)))
+        ages = read_ages(self.people, self._values(age), age, by.bands, by.width) if age else None
+        band = ages.band if ages else np.full(len(self.tier), NO_BAND)
+        counted = [self._counted(column, *self._levels(column), band) for column in columns]
+        if not (age and ages):
+            return Subgroups(tuple(counted))
+        counted.append(self._counted(age, ages.levels, ages.level, band))
+        return Subgroups(tuple(counted), counted[-1].column, ages.bands, tuple(ages.warnings))

@@ -1,0 +1,1 @@
+"""A result by sex, age and other columns, and standardised for age."""

@@ -1,0 +1,210 @@
+"""The tables of subgroups and of standardised figures."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from anchorcrc_core.analysis.levels import Levels
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.values import Comparison, Quantity
+from anchorcrc_core.presentation.comparisons.comparison_tables import quantity_columns
+from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.elements.scale import Scale
+from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.result.sentences import (
+    capitalised,
+    interval_heading,
+    shortened,
+    table_heading,
+)
+from anchorcrc_core.presentation.subgroups import subgroup_text
+from anchorcrc_core.study import Study
+
+_PEOPLE, _REVIEWED, _STANDARDISED = "People", "Reviewed", "Age-standardised"
+_ACCURACY = {"sensitivity": "Sensitivity", "specificity": "Specificity", "ppv": "PPV"}
+
+
+def _by_level(
+    result: Result,
+    header: Sequence[str],
+    cells: Callable[[Levels, str], Sequence[str]],
+    notes: Sequence[str],
+    first: Sequence[str] = (),
+) -> Table:
+    """As journals print it: a row that names each column, and its levels beneath."""
+    rows, styles = ([first], [""]) if first else ([], [])
+    for column, levels in result.subgroups.items():
+        rows.append([capitalised(column), *[""] * len(header)])
+        rows += (
+            [name if level.reliable else f"{name} †", *cells(levels, name)]
+            for name, level in levels.items()
+        )
+        styles += ["strong", *("" if level.reliable else "muted" for level in levels.values())]
+    marked = [subgroup_text.UNRELIABLE] if "muted" in styles else []
+    note = " ".join([f"In brackets: {interval_heading(result)}s.", *marked, *filter(None, notes)])
+    return Table(["Characteristic", *header], rows, range(1, len(header) + 1), styles, note)
+
+
+def _has_standardised(result: Result) -> bool:
+    return any(
+        level.standardised for levels in result.subgroups.values() for level in levels.values()
+    )
+
+
+def _sums(result: Result) -> str:
+    sums = (
+        f"{column} {numbers.count(sum(level.domain.cases.estimate for level in levels.values()))}"
+        for column, levels in result.subgroups.items()
+    )
+    return (
+        "Each level is estimated separately, so they add up only roughly to the total "
+        f"({'; '.join(sums)}). Report the total."
+    )
+
+
+def journal_table(study: Study, result: Result) -> Table:
+    scale, outcome = Scale.of(result), capitalised(shortened(study.labels.outcome, 24))
+
+    def figures(people: int, reviewed: int, *found: Quantity | None) -> list[str]:
+        cases, *shares = found
+        count = numbers.with_interval(cases) if cases else numbers.MISSING
+        return [f"{people:,}", f"{reviewed:,}", count, *map(scale.with_interval, shares)]
+
+    def cells(levels: Levels, name: str) -> list[str]:
+        level = levels[name]
+        return figures(
+            level.people, level.reviewed, level.cases, level.prevalence, level.standardised
+        )
+
+    data, bands = result.data, subgroup_text.bands_by_column(result.subgroups)
+    everyone = figures(
+        data.population, data.reviewed, result.headline, result.prevalence, result.standardised
+    )
+    notes = [_sums(result)]
+    if result.standardised or bands:
+        overall = (
+            f"{subgroup_text.in_bands(result.standardised)} for all" if result.standardised else ""
+        )
+        used, standard = (
+            "; ".join(filter(None, [overall, bands])),
+            subgroup_text.standard_of(result),
+        )
+        notes += [
+            f"Standardised to {standard.words}, in the bands {used}.",
+            subgroup_text.WITHOUT_A_FIGURE,
+        ]
+    header = [
+        _PEOPLE,
+        _REVIEWED,
+        outcome,
+        scale.heading("Prevalence"),
+        scale.heading(_STANDARDISED),
+    ]
+    table = _by_level(result, header, cells, notes, ["All", *everyone])
+    hidden = [] if study.subgroup_counts else [1, 2, 3]
+    return table.without_columns([*hidden, *([] if result.standardised or bands else [5])])
+
+
+def _changes(comparison: Comparison | None, scale: Scale) -> list[str]:
+    if comparison is None:
+        return ["reference"] * 4
+    return [
+        scale.change_with_interval(comparison.prevalence_difference),
+        numbers.ratio_with_interval(comparison.prevalence_ratio),
+        scale.change_with_interval(comparison.standardised_difference),
+        numbers.ratio_with_interval(comparison.standardised_ratio),
+    ]
+
+
+def comparisons_table(result: Result) -> Table:
+    scale = Scale.of(result)
+    header = [
+        f"Difference ({scale.change_unit})",
+        "Ratio",
+        "Standardised difference",
+        "Standardised ratio",
+    ]
+    many = sum(len(levels) - 1 for levels in result.subgroups.values()) > 4
+    notes = ["Among many comparisons, a few will look real by chance." if many else ""]
+    table = _by_level(
+        result, header, lambda levels, name: _changes(levels.comparisons.get(name), scale), notes
+    )
+    return table if _has_standardised(result) else table.without_columns([3, 4])
+
+
+def accuracy_table(result: Result) -> Table:
+    def cells(levels: Levels, name: str) -> list[str]:
+        return [numbers.percent_with_interval(levels[name].accuracy[key]) for key in _ACCURACY]
+
+    note = "A measure is given only where the level has reviews on the sides of the signal that it needs."
+    return _by_level(result, list(_ACCURACY.values()), cells, [note])
+
+
+def subgroups_frame(study: Study) -> pd.DataFrame:
+    whole, rows = study.analysis, list[dict[str, Any]]()
+    for period, result in (whole.periods or {"": whole}).items():
+        for column, levels in result.subgroups.items():
+            for name, level in levels.items():
+                counts = {"people": level.people, "reviewed": level.reviewed} | quantity_columns(
+                    cases=level.cases
+                )
+                rows.append(
+                    ({"period": period} if whole.periods else {})
+                    | {
+                        "column": column,
+                        "level": name,
+                        "reliable": level.reliable,
+                        "reference": levels.reference,
+                    }
+                    | (counts if study.subgroup_counts else {})
+                    | quantity_columns(prevalence=level.prevalence, standardised=level.standardised)
+                    | quantity_columns(
+                        **vars(levels.comparisons.get(name, Comparison())), **level.accuracy
+                    )
+                )
+    return pd.DataFrame(rows)
+
+
+def standardised_parts(result: Result) -> dict[str, Result]:
+    """Groups that are themselves the age bands are not standardised."""
+    tables = (
+        result.table_results
+        if any(each.standardised for each in result.table_results.values())
+        else {}
+    )
+    return {**tables, **({"★ All": result} if result.headline else {})}
+
+
+def standardised_table(result: Result) -> Table | None:
+    scale, parts = Scale.of(result), standardised_parts(result)
+    if len(parts) < 2:
+        return None
+    rows = [
+        [label, scale.with_interval(each.prevalence), scale.with_interval(each.standardised)]
+        + (["", ""] if each is result else _changes(result.comparisons.get(label), scale)[2:])
+        for label, each in parts.items()
+    ]
+    styles = ["strong" if each is result else "" for each in parts.values()]
+    if result.standardised_trend:
+        slopes = map(scale.change_with_interval, (result.trend, result.standardised_trend))
+        rows.append([f"Trend ({scale.change_unit})", *slopes, "", ""])
+        styles.append("strong")
+    header = [table_heading(result), scale.heading("Crude"), scale.heading(_STANDARDISED)]
+    header += [f"Standardised difference ({scale.change_unit})", "Standardised ratio"]
+    return Table(header, rows, range(1, 5), styles, f"In brackets: {interval_heading(result)}s.")
+
+
+def standardised_frame(result: Result) -> pd.DataFrame:
+    rows = [
+        {"of": label.removeprefix("★ ")}
+        | quantity_columns(prevalence=each.prevalence, standardised=each.standardised)
+        | quantity_columns(
+            difference=change.standardised_difference, ratio=change.standardised_ratio
+        )
+        for label, each in standardised_parts(result).items()
+        for change in [result.comparisons.get(label, Comparison())]
+    ]
+    if slope := result.standardised_trend:
+        rows.append({"of": "Trend"} | quantity_columns(prevalence=result.trend, standardised=slope))
+    return pd.DataFrame(rows)

@@ -1,0 +1,160 @@
+"""Subgroups and standardised figures in words. An unreliable level is never in a finding."""
+
+from collections.abc import Iterator, Mapping
+from itertools import permutations
+
+from anchorcrc_core.analysis.levels import FEWEST_RELIABLE, Levels
+from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.standardising import Standardised, bands_of
+from anchorcrc_core.methods.strata.age_bands import FEWEST_BANDS, FEWEST_IN_A_BAND
+from anchorcrc_core.model.ages import band_names
+from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.model.standards import Standard
+from anchorcrc_core.presentation.comparisons import changes
+from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.elements.scale import Scale
+from anchorcrc_core.presentation.result.sentences import (
+    capitalised,
+    interval_heading,
+    joined,
+    shortened,
+)
+from anchorcrc_core.study import Study
+
+UNRELIABLE = (
+    f"† Unreliable: under {FEWEST_RELIABLE} reviews, or an interval that is 30 points wide, or wider "
+    "than both 5 points and 130% of the estimate."
+)
+WITHOUT_A_FIGURE = (
+    f"A level with too few reviews to fill {FEWEST_BANDS} bands of {FEWEST_IN_A_BAND} has no "
+    "standardised figure."
+)
+
+
+def _said(column: str, level: str) -> str:
+    """A bare 2, or 40–59, would mean nothing in a sentence."""
+    return level if len(level) > 3 and level[0].isalpha() else f"{shortened(column, 15)} {level}"
+
+
+def column_finding(column: str, levels: Levels, when: str) -> str:
+    reliable = {k: each for k, each in levels.comparisons.items() if levels[k].reliable}
+    if not (reliable and levels[levels.reference].reliable):
+        return ""
+    crude = {_said(column, k): each.prevalence_difference for k, each in reliable.items()}
+    adjusted = {_said(column, k): each.standardised_difference for k, each in reliable.items()}
+    reference = shortened(_said(column, levels.reference), 30)
+    text = f"Against {reference}, prevalence{when} is {changes.verdicts(crude, 'subgroup')}."
+    after = changes.verdicts(adjusted, "subgroup")
+    return f"{text} Standardised for age, it is {after}." if after else text
+
+
+def missed_finding(subgroups: Mapping[str, Levels], labels: Labels) -> str:
+    """The widest gap in sensitivity between two levels of a column whose intervals do not meet."""
+    gaps = []
+    for column, levels in subgroups.items():
+        caught = {k: level.accuracy["sensitivity"] for k, level in levels.items() if level.reliable}
+        for (low, worse), (high, better) in permutations(caught.items(), 2):
+            if worse and better and better.low > worse.high:
+                gaps.append(
+                    (
+                        better.low - worse.high,
+                        _said(column, low),
+                        worse,
+                        _said(column, high),
+                        better,
+                    )
+                )
+    if not gaps:
+        return ""
+    _, low, worse, high, better = max(gaps, key=lambda gap: gap[0])
+    return (
+        f"{capitalised(shortened(labels.signal_stream, 40))} caught {numbers.percent(worse.estimate)} of "
+        f"{shortened(labels.outcome, 40)} in {shortened(low, 30)}, but {numbers.percent(better.estimate)} "
+        f"in {shortened(high, 30)}."
+    )
+
+
+def standard_of(result: Result) -> Standard:
+    assert result.settings.standard
+    return Standard.of(result.settings.standard)
+
+
+def standardised_finding(result: Result) -> str:
+    if result.standardised_trend:
+        return changes.trend_sentence(result, standardised=True)
+    (when, shown), scale = changes.featured(result), Scale.of(result)
+    if not ((figure := shown.standardised) and shown.prevalence):
+        return ""
+    return (
+        f"Standardised for age to {standard_of(result).words}, prevalence{when} is "
+        f"{scale.said(figure.estimate)} ({interval_heading(result)} {scale.span(figure)}), beside a "
+        f"crude {scale.said(shown.prevalence.estimate)}."
+    )
+
+
+def in_bands(figure: Standardised) -> str:
+    return joined(band_names(figure.bands))
+
+
+def bands_by_column(subgroups: Mapping[str, Levels]) -> str:
+    first = {
+        k: next((v.standardised for v in levels.values() if v.standardised), None)
+        for k, levels in subgroups.items()
+    }
+    return "; ".join(
+        f"{in_bands(figure)} for {column}" for column, figure in first.items() if figure
+    )
+
+
+def how_standardised(study: Study) -> str:
+    """Which ages, bands and standard were used, and who was left out."""
+    result = study.analysis
+    own = [
+        each.standardised for each in (result, *result.table_results.values()) if each.standardised
+    ]
+    if not own:
+        return ""
+    first, standard, asked = own[0], standard_of(result), bands_of(result.data)
+    ages = f"for ages {first.bands[0]} and over" if first.bands[0] else "for all ages"
+    lines = [
+        f"Prevalence was directly standardised to {standard.words}, {ages}, in the bands {in_bands(first)}."
+    ]
+    if own[-1].bands != first.bands:
+        lines.append(f"The groups share the bands {in_bands(own[-1])}.")
+    if any(len(each.bands) < len(asked) for each in own):
+        lines.append(f"Neighbouring bands were joined until each had {FEWEST_IN_A_BAND} reviews.")
+    if first.bands[0] > standard.ages[0]:
+        lines.append("The standard's younger ages were dropped, and its weights rescaled.")
+    lines.append("The last band has the weight of all older ages.")
+    if not set(first.bands) <= set(standard.ages):
+        lines.append(
+            "A band that starts within one of the standard's age groups has its years' share of that group."
+        )
+    if left_out := sum(each.left_out for each in own) if result.periods else first.left_out:
+        number = f"{left_out:,}" if study.subgroup_counts else "Some"
+        over = ", over all periods," if result.periods else ""
+        lines.append(
+            f"{number} of the {study.labels.population}{over} had no usable age or were too young; they "
+            "are left out of standardised figures, but not of crude ones."
+        )
+    return " ".join(lines)
+
+
+def methods_sentences(study: Study) -> Iterator[str]:
+    result = study.analysis
+    if subgroups := result.featured[1].subgroups:
+        yield (
+            f"Subgroups by {joined(list(subgroups))} were estimated within the strata of the design, with "
+            "finite-population intervals (anchorcrc's addition); a subgroup without a review in a stratum "
+            "took that stratum's share of cases. They were estimated separately, so they need not add up "
+            "to the total, and were marked as unreliable by criteria adapted from the US National Center "
+            "for Health Statistics."
+        )
+    if words := how_standardised(study):
+        yield words
+        if columns := bands_by_column(subgroups):
+            yield f"Subgroups that were compared shared their bands: {columns}."
+        yield (
+            "Intervals for standardised figures, and their differences, ratios and trends, come from the "
+            "weighted sum of the cells' finite-population distributions (anchorcrc's addition)."
+        )

@@ -1,0 +1,174 @@
+import json
+
+import pytest
+
+from anchorcrc_core import (
+    CRISP,
+    InputError,
+    Study,
+    analyze,
+    analyze_periods,
+    open_study,
+    save_study,
+    write_report,
+)
+from anchorcrc_core.cli import main
+from anchorcrc_core.presentation.elements.blocks import Place
+from anchorcrc_core.presentation.sections import sections
+from anchorcrc_core.render.reports import SUFFIXES, build_report
+from anchorcrc_core.saved.study_file import from_json, to_json
+from tests.render.reports.reading import cells, text_of
+from tests.subgroups.registries import CELLS, analysed, people
+from tests.support import FIVE_YEARS, HOSTILE
+
+
+def section(result, key):
+    return next(each for each in sections(Study(result), ~Place(0)) if each.key == key)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return analysed(people(CELLS | {("Other", 0, 999): (4, 1, 42)}), standard="us2000")
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_every_export_has_the_table_the_charts_and_what_was_done(result, suffix):
+    text = text_of(build_report(Study(result), suffix), suffix)
+    for part in (
+        "Female",
+        "320 (255 to 408)",
+        "Other †",
+        "Prevalence by sex",
+        "Prevalence by age",
+        "US 2000",
+    ):
+        assert part in text
+    assert "12.0% (10.0% to 14.6%)" in text
+    assert "47 of the people in the registry had no usable age" in text
+    assert "P0" not in text
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_report_can_go_without_raw_counts(result, suffix):
+    report = build_report(Study(result, subgroup_counts=False), suffix)
+    text = text_of(report, suffix)
+    assert "12.3% (9.8% to 15.7%)" in text
+    assert not any(count in text for count in ("2,603", "2603", "320 (", "47 of the"))
+    assert suffix != ".xlsx" or not {2603, 216} & {cell.value for cell in cells(report)}
+
+
+def test_small_counts_are_pointed_out_before_they_leave(result, tmp_path, recwarn):
+    write_report(Study(result, subgroup_counts=False), tmp_path / "bare.html")
+    save_study(analyze(CRISP, draws=100), tmp_path / "plain.json")
+    assert not recwarn
+    for write, name in ((write_report, "report.html"), (save_study, "study.json")):
+        with pytest.warns(UserWarning, match="counts of 1 to 10"):
+            write(result, tmp_path / name)
+    assert open_study(tmp_path / "study.json").result.to_dict() == result.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("0 0 0 0 1 22", "0 0 0 1 1 22"), ("0 0 0 0 1 22", "0 0 7 0 1 22"), ("0 1 22", "x")],
+)
+def test_saved_cells_that_do_not_fit_are_refused(result, old, new):
+    text = to_json(Study(result))
+    assert old in text
+    with pytest.raises(InputError, match="damaged"):
+        from_json(text.replace(old, new, 1).encode())
+
+
+def test_an_unreliable_level_is_in_no_finding(result):
+    assert result.subgroups["sex"].comparisons["Other"].prevalence_difference.low > 0
+    assert section(result, "subgroup-1").finding == (
+        "Against Female, prevalence is higher in Male. "
+        "Standardised for age, it is not clearly different in Male."
+    )
+
+
+def test_a_signal_that_misses_one_groups_cases_is_a_finding():
+    found = {("F", 1, 50): (90, 10, 300), ("F", 0, 50): (2, 198, 600)}
+    missed = {("M", 1, 50): (18, 2, 60), ("M", 0, 50): (72, 208, 840)}
+    result = analysed(people(found | missed), {"subgroups": "sex"})
+    assert section(result, "subgroup_accuracy").finding == (
+        f"Stream 1 caught 20.0% of cases in sex M, but {360 / 368:.1%} in sex F."
+    )
+
+
+def test_the_methods_give_the_standard_the_ages_and_whose_addition_it_is(result):
+    words = section(result, "methods").blocks[0].words
+    for fact in (
+        "US 2000 standard population, for ages 20 and over",
+        "20–39, 40–59 and 60+",
+        "rescaled",
+    ):
+        assert fact in words
+    assert "Subgroups by sex and age were estimated" in words
+
+
+def test_with_a_review_that_errs_they_are_labelled_as_uncorrected():
+    result = analysed(standard="who", review_sensitivity=0.9)
+    for key in ("subgroups", "subgroup-1", "standardised", "subgroup_comparisons"):
+        assert section(result, key).heading.endswith("(uncorrected)")
+
+
+def test_prevalence_can_be_per_thousand():
+    result = analysed(standard="us2000", per=1000)
+    assert "(145.7 per 1,000)" in section(result, "answer").finding
+    table = section(result, "subgroups").blocks[0]
+    assert (table.header[4], table.rows[3][4]) == ("Prevalence per 1,000", "171.0 (140.0 to 211.6)")
+    assert section(result, "subgroup-1").blocks[0].rows[2].high == pytest.approx(511 / 2.415)
+    years = analyze_periods(FIVE_YEARS, draws=100, per=100_000)
+    assert (
+        f"{1e5 * years.trend.estimate:+.1f} per 100,000 a year".replace("-", "−")
+        in section(years, "answer").finding
+    )
+    assert "%" not in "".join(section(years, "estimates").blocks[0].rows[0][6:8])
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_columns_name_and_levels_stay_text(suffix):
+    frame = people().replace({"sex": {"Male": HOSTILE}}).rename(columns={"sex": "<b>=sex"})
+    text = text_of(build_report(Study(analysed(frame, {"subgroups": "<b>=sex"})), suffix), suffix)
+    assert "<script>alert(1)</script> =1+1" in text
+    assert "<b>=sex" in text
+
+
+def test_the_command_line(tmp_path, capsys):
+    people().to_csv(path := tmp_path / "people.csv", index=False)
+    flags = [
+        "--signal=signal",
+        "--result=result",
+        "--subgroup=sex",
+        "--age=age",
+        "--age-bands=20,40,60",
+        "--draws=100",
+    ]
+    assert (
+        main(
+            [
+                "estimate",
+                f"--records={path}",
+                *flags,
+                "--standard=us2000",
+                "--json",
+                f"--save={tmp_path}/s.json",
+            ]
+        )
+        == 0
+    )
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["standardised"]["estimate"] == pytest.approx(0.1197444)
+    assert "counts of 1 to 10" in printed.err
+    assert (
+        main(
+            [
+                "estimate",
+                f"--open={tmp_path}/s.json",
+                "--standard=20:1,40:1,60:1",
+                "--reference-levels=sex=Male",
+            ]
+        )
+        == 0
+    )
+    assert "the study's own weights" in capsys.readouterr().out
