@@ -148,13 +148,16 @@ def analyze_groups(groups: Mapping[str, TableLike], **options: Any) -> GroupedAn
     return cast(GroupedAnalysis, analyze(StudyCounts.several(groups), **options))
 
 
-def analyze_periods(periods: Mapping[str, TableLike], **options: Any) -> PeriodAnalysis:
+def analyze_periods(
+    periods: Mapping[str, TableLike | Mapping[str, TableLike]], **options: Any
+) -> PeriodAnalysis:
     """Analyse years or other periods, compare them, and fit a trend.
 
     Parameters
     ----------
     periods : dict
         Each period's label to its `CellCounts`, or to its list of `Tier`. Each needs a fresh sample.
+        For sites within years, give each period a dict of its groups.
     **options
         Those of :func:`analyze`.
 
@@ -175,4 +178,8 @@ def analyze_periods(periods: Mapping[str, TableLike], **options: Any) -> PeriodA
     >>> round(result.trend.estimate, 3)
     -0.083
     """
-    return cast(PeriodAnalysis, analyze(StudyCounts.several(periods, "period"), **options))
+    is_nested = isinstance(periods, Mapping) and any(
+        isinstance(each, Mapping) for each in periods.values()
+    )
+    data = StudyCounts.nested(periods) if is_nested else StudyCounts.several(periods, "period")  # type: ignore[arg-type]
+    return cast(PeriodAnalysis, analyze(data, **options))

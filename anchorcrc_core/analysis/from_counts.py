@@ -1,6 +1,6 @@
 """The analysis of a study's counts: each table's, and then the whole study's."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -14,7 +14,7 @@ from anchorcrc_core.analysis.robustness import with_robustness
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.analysis.subgroups import with_subgroups
-from anchorcrc_core.analysis.values import Breakdown, Comparison, Row, known
+from anchorcrc_core.analysis.values import Breakdown, Comparison, Row, Trend, known
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
@@ -62,9 +62,9 @@ def require_reviews(data: StudyCounts) -> None:
 
 
 def _check_reference(data: StudyCounts, reference: str | None) -> None:
-    if reference is None or (data.by and reference in data.labels):
+    if reference is None or (data.by and reference in data.part_labels):
         return
-    choices = f"it must be one of the {data.by}s: {checks.listed(data.labels)}"
+    choices = f"it must be one of the {data.by}s: {checks.listed(data.part_labels)}"
     reason = choices if data.by else "a comparison needs groups or periods"
     raise checks.InputError(f"The reference is {checks.quoted(reference)}; {reason}.")
 
@@ -82,23 +82,37 @@ def _several_tables(
     done = earlier.table_results.values() if earlier and settings.seed is not None else ()
     kept = {(each.data, each.stratification): each for each in done if each.settings == alone}
     tables: dict[str, Result] = {}
-    for (label, counts), strata in zip(data.apart().items(), analysed.apart(), strict=True):
+    for (label, counts), strata in zip(data.apart().items(), analysed.apart(data), strict=True):
         tables[label] = kept.get((counts, strata)) or _table_among_others(
             counts, strata, alone, rng
         )
-        progress(f"Worked out {len(tables)} of {len(data.labels)} {data.by}s")
+        progress(f"Worked out {len(tables)} of {len(data.part_labels)} {data.by}s")
     progress(f"Putting the {data.by}s together")
     whole: Result
     if data.is_series:
         shares = [each.share for each in tables.values()]
         slope = trend(shares, data.timeline, settings.confidence_level)
-        whole = PeriodAnalysis(data, settings, analysed, trend=slope)
+        whole = PeriodAnalysis(
+            data, settings, analysed, trend=slope, group_trends=_group_trends(data, tables)
+        )
     else:
         whole = _counted(GroupedAnalysis, data, analysed, settings)
         whole = whole if whole.headline else replace(whole, breakdown=Breakdown())
     whole = replace(whole, table_results={label: tables[label] for label in data.ordered_labels})
     whole = replace(whole, comparisons=_comparisons(whole, earlier))
     return _finished(_warned(whole, comparison_notices.about_the_tables(whole)))
+
+
+def _group_trends(data: StudyCounts, periods: Mapping[str, Result]) -> dict[str, Trend | None]:
+    """Each over the periods that have that group."""
+    places, trends = dict(zip(data.part_labels, data.timeline.places, strict=True)), {}
+    for group in dict.fromkeys(data.group_labels):
+        own = [period for period, label in data.within if label == group]
+        tables = [periods[period].groups.get(group) for period in own]
+        timeline = replace(data.timeline, places=tuple(places[period] for period in own))
+        level = periods[own[0]].settings.confidence_level
+        trends[group] = trend([table.share if table else None for table in tables], timeline, level)
+    return trends
 
 
 def _comparisons(whole: Result, earlier: Result | None) -> dict[str, Comparison]:
@@ -148,9 +162,13 @@ def _one_table(
 
 def _table_among_others(
     data: StudyCounts, analysed: Stratification, settings: Settings, rng: checks.Seed
-) -> Analysis:
+) -> Result:
     if not data.reviewed:
         warnings = (paper_notices.NOBODY_REVIEWED,)
         return Analysis(data, settings, analysed, rows=(_NO_ESTIMATE,), warnings=warnings)
+    if data.by:
+        return _several_tables(
+            data, analysed, settings, rng=rng, earlier=None, progress=lambda step: None
+        )
     # The draws of 200 groups would fill the memory, and the seed brings any group's back.
     return replace(_one_table(data, analysed, settings, rng), _posterior=None)

@@ -30,6 +30,7 @@ from anchorcrc_core.methods.distribution import Distribution
 from anchorcrc_core.methods.paper.posterior import Draws
 from anchorcrc_core.methods.strata.estimands import Term
 from anchorcrc_core.model.counts import CellCounts
+from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.names import ASSUMPTIONS, NAIVE
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
@@ -66,6 +67,9 @@ class Result:
     table_results: Mapping[str, "Result"] = field(default_factory=dict)
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # With the reference.
     trend: Trend | None = None
+    group_trends: Mapping[str, Trend | None] = field(
+        default_factory=dict
+    )  # Of groups within periods.
     # Of records that are reported by some columns, or of counts that know ages.
     subgroups: Mapping[str, Levels] = field(default_factory=dict)
     standardised: Standardised | None = None
@@ -98,6 +102,16 @@ class Result:
         return self.table_results
 
     @property
+    def single_tables(self) -> Mapping[str, "Result"]:
+        """``table_results``, but with each period's groups in its place."""
+        nested = {
+            stratum_name(k, g): t
+            for k, each in self.periods.items()
+            for g, t in each.groups.items()
+        }
+        return nested or self.table_results
+
+    @property
     def table_name(self) -> str:
         """What one of ``table_results`` is called: "group" or "period"."""
         return self.data.by
@@ -122,7 +136,7 @@ class Result:
     def reference(self) -> str:
         """The label of the table that the others are compared with."""
         chosen = self.settings.reference
-        return self.data.labels[0] if chosen is None else chosen
+        return self.data.part_labels[0] if chosen is None else chosen
 
     @property
     def prevalence(self) -> Quantity | None:
@@ -318,6 +332,8 @@ class PeriodAnalysis(Result):
         time. None unless there are two periods or more, each with an estimate.
     comparisons : dict
         As on `GroupedAnalysis`.
+    group_trends : dict
+        With groups within periods, each period is a `GroupedAnalysis`, and each group has its trend.
 
     Examples
     --------
@@ -334,6 +350,7 @@ class PeriodAnalysis(Result):
 
     def to_dict(self) -> dict[str, Any]:
         own = {"possible_range": None, "trend": _plain(self.trend)}
+        own["group_trends"] = {group: _plain(slope) for group, slope in self.group_trends.items()}
         own["standardised_trend"] = _plain(self.standardised_trend)
         return super().to_dict() | _tables_to_dict(self) | own
 
@@ -349,5 +366,12 @@ def _tables_to_dict(result: Result) -> dict[str, Any]:
             label: each.to_dict() for label, each in result.table_results.items()
         },
         "reference": result.reference,
-        "comparisons": {label: asdict(each) for label, each in result.comparisons.items()},
+        "comparisons": {
+            label: {
+                k: v
+                for k, v in asdict(each).items()
+                if result.settings.standard or "prevalence" in k
+            }
+            for label, each in result.comparisons.items()
+        },
     }

@@ -43,6 +43,9 @@ class Stratification:
 
     @classmethod
     def of(cls, data: StudyCounts) -> "Stratification":
+        if data.within:  # A tier never takes its share from another period.
+            parts = map(cls.of, data.apart().values())
+            return cls(tuple(table for part in parts for table in part.tables), is_total=True)
         tiers = data.tiers
         pools = ThinTierRule(data).pools([t.reviewed for t in tiers], [t.cases for t in tiers])
         tables = tuple(
@@ -51,9 +54,10 @@ class Stratification:
         )
         return cls(tables, bool(data.by))
 
-    def apart(self) -> list["Stratification"]:
-        """Each table's own, with any shares that it takes from the others."""
-        return [Stratification((table,), is_total=False) for table in self.tables]
+    def apart(self, data: StudyCounts) -> list["Stratification"]:
+        """Each group's or period's own, with any shares that it takes from the others."""
+        parts = (self.tables[own.start : own.stop] for own in data.tables_of_parts.values())
+        return [Stratification(tables, is_total=bool(data.within)) for tables in parts]
 
     @property
     def analysed(self) -> list[AnalysedTier]:

@@ -155,7 +155,13 @@ def overlaps(
 
 def first_overlap(data: StudyCounts) -> str | None:
     """In words: among a study's groups or periods, or among the tiers of its one table."""
-    names, rows = list(data.labels), [table.tiers for table in data.tables]
+    parts = data.apart() if data.within else {}
+    if within_a_period := next(filter(None, map(first_overlap, parts.values())), None):
+        return within_a_period
+    names, rows = (
+        list(data.part_labels),
+        [each.tiers for each in parts.values()] or [t.tiers for t in data.tables],
+    )
     if not data.by:
         names, rows = [tier.name for tier in data.tiers], [(tier,) for tier in data.tiers]
     found = next(overlaps(names, rows, add_up=data.by != "period"), None)

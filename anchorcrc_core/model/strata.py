@@ -4,6 +4,7 @@ The paper's six cells are the table with the two tiers "signalled" and "not sign
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from itertools import accumulate, pairwise, starmap
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import MAX_POPULATION, InputError, quoted, whole_number
 from anchorcrc_core.model.counts import MAX_GROUPS, NOT_SIGNALLED, SIGNALLED, CellCounts
-from anchorcrc_core.model.draw_record import MAX_ROUNDS, Draw, Round
+from anchorcrc_core.model.draw_record import MAX_ROUNDS, Draw, Round, stratum_name
 from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, harmless
 from anchorcrc_core.model.periods import Timeline, read_timeline
@@ -264,6 +265,8 @@ class StudyCounts(_Totals):
         How the files were read, if the counts came from records.
     stopped : bool
         Whether review ended at its target, so that the pending charts will not be read.
+    within : tuple
+        With groups within periods, each table's period and group. Its label is then as in "2020: North".
     subgroups : Subgroups or None
         The same people by each column to report by, if the counts came from records.
 
@@ -283,11 +286,13 @@ class StudyCounts(_Totals):
     imported: Import | None = None
     stopped: bool = False
     subgroups: Subgroups | None = None
+    within: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         kind = self.by and checks.one_of(self.by, "The kind of tables", ("group", "period"))
         most = MAX_GROUPS if kind else 1
-        whole_number(len(self.tables), f"The number of {kind or 'table'}s", 1, most)
+        counted = "groups in all the periods together" if self.within else f"{kind or 'table'}s"
+        whole_number(len(self.tables), f"The number of {counted}", 1, most)
         whole_number(len(self.rounds), "The number of rounds", 0, MAX_ROUNDS)
         rounds = tuple(whole_number(size, "A round's size", 1) for size in self.rounds)
         if self.draw:
@@ -311,6 +316,16 @@ class StudyCounts(_Totals):
         if not isinstance(tables, Mapping):
             raise InputError(f"{by}s must map each {by}'s label, as text, to its CellCounts.")
         return cls(by, tuple(tables), tuple(map(TierTable.of, tables.values())))
+
+    @classmethod
+    def nested(cls, periods: Mapping[str, Mapping[str, TableLike]]) -> "StudyCounts":
+        """Groups within periods. Each period is the total of its groups."""
+        parts = dict(
+            zip(_names(periods, "period"), map(cls.several, periods.values()), strict=True)
+        )
+        within = tuple((period, group) for period, part in parts.items() for group in part.labels)
+        tables = tuple(table for part in parts.values() for table in part.tables)
+        return cls("period", tuple(starmap(stratum_name, within)), tables, within=within)
 
     @property
     def tiers(self) -> tuple[Tier, ...]:  # type: ignore[override]
@@ -366,32 +381,41 @@ class StudyCounts(_Totals):
             )
             for table in self.tables
         )
-        return StudyCounts(self.by, self.labels, tuple(tables))
+        return StudyCounts(self.by, self.labels, tuple(tables), within=self.within)
 
-    def apart(self) -> dict[str, "StudyCounts"]:
-        """Each table alone. It came in the study's rounds, which limit what holds for it."""
-        alone = replace(
-            self, by="", labels=("",), tables=self.tables[:1], imported=None, subgroups=None
-        )
-        return {
-            label: replace(alone, tables=(table,), no_overlap=self.no_overlap, subgroups=subgroups)
-            for (label, table), subgroups in zip(self.items(), self._subgroups_apart(), strict=True)
-        }
-
-    def _subgroups_apart(self) -> list[Subgroups | None]:
-        """Each period has its own. Those of groups are reported for their total."""
-        whole = self.subgroups if self.is_series else None
-        return [whole and whole.of_tiers(tiers) for tiers in self.tiers_of_tables]
+    @cached_property
+    def tables_of_parts(self) -> dict[str, range]:
+        """The positions in ``tables`` of each group, or of each period's one or more."""
+        labels = [period for period, _ in self.within] or self.labels
+        ends = accumulate(Counter(labels).values(), initial=0)
+        return dict(zip(dict.fromkeys(labels), starmap(range, pairwise(ends)), strict=True))
 
     @property
     def part_labels(self) -> tuple[str, ...]:
-        """Those of ``apart``."""
-        return self.labels
+        return tuple(self.tables_of_parts)
 
     @property
     def group_labels(self) -> tuple[str, ...]:
         """Each table's group. Empty if there are none."""
-        return self.labels if self.is_total else ()
+        return self.labels if self.is_total else tuple(group for _, group in self.within)
+
+    def apart(self) -> dict[str, "StudyCounts"]:
+        """Each group or period alone. It came in the study's rounds, which limit what holds for it."""
+        tiers, parts = self.tiers_of_tables, {}
+        # Each period has its own subgroups. Those of groups are reported for their total.
+        subgroups = self.subgroups if self.is_series else None
+        for label, own in self.tables_of_parts.items():
+            parts[label] = replace(
+                self,
+                by="group" if self.within else "",
+                labels=self.group_labels[own.start : own.stop] if self.within else ("",),
+                tables=self.tables[own.start : own.stop],
+                imported=None,
+                subgroups=subgroups
+                and subgroups.of_tiers(range(tiers[own[0]].start, tiers[own[-1]].stop)),
+                within=(),
+            )
+        return parts
 
     @property
     def tiers_of_tables(self) -> list[range]:
@@ -429,13 +453,13 @@ class StudyCounts(_Totals):
     def timeline(self) -> Timeline:
         """Where each table stands. Only periods have a time; others keep their order."""
         if self.is_series:
-            return read_timeline(self.labels)
+            return read_timeline(self.part_labels)
         return Timeline(tuple(range(len(self.labels))), "period")
 
     @property
     def ordered_labels(self) -> list[str]:
         """As they are shown: periods from the earliest to the latest."""
-        return [self.labels[place] for place in self.timeline.order]
+        return [self.part_labels[place] for place in self.timeline.order]
 
     def items(self) -> Iterator[tuple[str, TierTable]]:
         return zip(self.labels, self.tables, strict=True)

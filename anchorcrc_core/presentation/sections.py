@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.presentation.comparisons import comparison_sections
+from anchorcrc_core.presentation.comparisons import comparison_sections, group_trends
 from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.planning import plan_sections
 from anchorcrc_core.presentation.result import data_sections, result_sections, tier_sections
@@ -19,6 +19,7 @@ _BUILDERS: tuple[Callable[[Study], Section | list[Section] | None], ...] = (
     result_sections.answer,
     result_sections.warnings,
     comparison_sections.trend,
+    group_trends.section,
     comparison_sections.reporting,
     data_sections.flow,
     comparison_sections.estimates,

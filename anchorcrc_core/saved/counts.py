@@ -1,7 +1,7 @@
 """A study's counts as they stand in a saved analysis."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from anchorcrc_core.model.checks import InputError, typed
@@ -34,6 +34,26 @@ def _table_to_dict(table: TierTable) -> dict[str, Any]:
     if (cells := table.paper_cells) and table == TierTable.from_cells(cells):
         return cells.to_dict()
     return {"tiers": [_tier_to_dict(tier) for tier in table.tiers]}
+
+
+def _tables_to_dict(data: StudyCounts) -> dict[str, Any]:
+    if data.within:
+        return {period: {"groups": _tables_to_dict(each)} for period, each in data.apart().items()}
+    return {label: _table_to_dict(table) for label, table in data.items()}
+
+
+def _tables(held: dict[str, Any], key: str) -> StudyCounts:
+    if key == "periods" and any(
+        isinstance(each, dict) and "groups" in each for each in held.values()
+    ):
+        parts = {
+            k: typed(fields(each, key, ["groups"]), "groups", dict) for k, each in held.items()
+        }
+        return StudyCounts.nested(
+            {k: dict(_tables(each, "groups").items()) for k, each in parts.items()}
+        )
+    tables = {k: _table(v, key) for k, v in (held if _KINDS[key] else {"": held}).items()}
+    return StudyCounts(_KINDS[key], tuple(tables), tuple(tables.values()))
 
 
 def _table(value: object, part: str) -> TierTable:
@@ -97,7 +117,7 @@ def _subgroups(value: object) -> Subgroups | None:
 
 def counts_to_dict(data: StudyCounts | None) -> dict[str, Any]:
     """All but the record of the draw, which a study can have before it has counts."""
-    tables = {label: _table_to_dict(table) for label, table in data.items()} if data else {}
+    tables = _tables_to_dict(data) if data else {}
     columns, warnings, progress = (data and data.imported) or Import()
     return {
         **{key: tables if data and data.by == by else None for key, by in _KINDS.items()},
@@ -117,8 +137,7 @@ def counts_from_dict(content: dict[str, Any], draw: Draw | None) -> StudyCounts 
         return None
     if len(given) > 1 or not isinstance(held := content[given[0]], dict):
         raise InputError("It should hold either counts, or named groups, or named periods.")
-    by, columns = _KINDS[given[0]], typed(content, "columns", dict, type(None))
-    tables = {k: _table(v, given[0]) for k, v in (held if by else {"": held}).items()}
+    data, columns = _tables(held, given[0]), typed(content, "columns", dict, type(None))
     review = typed(content, "review", dict, type(None))
     warnings = tuple(map(_notice, items(content["record_warnings"], "warnings")))
     imported = Import(
@@ -126,12 +145,10 @@ def counts_from_dict(content: dict[str, Any], draw: Draw | None) -> StudyCounts 
         warnings,
         None if review is None else Progress.from_dict(review),
     )
-    return StudyCounts(
-        by,
-        tuple(tables),
-        tuple(tables.values()),
+    return replace(
+        data,
         rounds=tuple(items(content["rounds"], "rounds")),
-        draw=draw and draw.behind(sum(table.drawn for table in tables.values())),
+        draw=draw and draw.behind(data.drawn),
         stopped=typed(content, "stopped", bool),
         no_overlap=typed(content, "no_overlap", bool),
         subgroups=_subgroups(content["subgroups"]),

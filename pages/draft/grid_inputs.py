@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from anchorcrc_core import InputError
-from anchorcrc_core.files.counts.counts_columns import LABEL, NOT_FOUND, SHAPES
+from anchorcrc_core.files.counts.counts_columns import LABEL, NESTED, NOT_FOUND, SHAPES, WITHIN
 from anchorcrc_core.files.counts.counts_rows import (
     BadCell,
     BadCellsError,
@@ -18,6 +18,7 @@ from anchorcrc_core.files.counts.counts_rows import (
     UnlabelledRowsError,
     is_blank,
     read_rows,
+    rows_are_for,
     table_rows,
     tier_rows,
 )
@@ -63,7 +64,8 @@ class GridInputs(Fields):
 
     def columns(self) -> list[str]:
         hidden = () if self.not_found or self.has_text(NOT_FOUND) else NOT_FOUND
-        return [LABEL, *(key for key in SHAPES[self.shape] if key not in hidden)]
+        labels = [LABEL, WITHIN] if self.by == NESTED else [LABEL]
+        return [*labels, *(key for key in SHAPES[self.shape] if key not in hidden)]
 
     def set_rows(self, typed: Sequence[Row]) -> None:
         filled = [{key: text for key, text in row.items() if text} for row in typed]
@@ -91,11 +93,13 @@ class GridInputs(Fields):
     def show(self, data: StudyCounts, shape: str = "cells") -> None:
         """Start afresh with these counts, in this shape if it can hold them."""
         by_table = None if shape == "tiers" else table_rows(data)
-        self.start(by_table or tier_rows(data), shape if by_table else "tiers", data.by)
+        self.start(by_table or tier_rows(data), shape if by_table else "tiers", rows_are_for(data))
         self.note_copy("loaded", self.shape)
 
     def _row_names(self) -> list[str]:
-        return [f"{row.get(LABEL, '')}: {row.get('tier', '')}" for row in self.rows()]
+        return [
+            ": ".join(row.get(key, "") for key in (LABEL, WITHIN, "tier")) for row in self.rows()
+        ]
 
     def vouch_for_rows(self, no_overlap: bool) -> None:
         """The user's word holds for the rows that it was given for, and not for any added later."""
@@ -135,7 +139,8 @@ class GridInputs(Fields):
         if self.rows() and not self.is_copy("draft", self.shape):
             return
         with suppress(InputError):  # Sites and periods have the same rows.
-            counts = read_rows(dict(enumerate(self.rows(old))), old, "group", no_overlap=True)
+            by = NESTED if self.by == NESTED else "group"
+            counts = read_rows(dict(enumerate(self.rows(old))), old, by, no_overlap=True)
             if carried := tier_rows(counts) if self.shape == "tiers" else table_rows(counts):
                 self.set_rows(carried)
                 self.note_copy("draft", old)

@@ -13,7 +13,7 @@ from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.analysis.standardising import bands_of
 from anchorcrc_core.files.counts.counts_examples import SYNTHETIC_TITLE
-from anchorcrc_core.files.counts.counts_rows import BadCell, six_cell_row
+from anchorcrc_core.files.counts.counts_rows import BadCell, rows_are_for, six_cell_row
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.standards import Standard
@@ -95,7 +95,9 @@ class StudyDraft(Fields):
     def _unedited_in_grid(self) -> StudyCounts | None:
         """Loaded counts that nobody has edited stand as they are, even under a label such as "All"."""
         grid, data = self.grid, self.loaded.data if self.loaded else None
-        is_same = data and data.by in ("", grid.by) and grid.is_copy("loaded", grid.shape)
+        is_same = (
+            data and rows_are_for(data) in ("", grid.by) and grid.is_copy("loaded", grid.shape)
+        )
         return data if is_same else None
 
     def bad_cells(self) -> list[BadCell]:
@@ -158,9 +160,13 @@ class StudyDraft(Fields):
 
     def _inputs(self) -> tuple[StudyCounts, Settings]:
         counts, chosen = self.counts(), self.settings.read()
-        if not counts.by or chosen.reference not in counts.labels:  # Its row is renamed, or gone.
+        if (
+            not counts.by or chosen.reference not in counts.part_labels
+        ):  # Its row is renamed, or gone.
             earliest = counts.ordered_labels[0]
-            chosen = replace(chosen, reference=None if earliest == counts.labels[0] else earliest)
+            chosen = replace(
+                chosen, reference=None if earliest == counts.part_labels[0] else earliest
+            )
         return counts, _that_apply(chosen, counts)
 
     def result(self) -> Result:
@@ -249,9 +255,9 @@ class StudyDraft(Fields):
         if (
             counts
             and study.settings.reference is None
-            and counts.labels[0] != counts.ordered_labels[0]
+            and counts.part_labels[0] != counts.ordered_labels[0]
         ):
-            self.settings.set(reference=counts.labels[0])
+            self.settings.set(reference=counts.part_labels[0])
         for name, text in vars(study.labels).items():
             self.words[name] = "" if text in (getattr(Labels, name), EXAMPLE_TITLE) else text
         self.report.show(counts.subgroups if counts else None)

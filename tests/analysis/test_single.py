@@ -216,4 +216,6 @@ def test_every_setting_reaches_the_result():
         "threshold": 150,
     }
     result = analyze_groups({"A": CRISP, "B": CRISP}, rng=7, **options)
-    assert asdict(result.settings) == options | {"seed": 7}
+    assert asdict(result.settings) == options | {"seed": 7} | dict.fromkeys(
+        ["standard", "reference_levels", "per"]
+    )

@@ -112,7 +112,6 @@ def test_scores_and_cuts_with_decimal_commas():
         ({"tier": "score", "cut": "27"}, "not a number"),
         ({"cut": [27]}, "name its column"),
         ({"tier": "score", "population": 2000}, "Not everyone is listed"),
-        ({"group": "site", "period": "truth"}, "Both a group"),
     ],
 )
 def test_tiers_that_cannot_be_formed(options, cause):

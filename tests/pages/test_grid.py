@@ -9,6 +9,7 @@ import pytest
 
 from anchorcrc_core import CRISP, Study, analyze, save_study
 from anchorcrc_core.model.strata import StudyCounts
+from tests.analysis.test_sites_within_years import ROWS as SITES_AND_YEARS
 from tests.pages.conftest import App
 from tests.support import RECORD_FILES, SAVED_VERSION_1
 
@@ -227,3 +228,15 @@ def test_a_row_that_is_a_sum_by_chance_can_be_vouched_for_until_a_row_is_added(s
     assert sites.set("checkbox", "No person is in two rows", True).counts().population == 4800
     assert sites.type(0, n1="17").counts().population == 4801
     assert "counted twice" in sites.paste("Total\t1\t1\t1\t1\t1\t1", row=3).text
+
+
+def test_sites_within_years_reach_every_page_and_can_be_edited(app, tmp_path):
+    SITES_AND_YEARS.to_csv(path := tmp_path / "counts.csv", index=False)
+    app.set("toggle", "Several sites", True).upload("A counts file", path)
+    assert "fell in S" in app.text
+    app.set("selectbox", "Show one period", "2020")
+    assert "Estimates by group" in [each.value for each in app.test.header]
+    for page in ("posterior", "robustness", "simulate", "design", "review", "present", "estimate"):
+        assert not app.open(page).test.error
+    app.test.session_state["grid_tables"][5]["n2"] = "160"
+    assert "rose in S" in app.run().reloaded().text

@@ -1,5 +1,6 @@
 """The warnings about a study's groups or periods."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from anchorcrc_core.analysis.notices.lookups import codes, labels_where, named
@@ -59,6 +60,13 @@ def _about_periods(result: Result) -> Iterator[Notice]:
             "period_too_sparse",
             f"There is no trend, because {named(result, sparse)} cannot be estimated: a part of "
             "it has no reviews. Review some, or leave it out.",
+        )
+    counts = Counter(result.data.group_labels)
+    if absent := [group for group, count in counts.items() if count < len(result.periods)]:
+        yield Notice(
+            "groups_change_over_time",
+            f"Some periods lack {checks.listed(absent)}, so their totals cover different groups, and the "
+            "overall trend may show only that. Go by each group's own trend.",
         )
     yield from _passed_on(result, _PASSED_ON | _LEADING)
 

@@ -7,7 +7,7 @@ from anchorcrc_core.model.checks import listed
 
 
 def with_tables(result: Result) -> tuple[Result, ...]:
-    return result, *result.table_results.values()
+    return result, *(table for each in result.table_results.values() for table in with_tables(each))
 
 
 def codes(*results: Result) -> set[str]:

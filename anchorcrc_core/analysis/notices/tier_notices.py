@@ -70,7 +70,7 @@ def about_the_tiers(analysed: Stratification) -> Iterator[Notice]:
 
 def _about_later_rounds(result: Result) -> Iterator[Notice]:
     data, analysed = result.data, result.stratification
-    parts = analysed.apart() if result.periods else [analysed]  # Only groups' biases add up.
+    parts = analysed.apart(data) if result.periods else [analysed]  # Only groups' biases add up.
     unknown = [each for each in data.steered_rounds if each.guided is None]
     if any(steered_strata(unknown, part) > MOST_STRATA_ANY_GUIDE for part in parts):
         yield Notice(

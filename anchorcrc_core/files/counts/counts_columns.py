@@ -11,6 +11,8 @@ from anchorcrc_core.model.counts import CELL_MEANINGS
 from anchorcrc_core.model.strata import TIER_COUNTS
 
 LABEL = "label"  # The key of a row's group or period.
+WITHIN = "within"  # The key of its group, if it has both. The label is then its period.
+NESTED = "groups within periods"  # Beside "group" and "period", what rows can be for.
 NOT_FOUND = ("not_found_signalled", "not_found_unsignalled")
 TOTALS = ("population", "signals")
 SHAPES = {
@@ -29,7 +31,7 @@ COUNTS = {
 }
 EXPECTED = (
     "Counts need the columns n1 to n6; or n1 to n4, population and signals; or tier, cases, "
-    "non_cases and not_sampled. A column group or period may label the rows."
+    "non_cases and not_sampled. A column group or period, or both, may label the rows."
 )
 
 _KINDS = ("group", "period")
@@ -83,20 +85,22 @@ def _unknown(heading: str, position: int, present: Collection[str | None]) -> In
 def read_header(headings: Sequence[str]) -> Header:
     """No column is passed over, since a misspelt one may hold counts."""
     columns = list(map(column_of, headings))
-    keys: list[str] = []
+    keys, is_nested = list[str](), set(_KINDS) <= set(columns)
     for position, (heading, column) in enumerate(zip(headings, columns, strict=True), start=1):
         if column is None:
             raise _unknown(heading, position, columns)
-        if (key := LABEL if column in _KINDS else column) in keys:
+        key = WITHIN if is_nested and column == "group" else LABEL if column in _KINDS else column
+        if key in keys:
             both = f"{quoted(headings[keys.index(key)])} and {quoted(heading)}"
-            role = "label the rows" if key == LABEL else f"mean {key}"
+            role = "label the rows" if column in _KINDS else f"mean {key}"
             raise InputError(f"The columns {both} both {role}. Keep one.")
         keys.append(key)
     # Beside all six cells, the totals are only a check.
     checks = TOTALS if set(CELL_MEANINGS) <= set(keys) else ()
-    given = [key for key in keys if key != LABEL and key not in checks]
+    given = [key for key in keys if key not in (LABEL, WITHIN, *checks)]
     if not (shapes := tuple(shape for shape, own in SHAPES.items() if set(given) <= set(own))):
         nearest = max(SHAPES.values(), key=lambda own: len(set(given) & set(own)))
         strays = ", ".join(key for key in given if key not in nearest)
         raise InputError(f"The other columns do not go with {strays}. {EXPECTED}")
-    return Header(tuple(keys), next((kind for kind in _KINDS if kind in columns), ""), shapes)
+    by = NESTED if is_nested else next((kind for kind in _KINDS if kind in columns), "")
+    return Header(tuple(keys), by, shapes)

@@ -1,6 +1,6 @@
 """Counts files to fill in, and a synthetic one to try."""
 
-from anchorcrc_core.files.counts.counts_columns import NOT_FOUND, SHAPES
+from anchorcrc_core.files.counts.counts_columns import NESTED, NOT_FOUND, SHAPES
 from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.strata import StudyCounts
 
@@ -19,7 +19,7 @@ _YEARS = {
 
 def template(shape: str = "cells", by: str = "period") -> str:
     columns = [key for key in SHAPES[shape] if key not in NOT_FOUND]
-    return ",".join(filter(None, [by, *columns])) + "\n"
+    return ",".join(filter(None, ["period,group" if by == NESTED else by, *columns])) + "\n"
 
 
 def _expected_table(population: int, prevalence: float, completeness: float) -> CellCounts:

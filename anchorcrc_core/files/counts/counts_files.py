@@ -135,8 +135,8 @@ def read_counts(
     Parameters
     ----------
     source : DataFrame or path
-        In any format that :func:`read_records` takes. An optional column ``group`` or ``period``
-        labels the tables. The other columns are one of:
+        In any format that :func:`read_records` takes. An optional column ``group`` or ``period``,
+        or both, labels the tables. The other columns are one of:
 
         - ``n1`` to ``n6``;
         - ``n1`` to ``n4``, ``population`` and ``signals``;

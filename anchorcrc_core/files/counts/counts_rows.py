@@ -9,10 +9,12 @@ from anchorcrc_core.files.cells.values import MEANINGS, normalised
 from anchorcrc_core.files.counts.counts_columns import (
     COUNTS,
     LABEL,
+    NESTED,
     NOT_FOUND,
     OPTIONAL,
     SHAPES,
     TOTALS,
+    WITHIN,
 )
 from anchorcrc_core.model.checks import InputError, quoted, typed_count, whole_number
 from anchorcrc_core.model.counts import (
@@ -76,7 +78,7 @@ class _Line:
     def __init__(self, number: int, row: Row, shape: str) -> None:
         self.number, self.row = number, row
         self.bad: list[BadCell] = []
-        self.label = self._name(LABEL)
+        self.label, self.within = self._name(LABEL), self._name(WITHIN)
         name = self._name("tier") if shape == "tiers" else ""
         self.tier = _SIDE_NAMES.get(side_named(name), name)  # These make the paper's table.
         counts = {key: self.count(key) for key in SHAPES[shape] if key in COUNTS}
@@ -87,11 +89,11 @@ class _Line:
         self.bad.append(BadCell(self.number, column, message, is_empty))
 
     def _name(self, column: str) -> str:
-        text = plain_text(self.row.get(column, ""))
+        text, what = plain_text(self.row.get(column, "")), "group" if column == WITHIN else column
         if len(text) > MAX_LABEL_LENGTH:
-            self.mark(column, f"The {column} is longer than {MAX_LABEL_LENGTH:,} characters.")
+            self.mark(column, f"The {what} is longer than {MAX_LABEL_LENGTH:,} characters.")
         elif _NO_NAME.fullmatch(text):
-            self.mark(column, f"The {column} is {quoted(text)}, which stands for a missing value.")
+            self.mark(column, f"The {what} is {quoted(text)}, which stands for a missing value.")
         # Programs write a year as they do any number, and a date with a time.
         if year := _YEAR.fullmatch(text):
             return year[1] + year[2]
@@ -181,7 +183,7 @@ def _by_name(
     parts: dict[str, list[_Line]] = {}
     first: dict[str, tuple[str, int]] = {}
     for line in lines:
-        if not (name := line.label if column == LABEL else line.tier):
+        if not (name := getattr(line, column)):
             continue
         spelling, row = first.setdefault(normalised(name), (name, line.number))
         if row != line.number and not repeats:
@@ -210,7 +212,7 @@ def checked_against_totals(number: int, row: Row) -> Row:
 
 
 def is_blank(row: Row, shape: str) -> bool:
-    return not any(row.get(key, "").strip() for key in (LABEL, *SHAPES[shape]))
+    return not any(row.get(key, "").strip() for key in (LABEL, WITHIN, *SHAPES[shape]))
 
 
 def read_rows(
@@ -224,26 +226,60 @@ def read_rows(
     lines = [_Line(number, row, shape) for number, row in rows.items() if not is_blank(row, shape)]
     if not lines:
         raise InputError("There are no counts below the header.")
-    has_tiers, kind = shape == "tiers", by or LABEL
-    if any(line.label for line in lines) or (len(lines) > 1 and not has_tiers):
-        for line in lines:
-            if not line.label:
-                line.mark(LABEL, f"The {kind} is empty; each row needs one.", is_empty=True)
-        parts = _by_name(lines, LABEL, kind, MAX_GROUPS, repeats=has_tiers)
+    has_tiers = shape == "tiers"
+    if by == NESTED:
+        periods = _labelled(lines, LABEL, "period", repeats=True, no_overlap=no_overlap)
+        groups = {
+            k: _labelled(own, WITHIN, "group", repeats=has_tiers, no_overlap=no_overlap)
+            for k, own in periods.items()
+        }
+        _by_name(lines, WITHIN, "group", MAX_GROUPS, repeats=True)  # One spelling in all periods.
+    elif any(line.label for line in lines) or (len(lines) > 1 and not has_tiers):
+        groups = {
+            "": _labelled(lines, LABEL, by or LABEL, repeats=has_tiers, no_overlap=no_overlap)
+        }
     else:
-        parts, by = {"": lines}, ""
-    tiers = [_by_name(part, "tier", "tier", MAX_TIERS) for part in parts.values() if has_tiers]
-    if not no_overlap and len(parts) <= MAX_GROUPS:
-        _mark_overlaps(parts, LABEL, kind)
-        for each in tiers:
-            _mark_overlaps(dict(list(each.items())[:MAX_TIERS]), "tier", "tier")
-    if bad := [cell for line in lines for cell in line.bad]:
+        groups, by = {"": {"": lines}}, ""
+    for part in (part for parts in groups.values() for part in parts.values() if has_tiers):
+        tiers = _by_name(part, "tier", "tier", MAX_TIERS)
+        if not no_overlap:
+            _mark_overlaps(dict(list(tiers.items())[:MAX_TIERS]), "tier", "tier")
+    if bad := [cell for line in lines for cell in dict.fromkeys(line.bad)]:
         raise BadCellsError(bad)
-    tables = {label: [t for line in part for t in line.tiers] for label, part in parts.items()}
-    if not by and len(tables) > 1:
+    tables = {
+        period: {label: [t for line in part for t in line.tiers] for label, part in parts.items()}
+        for period, parts in groups.items()
+    }
+    return replace(_assembled(tables, by), no_overlap=no_overlap)
+
+
+def _labelled(
+    lines: Sequence[_Line], column: str, kind: str, *, repeats: bool, no_overlap: bool
+) -> dict[str, list[_Line]]:
+    for line in lines:
+        if not getattr(line, column):
+            line.mark(column, f"The {kind} is empty; each row needs one.", is_empty=True)
+    parts = _by_name(lines, column, kind, MAX_GROUPS, repeats=repeats)
+    if not no_overlap and len(parts) <= MAX_GROUPS:
+        _mark_overlaps(parts, column, kind)
+    return parts
+
+
+def _assembled(tables: Mapping[str, Mapping[str, Sequence[Tier]]], by: str) -> StudyCounts:
+    if by == NESTED:
+        return StudyCounts.nested(tables)
+    if not by and len(tables[""]) > 1:
         raise UnlabelledRowsError("Say whether the rows are sites, which add up, or periods.")
-    data = StudyCounts.several(tables, by) if by else StudyCounts.one(*tables.values())
-    return replace(data, no_overlap=no_overlap)
+    return StudyCounts.several(tables[""], by) if by else StudyCounts.one(*tables[""].values())
+
+
+def rows_are_for(data: StudyCounts) -> str:
+    return NESTED if data.within else data.by
+
+
+def _label_cells(data: StudyCounts) -> list[Row]:
+    nested = [{LABEL: period, WITHIN: group} for period, group in data.within]
+    return nested or [{LABEL: label} for label in data.labels]
 
 
 def six_cell_row(table: TierTable) -> Row | None:
@@ -257,15 +293,20 @@ def six_cell_row(table: TierTable) -> Row | None:
 
 def table_rows(data: StudyCounts) -> list[Row] | None:
     """A row for each table; None if the counts have tiers of their own."""
-    rows = [{LABEL: label} | row for label, table in data.items() if (row := six_cell_row(table))]
+    rows = [
+        labels | row
+        for labels, table in zip(_label_cells(data), data.tables, strict=True)
+        if (row := six_cell_row(table))
+    ]
     return rows if len(rows) == len(data.tables) else None
 
 
 def tier_rows(data: StudyCounts) -> list[Row]:
     sides = {True: "yes", False: "no", None: ""}
     return [
-        {LABEL: label, "tier": tier.name, "signalled": sides[tier.signalled]}
+        labels
+        | {"tier": tier.name, "signalled": sides[tier.signalled]}
         | {field: str(getattr(tier, field)) for field in TIER_COUNTS}
-        for label, table in data.items()
+        for labels, table in zip(_label_cells(data), data.tables, strict=True)
         for tier in table.tiers
     ]

@@ -1,8 +1,9 @@
-"""Divide people into the study's tables: groups, which add up, or periods, which do not."""
+"""Divide people into the study's tables: groups, which add up, periods, which do not, or both."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from anchorcrc_core.files.cells.values import NO_GROUP_VALUE, Levels, normalised
 from anchorcrc_core.files.records.people import People
 from anchorcrc_core.model.checks import InputError, quoted, whole_number
 from anchorcrc_core.model.counts import MAX_GROUPS
+from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.labels import plain_text
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.periods import listing_order
@@ -38,6 +40,7 @@ class Division:
     labels: list[str]
     table: Positions  # Each person's position among the labels.
     identity: Positions | None = None  # With periods, the same for one person in each of them.
+    within: tuple[tuple[str, str], ...] = ()  # With groups too, each table's period and group.
 
     @property
     def is_series(self) -> bool:
@@ -103,14 +106,21 @@ def _by_period(people: People, column: str) -> tuple[People, Division]:
     return replace(people, person=entry), division
 
 
+def _nested(periods: Division, groups: Division) -> Division:
+    """Someone who moves is in another group in the next period."""
+    used, table = np.unique(periods.table * len(groups.labels) + groups.table, return_inverse=True)
+    places = (divmod(key, len(groups.labels)) for key in used.tolist())
+    within = tuple((periods.labels[i], groups.labels[j]) for i, j in places)
+    return replace(periods, labels=list(starmap(stratum_name, within)), table=table, within=within)
+
+
 def divide(people: People) -> tuple[People, Division]:
     """With periods, each person counts once in each period in which they appear."""
     group, period = people.column("group"), people.column("period")
     if group and period:
-        raise InputError(
-            f"Both a group ({quoted(group)}) and a period ({quoted(period)}) are named. Use one of "
-            "them, or analyse each group's periods from a file of its own."
-        )
+        people, periods = _by_period(people, period)
+        people, groups = _by_group(people, group)
+        return people, _nested(periods, groups) if groups.by else periods
     if group:
         return _by_group(people, group)
     if period:

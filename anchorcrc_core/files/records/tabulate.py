@@ -217,7 +217,12 @@ def count_people(
     tally = StreamTally.of(people, division.table, tiers, review.status, unlisted)
     tables = tally.by_tier(tiers.names) if tiers else tally.by_signal()
     data = StudyCounts(
-        division.by, tuple(division.labels), tuple(tables), draw=draw, no_overlap=True
+        division.by,
+        tuple(division.labels),
+        tuple(tables),
+        draw=draw,
+        no_overlap=True,
+        within=division.within,
     )
 
     rates = sampling_checks.Rates(people, division, tiers, review.sampled, unlisted)

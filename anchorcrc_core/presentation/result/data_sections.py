@@ -77,7 +77,8 @@ def _every_count(result: Result) -> Table:
     header, tables = [names[name].capitalize() for name in fields], dict(data.items())
     rows = [
         [label, tier.name, *(f"{n:,}" for n in (*(getattr(tier, f) for f in fields), tier.size))]
-        for label in data.ordered_labels
+        for part in data.ordered_labels
+        for label in (data.labels[place] for place in data.tables_of_parts[part])
         for tier in tables[label].tiers
     ]
     header = [table_heading(result), "Tier" if data.has_tiers else "Records", *header, "Total"]

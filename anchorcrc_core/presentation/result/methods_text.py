@@ -41,7 +41,7 @@ def provenance(result: Result) -> str:
 def _registry(result: Result, labels: Labels) -> str:
     data = result.data
     if result.periods:
-        sizes = [table.population for table in data.tables]
+        sizes = [period.data.population for period in result.periods.values()]
         span = " to ".join(dict.fromkeys(f"{size:,}" for size in (min(sizes), max(sizes))))
         return f"in each of {len(sizes)} periods, among {span} {labels.population},"
     groups = f" in {len(data.tables)} groups" if result.groups else ""
@@ -88,6 +88,12 @@ def _estimator(result: Result, labels: Labels) -> Iterator[str]:
     if result.groups:
         ending = "and summed" if result.headline else "that had enough reviews"
         yield f"Estimates were made for each group {ending}."
+    if result.group_trends:
+        yield (
+            f"In each period, estimates were made for each of up to {len(result.group_trends)} groups and "
+            "summed, with their distributions convolved and centred on that sum. Each group also has a "
+            "trend of its own."
+        )
 
 
 def _finite_population(result: Result) -> str:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import DEFINITIONS
-from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.strata import StudyCounts, TierTable
 
 
 def _table(table: TierTable, indent: str) -> str:
@@ -13,12 +13,24 @@ def _table(table: TierTable, indent: str) -> str:
     return "[\n" + "".join(f"{indent}    {tier!r},\n" for tier in table.tiers) + f"{indent}]"
 
 
+def _tables(data: StudyCounts, indent: str) -> str:
+    inner = indent + "    "
+    written = (
+        _tables(each, inner) if each.by else _table(each.tables[0], inner)
+        for each in data.apart().values()
+    )
+    entries = (
+        f"{inner}{label!r}: {text},\n"
+        for label, text in zip(data.part_labels, written, strict=True)
+    )
+    return "{\n" + "".join(entries) + indent + "}"
+
+
 def reproducing_code(result: Result) -> str:
     data = result.data.without_pending if result.data.stopped else result.data
     function, counts = "analyze", _table(data.tables[0], "")
     if result.table_results:
-        entries = "".join(f"    {label!r}: {_table(t, '    ')},\n" for label, t in data.items())
-        function, counts = f"analyze_{result.table_name}s", f"{{\n{entries}}}"
+        function, counts = f"analyze_{result.table_name}s", _tables(data, "")
     options = "".join(
         f"    {'rng' if name == 'seed' else name}={value!r},\n"
         for name, value in asdict(result.settings).items()

@@ -76,6 +76,6 @@ def sizes_table(data: StudyCounts) -> Table:
         [name, f"{t.size:,}", f"{t.reviewed:,}"] for name, t in zip(strata, totals, strict=True)
     ]
     kind = "period" if data.is_series else "group" if data.is_total else ""
-    note = f"Summed over {len(data.labels)} {kind}s." if data.has_tiers and kind else ""
+    note = f"Summed over {len(data.part_labels)} {kind}s." if data.has_tiers and kind else ""
     heading = "Tier" if data.has_tiers else kind.capitalize()
     return Table([heading, "People", "Reviews"], rows, numeric=(1, 2), note=note)

@@ -101,7 +101,13 @@ def table_heading(result: Result) -> str:
 
 def within_strata(result: Result) -> str:
     """Where the sample is taken to be random: " within each tier of each group", or less."""
-    strata = [name for name in ("tier" if result.data.has_tiers else "", result.table_name) if name]
+    data = result.data
+    strata = list(
+        filter(
+            None,
+            ["tier" if data.has_tiers else "", "group" if data.within else "", result.table_name],
+        )
+    )
     return f" within each {' of each '.join(strata)}" if strata else ""
 
 

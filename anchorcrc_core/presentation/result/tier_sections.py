@@ -14,7 +14,7 @@ from anchorcrc_core.study import Study
 
 def _tiers(result: Result) -> list[tuple[str, TierEstimate]]:
     """Each with the label of its group or period."""
-    tables = result.table_results or {"": result}
+    tables = result.single_tables or {"": result}
     return [(label, tier) for label, each in tables.items() for tier in each.tiers]
 
 

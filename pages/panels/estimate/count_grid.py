@@ -8,7 +8,7 @@ import streamlit as st
 from anchorcrc_core import InputError
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.files.counts import counts_examples
-from anchorcrc_core.files.counts.counts_columns import COUNTS, LABEL, NOT_FOUND
+from anchorcrc_core.files.counts.counts_columns import COUNTS, LABEL, NESTED, NOT_FOUND, WITHIN
 from anchorcrc_core.files.counts.counts_files import HEADINGS
 from anchorcrc_core.files.counts.counts_rows import MAX_ROWS
 from anchorcrc_core.files.formats import open_bytes
@@ -21,13 +21,22 @@ from pages.draft.study_draft import draft
 from pages.panels.estimate import count_actions, grid_edits
 from pages.panels.estimate.grid_edits import controls
 
-_KINDS = {"group": "Sites or groups (they add up)", "period": "Years or periods (they do not)"}
+_KINDS = {
+    "group": "Sites or groups (they add up)",
+    "period": "Years or periods (they do not)",
+    NESTED: "Both",
+}
 _SHAPES = {
     "cells": "Six counts",
     "totals": "Four counts and totals",
     "tiers": "A row for each tier",
 }
-_LABEL_HEADS = {"group": "Site or group", "period": "Year or period", None: "Site or year"}
+_LABEL_HEADS = {
+    "group": "Site or group",
+    "period": "Year or period",
+    NESTED: "Year or period",
+    None: "Site or year",
+}
 _YEAR = re.compile(r"(19|20)\d\d")
 
 _mount = st.components.v2.component(
@@ -55,6 +64,7 @@ def _headings() -> dict[str, tuple[str, str]]:
     has_tiers = draft.grid.shape == "tiers"
     return {
         LABEL: (_LABEL_HEADS[draft.grid.by], "if there are several" if has_tiers else ""),
+        WITHIN: (_LABEL_HEADS["group"], ""),
         "n1": (case, "signalled"),
         "n2": (case, "not signalled"),
         "n3": (no_case, "signalled"),

@@ -67,7 +67,7 @@ def _sections(result: Result, prefix: str = "") -> None:
     for section in shown:
         if Place.PAGE in section.places:
             st.header(widgets.as_markdown(section.heading))
-            if section.key == "comparisons":
+            if section.key == "comparisons" and not prefix:
                 _choose_reference(result)
             section_view.body(section, prefix)
     for section in shown:
