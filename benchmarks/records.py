@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from anchorcrc_core import InputError, hand_out, read_records
+from anchorcrc_core import InputError, analyze_records, hand_out, read_records
+from anchorcrc_core.analysis.result import Result
 from benchmarks.measuring import median_seconds, peak_megabytes, report, report_ratio
 
-COLUMNS = {"id": "id", "signal": "signal", "result": "review"}
+COLUMNS: dict[str, Any] = {"id": "id", "signal": "signal", "result": "review"}
 
 
 def _synthetic_csv(folder: str, rows: int) -> Path:
@@ -91,6 +92,33 @@ def _worksheets(folder: str, listed: Path) -> None:
     report_ratio("Checking worksheets against it / pandas.read_csv", checking, yardstick, 6)
 
 
+def _subgroups(folder: str, listed: Path) -> None:
+    rng, people = np.random.default_rng(0), pd.read_csv(listed, dtype=str)
+    levels = {"sex": 2, "origin": 6}
+    columns = {
+        name: rng.choice([f"{name} {i}" for i in range(n)], len(people))
+        for name, n in levels.items()
+    }
+    people.assign(**columns, age=rng.integers(0, 100, len(people))).to_csv(
+        path := Path(folder, "by.csv"), index=False
+    )
+    by: dict[str, Any] = {"subgroups": list(levels), "age": "age"}
+
+    def reported() -> Result:
+        return analyze_records(read_records(path, **by, **COLUMNS), standard="who")
+
+    plain, table, everything = median_seconds(
+        lambda: analyze_records(read_records(path, **COLUMNS)).to_dict(),
+        lambda: [
+            level.cases for column in reported().subgroups.values() for level in column.values()
+        ],
+        lambda: reported().to_dict(),
+        repeats=7,
+    )
+    report_ratio("A million, with three columns and a standard / without", table, plain, 1.5)
+    report_ratio("The same, with each level's comparisons and accuracy", everything, plain, 1.5)
+
+
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         _wide_files(folder)
@@ -107,3 +135,4 @@ def run() -> None:
         peak = peak_megabytes(f"read_records({str(large)!r}, **{COLUMNS})")
         report("A million rows, peak MB", peak, 1000)
         _worksheets(folder, large)
+        _subgroups(folder, large)

@@ -100,7 +100,7 @@ def test_every_bad_cell_is_named_by_row_and_column(saved):
         (f"{TIERS},not_fuond\nA,1,2,3,4", "“not_fuond” is not known. If it means not_found"),
         (f"{SIX},N1\n{NORTH},3", "“n1” is there twice"),
         (f"{SIX},\n{NORTH},3", "Column 7 has no name|more cells"),
-        (f"site,year,{SIX}\nA,2019,{NORTH}", "both label the rows"),
+        (f"site,group,{SIX}\nA,2019,{NORTH}", "both label the rows"),
         (f"{SIX},population\n{NORTH},401", "population .* is 401, but n1 to n6 make it 400"),
         ("n1,n2,n3,n4,n5\n1,2,3,4,5", "no column n6"),
         (f"{SIX}\n2,3,3,92,95,1,805", "more cells .* row 2"),

@@ -238,5 +238,5 @@ def test_sites_within_years_reach_every_page_and_can_be_edited(app, tmp_path):
     assert "Estimates by group" in [each.value for each in app.test.header]
     for page in ("posterior", "robustness", "simulate", "design", "review", "present", "estimate"):
         assert not app.open(page).test.error
-    app.test.session_state["grid_tables"][5]["n2"] = "160"
+    app.test.session_state["grid_tables"][1]["n2"] = "160"
     assert "rose in S" in app.run().reloaded().text

@@ -90,8 +90,11 @@ class People:
         texts: list[str] = []
         positions = []
         for (sheet, _), column, kept in zip(self.parts, columns, self.kept, strict=True):
-            blank = Levels([""], np.zeros(kept.sum(), dtype=np.intp))
-            levels = Levels.of(sheet[column]).among(kept) if column else blank
+            levels = (
+                Levels.of(sheet[column]).among(kept)
+                if column
+                else Levels([""], np.zeros(kept.sum(), dtype=np.intp))
+            )
             positions.append(levels.positions + len(texts))
             texts += levels.texts
         return Levels(texts, np.concatenate(positions))
@@ -123,6 +126,9 @@ class People:
     def agreed(self, of_row: Positions, what: str) -> Positions:
         """Each person's one value, or -1 if none of their rows has any."""
         value, filled = np.full(self.count, -1), of_row >= 0
+        if len(of_row) == self.count:  # Nobody has two rows that could differ.
+            value[self.person] = of_row
+            return value
         value[self.person[filled]] = of_row[filled]
         self.refuse_conflicts(self.anyone(filled & (value[self.person] != of_row)), filled, what)
         return value

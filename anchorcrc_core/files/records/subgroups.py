@@ -12,7 +12,7 @@ from anchorcrc_core.files.cells.values import NO_GROUP_VALUE, Levels
 from anchorcrc_core.files.records.ages import read_ages
 from anchorcrc_core.files.records.divisions import categories
 from anchorcrc_core.files.records.people import People
-from anchorcrc_core.files.records.review import NOT_SAMPLED
+from anchorcrc_core.files.records.review import CASE, NOT_A_CASE, NOT_SAMPLED, STATUSES
 from anchorcrc_core.files.records.roles import require_columns
 from anchorcrc_core.model.checks import InputError, quoted, whole_number
 from anchorcrc_core.model.labels import plain_text
@@ -40,6 +40,21 @@ class ReportBy(NamedTuple):
     @property
     def names(self) -> list[str]:
         return [*self.columns, *filter(None, [self.age])]
+
+
+def _refuse_chart_data(column: str, people: Positions) -> None:
+    """``people`` is by level and status, with the blanks last."""
+    outside = people[:, NOT_SAMPLED]
+    inside, who = people.sum(axis=1) - outside, ""
+    if not people[:-1].any():
+        who = "everyone"
+    elif outside[-1] > 0.95 * outside.sum() and inside[-1] < 0.5 * inside.sum():
+        who = "nearly everyone outside the sample"
+    if who:
+        raise InputError(
+            f"Column {quoted(column)} is blank for {who}. To report by it, the whole registry "
+            "needs a value."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,36 +106,22 @@ class Roster:
             level < 0, len(names), level
         )
 
-    def _refuse_chart_data(self, column: str, is_blank: Positions) -> None:
-        sampled = self.status != NOT_SAMPLED
-        inside, outside = (
-            is_blank[each].mean() if each.any() else 0 for each in (sampled, ~sampled)
-        )
-        if is_blank.all() or (outside > 0.95 and inside < 0.5):
-            who = "everyone" if is_blank.all() else "nearly everyone outside the sample"
-            raise InputError(
-                f"Column {quoted(column)} is blank for {who}. To report by it, the whole registry "
-                "needs a value."
-            )
-
     def _counted(
         self, column: str, names: Sequence[str], level: Positions, band: Positions
     ) -> Subgroup:
-        self._refuse_chart_data(column, level == len(names) - 1)
-        shape = int(self.tier.max()) + 1, len(names), int(band.max()) + 2, 3
-        key = ((self.tier * shape[1] + level) * shape[2] + band + 1) * 3 + np.minimum(
-            self.status, NOT_SAMPLED
-        )
-        counts = np.bincount(key, minlength=int(np.prod(shape))).reshape(shape)
-        used = np.flatnonzero(counts.any(axis=(0, 2, 3)))
-        counts = counts[:, used]
+        """The last of the ``names`` is that of a blank."""
+        shape = len(names), int(self.tier.max()) + 1, int(band.max()) + 2, len(STATUSES)
+        key = np.ravel_multi_index((level, self.tier, band + 1, self.status), shape)
+        by_status = np.bincount(key, minlength=int(np.prod(shape))).reshape(shape)
+        _refuse_chart_data(column, by_status.sum(axis=(1, 2)))
+        used = np.flatnonzero(by_status.any(axis=(1, 2, 3)))
+        counts = np.add.reduceat(
+            by_status[used], [CASE, NOT_A_CASE, NOT_SAMPLED], axis=-1
+        ).swapaxes(0, 1)
         places = np.argwhere(counts.any(axis=-1))
         rows = np.column_stack([places - [0, 0, 1], counts[tuple(places.T)]]).tolist()
-        return Subgroup(
-            plain_text(column),
-            tuple(names[i] for i in used.tolist()),
-            tuple(Cell(*row) for row in rows),
-        )
+        levels = tuple(names[i] for i in used.tolist())
+        return Subgroup(plain_text(column), levels, tuple(Cell(*row) for row in rows))
 
     def count(self, by: ReportBy) -> Subgroups | None:
         if by.bands and not by.age:
