@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from anchorcrc_core import (
-    CellCounts,
     InputError,
     Study,
+    Tier,
     analyze,
     analyze_groups,
     analyze_periods,
@@ -55,7 +55,7 @@ def test_each_period_has_its_total_and_each_site_its_trend(result):
 
 def test_a_period_is_analysed_as_its_groups_would_be_alone():
     years = {
-        "2020": {"A": FOUR_TIERS, "B": CellCounts(3, 1, 2, 40, 9, 300)},
+        "2020": {"A": FOUR_TIERS, "B": [*FOUR_TIERS[:3], Tier("Both", 0, 0, 30, signalled=True)]},
         "2021": {"A": FOUR_TIERS},
     }
     result = analyze_periods(years, draws=200, review_sensitivity=0.9)

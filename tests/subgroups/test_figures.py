@@ -212,3 +212,9 @@ def test_the_reference_level_can_be_chosen():
     assert ratio.estimate == pytest.approx(1 / 1.388902)
     with pytest.raises(InputError, match="its levels are “Female”, “Male”"):
         analysed(reference_levels={"sex": "M"})
+
+
+def test_a_band_above_the_standards_open_group_joins_the_one_below():
+    frame = people().replace({"age": {50: 86, 70: 95}})
+    result = analysed(frame, {"age": "age", "age_bands": [20, 85, 90]}, standard="us2000")
+    assert result.standardised.bands == (20, 85)
