@@ -12,11 +12,13 @@ from anchorcrc_core.analysis.domains import Domain
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.methods.strata import age_bands, estimands
 from anchorcrc_core.methods.strata.estimands import Term
-from anchorcrc_core.model.ages import first_ages
+from anchorcrc_core.model.ages import Span, band_names, spans_of, with_gaps
 from anchorcrc_core.model.checks import InputError
-from anchorcrc_core.model.standards import Standard
+from anchorcrc_core.model.standards import Choice, Standard
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.model.subgroups import NO_BAND, Cell
+
+_ADULT = 25
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Standardised(Quantity):
 
     standard: str
     bands: tuple[int, ...]
+    beyond: int | None  # The first age above the last band, if that is not open.
     left_out: int
     share: Term = field(compare=False, repr=False)
 
@@ -32,12 +35,12 @@ class Standardised(Quantity):
         return {k: v for k, v in vars(self).items() if k != "share"} | {"bands": list(self.bands)}
 
 
-def _ages_of_groups(data: StudyCounts) -> dict[str, int]:
-    """Empty unless most of the groups are age bands."""
-    with suppress(InputError):
-        ages = first_ages(labels := list(dict.fromkeys(data.group_labels)))
-        if len(set(ages.values())) > max(len(labels) / 2, 1):
-            return ages
+def ages_of_groups(data: StudyCounts) -> dict[str, Span]:
+    """Empty unless most of the groups are age bands, and no column gives the ages."""
+    if not (data.subgroups and data.subgroups.age):
+        with suppress(InputError):
+            spans = spans_of(labels := list(dict.fromkeys(data.group_labels)))
+            return spans if len(set(spans.values())) > max(len(labels) / 2, 1) else {}
     return {}
 
 
@@ -45,55 +48,96 @@ def bands_of(data: StudyCounts) -> tuple[int, ...]:
     """The first age of each band that the counts can tell apart. Empty if they know no age."""
     if data.subgroups and data.subgroups.age:
         return data.subgroups.bands
-    return tuple(sorted(set(_ages_of_groups(data).values())))
+    return with_gaps(ages_of_groups(data).values())
+
+
+def with_bands(data: StudyCounts, cells: Sequence[Cell], bands: Sequence[int]) -> Sequence[Cell]:
+    """Without an age column, a cell is in the band that its group is."""
+    if data.subgroups and data.subgroups.age:
+        return cells
+    spans, band = spans_of(data.group_labels), dict[int, int]()
+    for label, own in zip(data.group_labels, data.tiers_of_tables, strict=True):
+        band |= dict.fromkeys(own, bands.index(spans[label].first) if label in spans else NO_BAND)
+    return [cell._replace(band=band[cell.tier]) for cell in cells]
 
 
 def cells_by_age(data: StudyCounts, bands: Sequence[int]) -> Sequence[Cell]:
     if data.subgroups and (by_age := data.subgroups.by_age):
         return by_age.cells
-    ages, tiers = first_ages(list(data.group_labels)), data.tiers
-    return [
-        Cell(
-            i,
-            0,
-            bands.index(ages[label]) if label in ages else NO_BAND,
-            t.cases,
-            t.non_cases,
-            t.unreviewed,
-        )
-        for label, own in zip(data.group_labels, data.tiers_of_tables, strict=True)
-        for i in own
-        if (t := tiers[i]).size
-    ]
+    tiers = ((i, tier) for i, tier in enumerate(data.tiers) if tier.size)
+    return with_bands(
+        data, [Cell(i, 0, NO_BAND, t.cases, t.non_cases, t.unreviewed) for i, t in tiers], bands
+    )
 
 
 @dataclass(frozen=True)
 class Standardiser:
     standard: Standard
     bands: tuple[int, ...]
+    people: tuple[int, ...]  # In each band, over the whole study.
     level: float
 
-    def __post_init__(self) -> None:
-        if self.bands[0] < self.standard.ages[0]:
+    @classmethod
+    def of(cls, data: StudyCounts, choice: Choice, level: float) -> "Standardiser":
+        standard, bands = Standard.of(choice), bands_of(data)
+        if not bands:
             raise InputError(
-                f"The weights start at age {self.standard.ages[0]}, and the age bands at "
-                f"{self.bands[0]}. Give a weight for the younger ages, or start the bands later."
+                "To standardise, name the records' age column, or give groups that are age bands."
             )
+        if bands[0] < standard.ages[0]:
+            raise InputError(
+                f"The weights start at age {standard.ages[0]}, and the age bands at {bands[0]}. Give a "
+                "weight for the younger ages, or start the bands later."
+            )
+        people = [0] * len(bands)
+        for cell in cells_by_age(data, bands):
+            people[cell.band] += sum(cell.counts) if cell.band != NO_BAND else 0
+        return cls(standard, bands, tuple(people), level)
+
+    @property
+    def beyond(self) -> int | None:
+        """In a registry of children, the standard ends where their ages do."""
+        is_of_children = not self.people[-1] and self.bands[-1] <= min(
+            _ADULT, self.standard.ages[-1]
+        )
+        return self.bands[-1] if is_of_children else None
 
     @property
     def _may_start(self) -> list[bool]:
         """The standard's last group is open, and cannot be divided."""
-        return [age <= self.standard.ages[-1] for age in self.bands]
+        return [
+            age <= self.standard.ages[-1] and n > 0
+            for age, n in zip(self.bands, self.people, strict=True)
+        ]
+
+    @property
+    def nearly_empty(self) -> dict[str, float]:
+        """The bands whose share of the standard is ten times their share of the people, with that share."""
+        bands = self.bands[:-1] if self.beyond else self.bands
+        weights = age_bands.band_weights(self.standard, bands, self.beyond).tolist()
+        found = zip(band_names(bands, self.beyond), weights, self.people, strict=False)
+        return {
+            name: weight
+            for name, weight, people in found
+            if weight > 10 * people / sum(self.people)
+        }
 
     def _figure(self, domain: Domain, starts: Sequence[int]) -> Standardised:
         ages = tuple(self.bands[place] for place in starts)
         bands = [domain.in_bands(*edges).cases for edges in pairwise([*starts, len(self.bands)])]
-        share = estimands.standardised(age_bands.band_weights(self.standard, ages).tolist(), bands)
-        limits = np.multiply(share.cells.distribution.limits(self.level), share.weight)
-        figure = Quantity.around(share.estimate, (limits[0], limits[1]), 0, 1)
-        left_out = int(domain.in_bands(NO_BAND, 0).counts.size)
+        weights = age_bands.band_weights(self.standard, ages, self.beyond)
+        share = estimands.standardised(weights.tolist(), bands)
+        low, high = np.multiply(share.cells.distribution.limits(self.level), share.weight)
+        least, most = weights @ [
+            np.multiply(band.possible_range, band.share.weight) for band in bands
+        ]
         return Standardised(
-            **vars(figure), standard=self.standard.key, bands=ages, left_out=left_out, share=share
+            **vars(Quantity.around(share.estimate, (low, high), least, most)),
+            standard=self.standard.key,
+            bands=ages,
+            beyond=self.beyond,
+            left_out=int(domain.in_bands(NO_BAND, 0).counts.size),
+            share=share,
         )
 
     def alone(self, domain: Domain) -> Standardised | None:

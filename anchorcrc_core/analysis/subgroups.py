@@ -9,24 +9,18 @@ from anchorcrc_core.analysis.domains import Domain
 from anchorcrc_core.analysis.levels import Level, Levels
 from anchorcrc_core.analysis.notices import subgroup_notices
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.standardising import Standardised, Standardiser, bands_of, cells_by_age
+from anchorcrc_core.analysis.standardising import (
+    Standardised,
+    Standardiser,
+    cells_by_age,
+    with_bands,
+)
 from anchorcrc_core.methods.strata.estimands import Term
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.standards import Standard
 from anchorcrc_core.model.subgroups import Cell, Subgroup
 
 Kind = TypeVar("Kind", bound=Result)
-
-
-def _standardiser(result: Result) -> Standardiser | None:
-    if (choice := result.settings.standard) is None:
-        return None
-    if not (bands := bands_of(result.data)):
-        raise InputError(
-            "To standardise, name the records' age column, or give groups that are age bands."
-        )
-    return Standardiser(Standard.of(choice), bands, result.settings.confidence_level)
 
 
 def _check_references(result: Result) -> None:
@@ -50,7 +44,12 @@ def _levels(result: Result, subgroup: Subgroup, standardiser: Standardiser | Non
         result.settings,
     )
     cells: dict[int, list[Cell]] = {}
-    for cell in subgroup.cells:
+    banded = (
+        with_bands(result.data, subgroup.cells, standardiser.bands)
+        if standardiser
+        else subgroup.cells
+    )
+    for cell in banded:
         cells.setdefault(cell.level, []).append(cell)
     domains = {
         subgroup.levels[level]: replace(everyone, cells=cells[level]) for level in sorted(cells)
@@ -98,9 +97,7 @@ def _with_levels(result: Kind, standardiser: Standardiser | None) -> Kind:
     if not (result.headline and (subgroups := result.data.subgroups)):
         return result
     by_column = {
-        each.column: _levels(
-            result, each, None if subgroups.age in (None, each.column) else standardiser
-        )
+        each.column: _levels(result, each, None if each.column == subgroups.age else standardiser)
         for each in subgroups.columns
     }
     result = replace(result, subgroups=by_column)
@@ -112,7 +109,8 @@ def _with_levels(result: Kind, standardiser: Standardiser | None) -> Kind:
 
 
 def with_subgroups(result: Kind) -> Kind:
-    standardiser = _standardiser(result)
+    choice, level = result.settings.standard, result.settings.confidence_level
+    standardiser = Standardiser.of(result.data, choice, level) if choice else None
     _check_references(result)
     if not (standardiser or result.data.subgroups):
         return result
@@ -130,4 +128,6 @@ def with_subgroups(result: Kind) -> Kind:
         result = _with_levels(result, standardiser)
         if standardiser and result.headline:
             result = replace(result, standardised=standardiser.alone(_by_age(result, standardiser)))
-    return replace(result, warnings=(*result.warnings, *subgroup_notices.about(result)))
+    return replace(
+        result, warnings=(*result.warnings, *subgroup_notices.about(result, standardiser))
+    )

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from anchorcrc_core.model.checks import InputError, quoted, whole_number
 
 OLDEST = 120
-MAX_BANDS = 30
+MAX_BANDS = 40
+OLD_AGE = 70  # A registry in which nobody is so old has an upper age limit.
 
 _UNITS = re.compile(
     r"\b(ages?d?|years?|yrs?|of|old)\b|(?<=\d)(years?|yrs?|y)\b|^\d\d?[.:)] (?=\D*\d)"
@@ -46,7 +47,7 @@ def span_of(label: str) -> Span | None:
     return None
 
 
-def first_ages(labels: Sequence[str]) -> dict[str, int]:
+def spans_of(labels: Sequence[str]) -> dict[str, Span]:
     """Of those labels that are age bands. Beside ranges, a single age such as 0 is one too."""
     spans = {label: span for label in labels if (span := span_of(label))}
     singles = (label for label in labels if spans and re.fullmatch(r"[0-9]{1,2}", label))
@@ -59,7 +60,15 @@ def first_ages(labels: Sequence[str]) -> dict[str, int]:
         # People write 40-50 and 50-60 for bands that meet at 50.
         if one != other and (one.first == other.first or one.beyond > other.first + 1):
             raise InputError(f"The age bands {quoted(younger)} and {quoted(older)} overlap.")
-    return {label: spans[label].first for label in ordered}
+    return {label: spans[label] for label in ordered}
+
+
+def with_gaps(spans: Iterable[Span]) -> tuple[int, ...]:
+    """Their first ages, and those of the empty bands between them, and above them if they end early."""
+    ordered = sorted(set(spans))
+    gaps = [one.beyond for one, other in pairwise(ordered) if one.beyond < other.first]
+    above = [last.beyond for last in ordered[-1:] if last.beyond <= OLD_AGE]
+    return tuple(sorted({*(span.first for span in ordered), *gaps, *above}))
 
 
 def checked_bands(ages: Any) -> tuple[int, ...]:
@@ -74,6 +83,8 @@ def checked_bands(ages: Any) -> tuple[int, ...]:
 
 
 def typed_bands(text: str) -> tuple[int, ...]:
+    if all(spans := list(map(span_of, re.split("[,;]", text)))):
+        return checked_bands(span.first for span in spans if span)
     pieces = re.split(r"[\s,;]+", text.strip(" ,;+")) if text.strip() else []
     if not all(re.fullmatch("[0-9]{1,3}", piece) for piece in pieces):
         raise InputError(
@@ -89,7 +100,9 @@ def proposed_bands(youngest: int, oldest: int, width: int) -> tuple[int, ...]:
     return first, *(age for age in range(0, last + 1, width) if age >= first + width / 2)
 
 
-def band_names(bands: Sequence[int]) -> list[str]:
+def band_names(bands: Sequence[int], beyond: int | None = None) -> list[str]:
+    if beyond:
+        return band_names([*bands, beyond])[:-1]
     closed = (
         f"{first}–{beyond - 1}" if beyond > first + 1 else str(first)
         for first, beyond in pairwise(bands)

@@ -225,6 +225,7 @@ class StudyDraft(Fields):
         if coming and coming.population == last.population:
             return  # It is the same registry, with more of it reviewed.
         self.reset("plan", "pinned")
+        self.report.reset("width", "bands")
         if self.loaded and self.loaded.origin in ("file", "link"):  # The names came with it.
             self.words.reset()
 

@@ -218,3 +218,45 @@ def test_a_band_above_the_standards_open_group_joins_the_one_below():
     frame = people().replace({"age": {50: 86, 70: 95}})
     result = analysed(frame, {"age": "age", "age_bands": [20, 85, 90]}, standard="us2000")
     assert result.standardised.bands == (20, 85)
+
+
+def test_a_registry_of_children_is_standardised_to_children():
+    result = analysed(
+        people().replace({"age": {30: 2, 50: 7, 70: 14}}), {"age": "age"}, standard="segi"
+    )
+    assert result.standardised.estimate == pytest.approx(by_band(CELLS) @ [12, 10, 9] / 31)
+    assert (list(result.subgroups["age"])[-1], "ages_hardly_present" in codes(result)) == (
+        "10–14",
+        False,
+    )
+
+
+def test_one_stray_age_does_not_move_the_figure():
+    frame = people().replace({"age": {30: 20, 50: 40, 70: 70}})
+    frame.loc[100, "age"] = 0
+    figure = analysed(frame, {"age": "age"}, standard="us2000").standardised
+    assert (figure.bands[0], figure.left_out) == (20, 1)
+
+
+@pytest.mark.parametrize(
+    ("ages", "named"),
+    [
+        ({30: "20-39", 50: "40-59", 70: "60-64"}, "65+"),
+        ({30: "20-29", 50: "50-59", 70: "60+"}, "30–49"),
+    ],
+)
+def test_ages_that_nobody_has_but_the_standard_weights_are_named(ages, named):
+    frame = people().replace({"age": ages})
+    for reading in ({"age": "age"}, {"group": "age"}):
+        warnings = analysed(frame, reading, standard="us2000").warnings
+        assert f"aged {named}, yet" in next(
+            n.message for n in warnings if n.code == "ages_hardly_present"
+        )
+
+
+def test_subgroups_take_their_ages_from_groups_that_are_age_bands():
+    frame = people().replace({"age": {30: "20-39", 50: "40-59", 70: "60+"}})
+    result = analysed(frame, {"group": "age", "subgroups": "sex"}, standard="us2000")
+    assert result.subgroups["sex"]["Male"].standardised.estimate == pytest.approx(0.1345484)
+    mangled = frame.assign(age=frame["age"].mask(frame.index % 9 == 0, "05-Sep"))
+    assert "groups_without_an_age" in codes(analysed(mangled, {"group": "age"}, standard="us2000"))

@@ -79,6 +79,17 @@ def test_a_blank_is_a_level_and_spellings_are_one():
     assert list(sizes(frame, "sex", subgroups="sex").values()) == [2600, 2415, 3]
 
 
+def test_what_may_be_an_id_or_a_date_is_not_a_level():
+    frame = people()
+    frame.loc[100:102, "sex"] = ["1961-03-02", "P00017", "X"]
+    assert sizes(frame, "sex", subgroups="sex") == {
+        "Female": 2600,
+        "Male": 2415,
+        "X": 1,
+        "(rare values)": 2,
+    }
+
+
 def test_ten_columns_of_fifty_levels():
     frame = people().assign(**{f"c{k}": lambda f, k=k: f.index // (k + 1) % 50 for k in range(10)})
     found = analysed(frame, {"subgroups": [f"c{k}" for k in range(10)]}).subgroups
@@ -99,6 +110,8 @@ def test_ten_columns_of_fifty_levels():
             "nearly everyone outside the sample",
         ),
         ({"x": "1961-03-02"}, {"age": "x"}, "does not hold ages"),
+        ({"age_months": 30}, {"age": "age_months"}, "not seem to be in years"),
+        ({"agegrp": 7}, {"age": "agegrp"}, "numbers of age groups"),
         ({}, {"age_bands": [20]}, "name its column"),
         ({}, {"age": "age", "age_bands": [40, 20]}, "above the one before"),
     ],

@@ -53,7 +53,7 @@ def test_a_report_can_go_without_raw_counts(result, suffix):
     report = build_report(Study(result, subgroup_counts=False), suffix)
     text = text_of(report, suffix)
     assert "12.3% (9.8% to 15.7%)" in text
-    assert not any(count in text for count in ("2,603", "2603", "320 (", "47 of the"))
+    assert not any(count in text for count in ("2,603", "2603", "320 (", "47 of the", "47 rows"))
     assert suffix != ".xlsx" or not {2603, 216} & {cell.value for cell in cells(report)}
 
 
@@ -81,8 +81,8 @@ def test_saved_cells_that_do_not_fit_are_refused(result, old, new):
 def test_an_unreliable_level_is_in_no_finding(result):
     assert result.subgroups["sex"].comparisons["Other"].prevalence_difference.low > 0
     assert section(result, "subgroup-1").finding == (
-        "Against Female, prevalence is higher in Male. "
-        "Standardised for age, it is not clearly different in Male."
+        "Compared with Female, prevalence is higher in Male. "
+        "After standardising for age, no difference is clear."
     )
 
 

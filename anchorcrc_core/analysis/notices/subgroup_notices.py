@@ -7,12 +7,14 @@ from scipy import special
 
 from anchorcrc_core.analysis.notices.lookups import labels_where, named
 from anchorcrc_core.analysis.result import Result
+from anchorcrc_core.analysis.standardising import Standardiser, ages_of_groups
 from anchorcrc_core.methods.strata.age_bands import FEWEST_IN_A_BAND
-from anchorcrc_core.model.checks import quoted
+from anchorcrc_core.model.checks import listed, quoted
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.model.subgroups import Subgroup
 
+_MOST_WEIGHT_UNFILLED = 0.08
 _BY_CHANCE = 1e-4  # How often a sample drawn as declared raises the warning, at most.
 
 
@@ -57,7 +59,26 @@ def _not_standardised(result: Result) -> Iterator[Notice]:
         )
 
 
-def about(result: Result) -> Iterator[Notice]:
+def _about_the_ages(data: StudyCounts, standardiser: Standardiser) -> Iterator[Notice]:
+    if (weight := sum((empty := standardiser.nearly_empty).values())) > _MOST_WEIGHT_UNFILLED:
+        yield Notice(
+            "ages_hardly_present",
+            f"Hardly anyone is aged {', '.join(empty)}, yet those ages have {weight:.0%} of the standard's "
+            "weight, so other ages stand in for them and the standardised figures may mislead. Choose "
+            "bands, or your own weights, that cover only the ages in your registry.",
+        )
+    spans = ages_of_groups(data)
+    if others := [
+        group for group in dict.fromkeys(data.group_labels) if spans and group not in spans
+    ]:
+        yield Notice(
+            "groups_without_an_age",
+            f"The standardised figures leave out {listed(others)}, which cannot be read as age bands. If "
+            "they are such bands, write them as in 5-9.",
+        )
+
+
+def about(result: Result, standardiser: Standardiser | None) -> Iterator[Notice]:
     subgroups = result.data.subgroups
     if subgroups:
         yield from subgroups.warnings
@@ -67,5 +88,6 @@ def about(result: Result) -> Iterator[Notice]:
             "no_subgroups_without_a_total",
             "Subgroups and standardised figures are not given, since they need an estimate of the whole.",
         )
-    elif result.settings.standard:
+    elif standardiser:
+        yield from _about_the_ages(result.data, standardiser)
         yield from _not_standardised(result)

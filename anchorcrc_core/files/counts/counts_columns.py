@@ -36,7 +36,7 @@ EXPECTED = (
 
 _KINDS = ("group", "period")
 _NAMES = {name.replace("_", ""): name for name in (*COUNTS, *_KINDS, "tier", "signalled")} | {
-    "site": "group",
+    **dict.fromkeys(("site", "age", "agegroup", "ageband"), "group"),
     **dict.fromkeys(("year", "quarter", "month"), "period"),
     "registrysize": "population",
     "signaled": "signalled",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,8 @@ from anchorcrc_core.model.subgroups import (
     Subgroups,
 )
 
-BLANK = "(blank)"
+BLANK, RARE = "(blank)", "(rare values)"
+_FEWEST_NAMED = 5
 USUAL_WIDTH = 10
 
 
@@ -40,6 +42,20 @@ class ReportBy(NamedTuple):
     @property
     def names(self) -> list[str]:
         return [*self.columns, *filter(None, [self.age])]
+
+
+def _without_identifiers(names: list[str], level: Positions) -> tuple[list[str], Positions]:
+    """A long number that only a few people have may be an ID or a date of birth, so those are pooled."""
+    people = np.bincount(level + 1, minlength=len(names) + 1)[1:]
+    is_kept = [
+        n >= _FEWEST_NAMED or sum(map(str.isdigit, name)) < 4
+        for name, n in zip(names, people, strict=True)
+    ]
+    if all(is_kept):
+        return names, level
+    kept = list(dict.fromkeys([*compress(names, is_kept), RARE]))
+    places = [kept.index(name if keep else RARE) for name, keep in zip(names, is_kept, strict=True)]
+    return kept, np.array([*places, -1])[level]
 
 
 def _refuse_chart_data(column: str, people: Positions) -> None:
@@ -101,7 +117,9 @@ class Roster:
                 f"values, and the limit is {most}. If it is the age, give it as that; otherwise put "
                 "its values into bands first."
             ) from None
-        level = self.people.agreed(of_row, f"values in {quoted(column)}")
+        names, level = _without_identifiers(
+            names, self.people.agreed(of_row, f"values in {quoted(column)}")
+        )
         return [*names, f"{BLANK}′" if BLANK in names else BLANK], np.where(
             level < 0, len(names), level
         )

@@ -15,13 +15,15 @@ FEWEST_IN_A_BAND = 25
 FEWEST_BANDS = 3  # For populations that are compared.
 
 
-def band_weights(standard: Standard, bands: Sequence[int]) -> FloatArray:
-    """Each band's share of the standard, from the first band's age on. The last takes all older ages.
+def band_weights(standard: Standard, bands: Sequence[int], beyond: int | None = None) -> FloatArray:
+    """Each band's share of the standard, from the first band's age on.
 
-    A band that starts inside one of the standard's age groups takes its years' share of that group.
+    The last takes all older ages, unless it ends at ``beyond``. A band that starts inside one of the
+    standard's age groups takes its years' share of that group.
     """
-    younger = np.interp(bands, standard.ages, np.cumsum([0, *standard.weights[:-1]]))
-    weights = np.diff([*younger, sum(standard.weights)])
+    younger = np.cumsum([0, *standard.weights[:-1]])
+    end = np.interp(beyond, standard.ages, younger) if beyond else sum(standard.weights)
+    weights = np.diff([*np.interp(bands, standard.ages, younger), end])
     return np.asarray(weights / weights.sum())
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from anchorcrc_core.analysis.notices.lookups import codes
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.model.checks import plural
@@ -62,7 +63,9 @@ def signals_sentence(result: Result, labels: Labels) -> str:
         f"Signals went from {' to '.join(map(Scale.of(result).said, signals))} of the registry, and "
         f"estimated {shortened(labels.outcome, 40)} from {' to '.join(map(Scale.of(result).said, cases))}"
     )
-    if abs(signals[1] - signals[0]) < 0.1 * max(signals):
+    if abs(signals[1] - signals[0]) < 0.1 * max(signals) or "groups_change_over_time" in codes(
+        result
+    ):
         return f"{text}."
     sign, move = (1, "rise") if signals[1] > signals[0] else (-1, "fall")
     if direction(result.trend) == sign:

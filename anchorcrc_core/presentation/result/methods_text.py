@@ -17,7 +17,13 @@ from anchorcrc_core.study import Study
 from anchorcrc_core.version import __version__
 
 _STATED_IN_FULL = frozenset(
-    {"ppv_not_estimable", "tier_share_borrowed", "headline_cut", "zero_uncertainty"}
+    {
+        "ppv_not_estimable",
+        "tier_share_borrowed",
+        "headline_cut",
+        "zero_uncertainty",
+        "ages_not_usable",
+    }
 )
 # What was done about sparse counts, by the code of its warning.
 _REMEDIES = {

@@ -76,7 +76,9 @@ def answer(study: Study) -> Section:
 
 
 def warnings(study: Study) -> Section | None:
-    if not (notices := sentences.worded(study.analysis.warnings, study.labels)):
+    counted = () if study.subgroup_counts else ("ages_not_usable",)  # It names rows.
+    shown = (notice for notice in study.analysis.warnings if notice.code not in counted)
+    if not (notices := sentences.worded(shown, study.labels)):
         return None
     return Section(
         key="warnings",

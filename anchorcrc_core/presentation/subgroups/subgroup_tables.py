@@ -8,6 +8,7 @@ import pandas as pd
 from anchorcrc_core.analysis.levels import Levels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Comparison, Quantity
+from anchorcrc_core.presentation.comparisons.changes import trend_unit
 from anchorcrc_core.presentation.comparisons.comparison_tables import quantity_columns
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.scale import Scale
@@ -188,7 +189,7 @@ def standardised_table(result: Result) -> Table | None:
     styles = ["strong" if each is result else "" for each in parts.values()]
     if result.standardised_trend:
         slopes = map(scale.change_with_interval, (result.trend, result.standardised_trend))
-        rows.append([f"Trend ({scale.change_unit})", *slopes, "", ""])
+        rows.append([f"Trend ({scale.change_unit} {trend_unit(result)})", *slopes, "", ""])
         styles.append("strong")
     header = [table_heading(result), scale.heading("Crude"), scale.heading(_STANDARDISED)]
     header += [f"Standardised difference ({scale.change_unit})", "Standardised ratio"]

@@ -5,11 +5,11 @@ from itertools import permutations
 
 from anchorcrc_core.analysis.levels import FEWEST_RELIABLE, Levels
 from anchorcrc_core.analysis.result import Result
-from anchorcrc_core.analysis.standardising import Standardised, bands_of
+from anchorcrc_core.analysis.standardising import Standardised, Standardiser
 from anchorcrc_core.methods.strata.age_bands import FEWEST_BANDS, FEWEST_IN_A_BAND
 from anchorcrc_core.model.ages import band_names
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.standards import Standard
+from anchorcrc_core.model.standards import OWN, Standard
 from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.scale import Scale
@@ -43,9 +43,15 @@ def column_finding(column: str, levels: Levels, when: str) -> str:
     crude = {_said(column, k): each.prevalence_difference for k, each in reliable.items()}
     adjusted = {_said(column, k): each.standardised_difference for k, each in reliable.items()}
     reference = shortened(_said(column, levels.reference), 30)
-    text = f"Against {reference}, prevalence{when} is {changes.verdicts(crude, 'subgroup')}."
-    after = changes.verdicts(adjusted, "subgroup")
-    return f"{text} Standardised for age, it is {after}." if after else text
+    before, after = (changes.verdicts(each, "subgroup") for each in (crude, adjusted))
+    text = f"Compared with {reference}, prevalence{when} is {before}."
+    if not after:
+        return text
+    if after == before:
+        return f"{text} That holds after standardising for age."
+    is_clear = any(map(changes.direction, adjusted.values()))
+    ending = f"it is {after}" if is_clear else "no difference is clear"
+    return f"{text} After standardising for age, {ending}."
 
 
 def missed_finding(subgroups: Mapping[str, Levels], labels: Labels) -> str:
@@ -93,7 +99,7 @@ def standardised_finding(result: Result) -> str:
 
 
 def in_bands(figure: Standardised) -> str:
-    return joined(band_names(figure.bands))
+    return joined(band_names(figure.bands, figure.beyond))
 
 
 def bands_by_column(subgroups: Mapping[str, Levels]) -> str:
@@ -112,20 +118,24 @@ def how_standardised(study: Study) -> str:
     own = [
         each.standardised for each in (result, *result.table_results.values()) if each.standardised
     ]
-    if not own:
+    if not (own and (choice := result.settings.standard)):
         return ""
-    first, standard, asked = own[0], standard_of(result), bands_of(result.data)
-    ages = f"for ages {first.bands[0]} and over" if first.bands[0] else "for all ages"
+    first, standard = own[0], Standard.of(choice)
+    asked = sum(
+        map(bool, Standardiser.of(result.data, choice, result.settings.confidence_level).people)
+    )
+    ages = f"for ages {first.bands[0]} {f'to {first.beyond - 1}' if first.beyond else 'and over'}"
     lines = [
         f"Prevalence was directly standardised to {standard.words}, {ages}, in the bands {in_bands(first)}."
     ]
     if own[-1].bands != first.bands:
         lines.append(f"The groups share the bands {in_bands(own[-1])}.")
-    if any(len(each.bands) < len(asked) for each in own):
+    if any(len(each.bands) < asked for each in own):
         lines.append(f"Neighbouring bands were joined until each had {FEWEST_IN_A_BAND} reviews.")
-    if first.bands[0] > standard.ages[0]:
-        lines.append("The standard's younger ages were dropped, and its weights rescaled.")
-    lines.append("The last band has the weight of all older ages.")
+    if first.bands[0] > standard.ages[0] or first.beyond:
+        lines.append("The standard's other ages were dropped, and its weights rescaled.")
+    if not first.beyond and standard.key != OWN:
+        lines.append("The last band has the weight of all older ages.")
     if not set(first.bands) <= set(standard.ages):
         lines.append(
             "A band that starts within one of the standard's age groups has its years' share of that group."

@@ -101,7 +101,7 @@ def _standard(row: DeltaGenerator, result: Result) -> None:
         if not chosen:
             raise _typed.error or IncompleteError("Type the weights.")
     if chosen:  # It refuses weights that do not cover the bands.
-        Standardiser(Standard.of(chosen), bands_of(result.data), result.settings.confidence_level)
+        Standardiser.of(result.data, chosen, result.settings.confidence_level)
 
 
 def references(result: Result) -> None:
@@ -129,6 +129,10 @@ def references(result: Result) -> None:
 
 def show(result: Result) -> None:
     people, knows_ages = roster.in_use(), bool(bands_of(result.data))
+    if draft.loaded and draft.loaded.data.subgroups and not result.data.subgroups:
+        st.caption(
+            "The subgroups are hidden, since these counts are no longer those of the records."
+        )
     if not (people or knows_ages or result.data.subgroups):
         return
     with st.container(border=True, gap="xsmall"):
