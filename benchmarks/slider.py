@@ -2,39 +2,53 @@ import statistics
 import subprocess
 import sys
 
-from benchmarks.measuring import report, report_ratio
+from benchmarks.measuring import report_ratio
 from tests.browser.harness import Visitor, chromium, serving
 
 MOVES = 21
 
-# From the release of the button to the first frame after the chart's label has changed.
-WATCH = """() => {
-    const label = () => document.querySelector('.js-plotly-plot')?.textContent.match(/\\d+ reviews/)?.[0];
+# From the event to the frame after the one in which the chart's label has changed.
+WATCH = """event => {
+    const chart = () => document.querySelector('.js-plotly-plot, .plan-chart .mark');
+    const label = () => chart()?.textContent.match(/\\d+ reviews(: ±[\\d.]+)?/)?.[0];
     const before = label();
-    window.redrawn = new Promise(done => addEventListener('pointerup', () => {
+    window.redrawn = new Promise(done => addEventListener(event, () => {
         const start = performance.now();
         const look = () => label() && label() !== before
-            ? done(performance.now() - start) : requestAnimationFrame(look);
-        look();
+            ? setTimeout(() => done(performance.now() - start)) : requestAnimationFrame(look);
+        requestAnimationFrame(look);
     }, {once: true, capture: true}));
 }"""
 
 
-def _move(user: Visitor, slider: int, share: float) -> float:
+def _release(user: Visitor, slider: int, share: float) -> float:
     user.hold_slider_at(slider, share)
-    user.page.evaluate(WATCH)
+    user.page.evaluate(WATCH, "pointerup")
     user.page.mouse.up()
     seconds = user.page.evaluate("window.redrawn") / 1000
     user.settle()
     return seconds
 
 
+def _drag(user: Visitor, slider: int, share: float) -> float:
+    user.wait_for_frames()
+    user.hold_slider_at(slider, share - 0.1)
+    track = user.page.get_by_test_id("stSlider").nth(slider).bounding_box()
+    user.page.wait_for_timeout(100)
+    user.page.evaluate(WATCH, "pointermove")
+    user.page.mouse.move(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+    seconds = user.page.evaluate("window.redrawn") / 1000
+    user.page.mouse.up()
+    user.settle()
+    return seconds
+
+
 def run() -> None:
-    ours = [sys.executable, "-m", "benchmarks.timed_app", "--no-browser", "--port"]
+    ours = [sys.executable, "-m", "anchorcrc_core", "--no-browser", "--port"]
     trivial = [sys.executable, "-m", "streamlit", "run", "benchmarks/trivial_app.py"]
     trivial += ["--server.address", "127.0.0.1", "--server.port"]
     with (
-        serving(ours, stdout=subprocess.PIPE, text=True) as (url, process),
+        serving(ours, stdout=subprocess.DEVNULL) as (url, _),
         serving(trivial, stdout=subprocess.DEVNULL) as (trivial_url, _),
         chromium() as browser,
     ):
@@ -42,12 +56,11 @@ def run() -> None:
         one_signal, tiers = (Visitor(browser, f"{url}/design") for _ in range(2))
         tiers.page.get_by_text("Tiers", exact=True).click()
         tiers.sees("Tiers, best split")
-        sliders = (one_signal, 2), (tiers, 0), (plain, 0)
-        shares = [0.3 + 0.4 * (i % 2) + 0.01 * i for i in range(MOVES)]
-        moves = [[_move(*slider, share) for slider in sliders] for share in shares]
-    scripts = [float(line.split()[1]) for line in process.stdout if line.startswith("script")]
-    *redraws, yardstick = map(statistics.median, zip(*moves, strict=True))
-    for place, (name, redraw) in enumerate(zip(("one signal", "tiers"), redraws, strict=True)):
-        script = statistics.median(scripts[-2 * MOVES + place :: 2])
-        report(f"Slider move, {name}: script time in ms", 1000 * script, 50)
-        report_ratio(f"Release to redraw, {name} / a trivial app's", redraw, yardstick, 1.6)
+        sliders = {"one signal": (one_signal, 2), "a guess": (one_signal, 0), "tiers": (tiers, 0)}
+        moves = [
+            [*(_drag(*slider, share) for slider in sliders.values()), _release(plain, 0, share)]
+            for share in (0.3 + 0.4 * (i % 2) + 0.01 * i for i in range(MOVES))
+        ]
+    *drags, yardstick = map(statistics.median, zip(*moves, strict=True))
+    for name, drag in zip(sliders, drags, strict=True):
+        report_ratio(f"Drag to answer, {name} / a trivial app's redraw", drag, yardstick, 0.5)

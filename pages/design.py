@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from anchorcrc_core import InputError
 from pages.common import widgets
 from pages.panels.design import design_controls, design_plan
 from pages.panels.robustness import review_accuracy
@@ -12,10 +11,9 @@ ensure_routed()
 
 design_controls.follow_the_study()
 with widgets.title_row("How many charts must we review?"):
-    st.space("stretch")
+    actions = st.container(
+        horizontal=True, horizontal_alignment="right", vertical_alignment="center"
+    )
     st.page_link("pages/review.py", label="Draw this sample", icon=":material/arrow_forward:")
 review_accuracy.say_if_adopted("Plans take every review as right.")
-try:
-    design_plan.show()
-except InputError as error:
-    widgets.problem(error)
+design_plan.show(actions)

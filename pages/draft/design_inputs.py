@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from anchorcrc_core import Design, InputError, Plan, TierDesign, TierPlan
-from anchorcrc_core.model.checks import quoted, typed_count
+from anchorcrc_core.model.checks import positive, quoted, typed_count
 from anchorcrc_core.model.counts import as_tables
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
@@ -18,7 +18,7 @@ TWO_ROUNDS, ONE_ROUND = "In two rounds", "In one round"
 RELATIVE, ABSOLUTE = "% of the estimate", "cases"
 
 _SHARES = ("prevalence", "completeness", "ppv")
-_FROM_COUNTS = ("kind", "population", *_SHARES, "tiers", "level", "reviews", "reach")
+_FROM_COUNTS = ("kind", "population", "signals", *_SHARES, "tiers", "level", "reviews", "reach")
 
 
 def _as_shown(design: AnyDesign, digits: int = 17) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def _as_shown(design: AnyDesign, digits: int = 17) -> dict[str, Any]:
             "tiers": [[*t._replace(share=percent(t.share))] for t in design.tiers],
         }
     shares = {name: percent(getattr(design, name)) for name in _SHARES}
-    return {"kind": ONE_SIGNAL, "population": f"{design.population:,}", **shares}
+    return {"kind": ONE_SIGNAL, "population": f"{design.population:,}", "signals": "", **shares}
 
 
 def _suggested_by(counts: StudyCounts, level: float) -> dict[str, Any]:
@@ -55,9 +55,20 @@ def _tier(row: int, name: str | None, size: Any, percent: Any, signalled: Any) -
     return TierGuess(name, size, share, bool(signalled))
 
 
+def _caught(signals: int, ppv: float, cases: float) -> float:
+    """The share of the cases that so many signals hold."""
+    if (true := signals * ppv) > cases * (1 + 1e-9):
+        raise InputError(
+            f"With a PPV of {to_percent(ppv):.4g}%, {signals:,} signals hold {true:,.0f} true cases, "
+            f"but the prevalence allows {cases:,.0f}. Raise the prevalence, or lower the PPV."
+        )
+    return min(true / cases, 1)
+
+
 class DesignInputs(Fields):
     kind: str = ONE_SIGNAL
     population: str = "1,000"
+    signals: str = ""  # If given, the share of cases that they catch follows from them.
     prevalence: float | None = 10.0
     completeness: float = 54.0
     ppv: float = 72.0
@@ -71,12 +82,11 @@ class DesignInputs(Fields):
     cost: float | None = None
     allocation: str = "simple"
     reviews: int = 200
-    reach: int = (
-        200  # It sets the slider's range. Dragging leaves it alone, so the scale holds still.
-    )
+    reach: int = 200  # It sets the slider's range. Dragging leaves it, so the scale holds still.
     target: float | None = 20.0
     unit: str = RELATIVE
     budget: float | None = None
+    known_ppv: bool = False
     rounds: str = TWO_ROUNDS
     seed: str | None = None
     suggested: dict[str, Any] | None = None  # What the counts last put here.
@@ -118,17 +128,28 @@ class DesignInputs(Fields):
         filled = [_tier(i, *row) for i, row in enumerate(self.tiers, 1) if any(row)]
         return remembered("tiers", (filled, shared), lambda: TierDesign(filled, *shared))
 
-    def _signal_design(self) -> Design:
-        return Design(
-            typed_count(self.population, "The registry size"),
-            from_percent(self.prevalence, "The prevalence"),
-            from_percent(self.completeness, "The share signalled", zero=True, full=True),
-            from_percent(self.ppv, "The PPV", full=True),
-            *self._level_and_cost(),
-        )
+    def _signal_design(self, **tried: float) -> Design:
+        guess = {name: self[name] for name in _SHARES} | tried
+        population = typed_count(self.population, "The registry size")
+        prevalence = from_percent(guess["prevalence"], "The prevalence")
+        ppv = from_percent(guess["ppv"], "The PPV", full=True)
+        if self.signals.strip():
+            signals = typed_count(self.signals, "The number of signals", population)
+            caught = _caught(signals, ppv, population * prevalence) if population else 0
+        else:
+            caught = from_percent(
+                guess["completeness"], "The share signalled", zero=True, full=True
+            )
+        return Design(population, prevalence, caught, ppv, *self._level_and_cost())
 
-    def design(self) -> AnyDesign:
-        return self._tier_design() if self.kind == TIERS else self._signal_design()
+    def design(self, **tried: float) -> AnyDesign:
+        """The design on screen, or the one with these guesses in place of the sliders'."""
+        return self._tier_design() if self.kind == TIERS else self._signal_design(**tried)
+
+    def plan_for(self, design: AnyDesign, reviews: int) -> AnyPlan:
+        if isinstance(design, Design):
+            return Plan(design, reviews, self.allocation)
+        return design.plan(reviews)
 
     def signal_plan(self) -> Plan:
         return Plan(self._signal_design(), self.reviews, self.allocation)
@@ -137,4 +158,13 @@ class DesignInputs(Fields):
         return TierPlan(self._tier_design(), self.reviews)
 
     def plan(self) -> AnyPlan:
-        return self.tier_plan() if self.kind == TIERS else self.signal_plan()
+        return self.plan_for(self.design(), self.reviews)
+
+    def target_in_cases(self, design: AnyDesign) -> float | None:
+        if self.target is None:
+            return None
+        unit = design.cases / 100 if self.unit == RELATIVE else 1
+        return positive(self.target, "The target") * unit
+
+    def affordable(self, design: AnyDesign) -> int | None:
+        return None if self.budget is None else design.sample_size_within(self.budget)

@@ -5,21 +5,15 @@ to the browser, with the page, so an edit costs no extra rerun.
 """
 
 import secrets
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import wraps
 from pathlib import Path
-from typing import ParamSpec
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from anchorcrc_core import InputError
 from pages.draft.session_codec import from_text, to_text
 from pages.draft.study_draft import draft
 from pages.shell import lifetimes
-
-Arguments = ParamSpec("Arguments")
 
 _READER = "tab_storage_reader"
 _ANSWER = "tab_answer"
@@ -102,23 +96,11 @@ def _say_refused() -> None:
     )
 
 
-def save(place: str = "page") -> None:
+def save() -> None:
     tab, text = _tab(), to_text()
     if text != tab.text:
         tab.serial += not (tab.is_spared and tab.text is None)
         tab.text = text
     if tab.serial:
         data = {"session": tab.session, "serial": tab.serial, "text": text}
-        _mount(key=f"tab_storage_{place}", data=data, on_refused_change=_say_refused)
-
-
-def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """`st.fragment`, for one whose widgets change the study: its reruns never reach the router."""
-
-    @wraps(draw)
-    def draw_and_save(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
-        draw(*arguments, **options)
-        if (context := get_script_run_ctx()) and context.fragment_ids_this_run:
-            save(f"in_{draw.__name__.strip('_')}")
-
-    return st.fragment(draw_and_save)
+        _mount(key="tab_storage_page", data=data, on_refused_change=_say_refused)

@@ -110,6 +110,11 @@ class Visitor:
         started.value.save_as(path)
         return path
 
+    def wait_for_frames(self):
+        """Until the Design page has the answers along each of its sliders."""
+        self.page.wait_for_function("""() => Object.entries(anchorcrcPlan.sliders).every(
+            ([label, {basis}]) => anchorcrcPlan.ahead[label]?.basis === basis)""")
+
     def hold_slider_at(self, index, share):
         """Drag a slider's thumb to this share of its track, and keep the button down."""
         slider = self.page.get_by_test_id("stSlider").nth(index)

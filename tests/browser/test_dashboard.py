@@ -27,15 +27,6 @@ def test_typed_counts_give_a_result_that_survives_a_page_change(visit):
     expect(user.page.get_by_label("n6 (")).to_have_value("404")
 
 
-def test_dragging_the_slider_changes_the_answer(visit):
-    user = visit("design")
-    user.sees("With 200 reviews")
-    user.hold_slider_at(2, 0.5)
-    user.page.mouse.up()
-    user.sees("With 514 reviews")
-    user.sees("±15.1 cases")  # By hand: 1.96 × √(1000 × 0.05922)
-
-
 @pytest.mark.parametrize("size", [(1280, 720), (1920, 1080)])
 def test_present_fits_the_window_with_warnings_and_a_long_title(visit, size):
     user = visit("?" + RELEASED_LINK.replace("5,6,0,39,46,404", "0,0,0,40,5,300"), size=size)

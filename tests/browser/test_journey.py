@@ -86,8 +86,7 @@ def test_the_whole_journey(visit, tmp_path):
     expect(next_month.page.locator(".answer")).to_have_text(answer)
     next_month.click("Design", "link")
     expect(next_month.page.get_by_label("Registry size")).to_have_value("2,000")
-    next_month.click("Show", "combobox")
-    next_month.click("Compare pinned designs", "option")
+    next_month.click("Pinned designs", "tab")
     next_month.sees("Design A")
 
     colleague = visit(link.split("/", 3)[3])

@@ -15,10 +15,10 @@ DASHBOARD = [sys.executable, "-m", "anchorcrc_core", "--no-browser", "--port"]
 QUIETLY = {"cwd": ROOT, "stdout": subprocess.DEVNULL}
 
 
-def test_a_link_and_a_fragments_edit_outlast_a_reload_in_their_own_tab_alone(visit):
+def test_a_link_and_an_edit_outlast_a_reload_in_their_own_tab_alone(visit):
     user = visit(f"?{RELEASED_LINK}")
     user.click("Design", "link")
-    user.fill("Reviews", 345)  # It reruns a fragment, and not the page.
+    user.fill("Reviews", 345)
     user.go()
     user.sees("With 345 reviews")
     user.click("Estimate", "link")

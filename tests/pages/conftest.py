@@ -97,7 +97,14 @@ class App:
     def text(self):
         kinds = ("html", "markdown", "error", "warning", "info", "success", "caption")
         bodies = (each.proto.body for kind in kinds for each in self.test.get(kind))
-        return " ".join(body for body in bodies if not body.startswith("<style"))
+        said = [self.plan_frame.get(part, "") for part in ("sentence", "caution", "note")]
+        return " ".join(body for body in (*bodies, *said) if body and not body.startswith("<style"))
+
+    @property
+    def plan_frame(self):
+        """What the Design page has sent the browser to paint."""
+        mounts = (json.loads(each.proto.json) for each in self.test.get("bidi_component"))
+        return next((data["frame"] for data in mounts if "frame" in data), {})
 
     @property
     def charts(self):

@@ -17,7 +17,7 @@ def page(app):
 
 
 def view(page, name):
-    return page.set("selectbox", "Show", name)
+    return page.show_tab("design_view", name)
 
 
 def presented(page):
@@ -61,15 +61,41 @@ def test_every_guess_reaches_the_plan(page):
 
 def test_each_view(page):
     assert "In 2,000 simulated studies" in page.click("Check by simulation").text
-    assert "Design A" in view(page.click("Pin to compare"), "Compare pinned designs").text
+    assert "Design A" in view(page.click("Pin to compare"), "Pinned designs").text
     assert "Design A" not in page.click("Unpin A").text
     assert "negligible" in view(page, "Split by signal").text
     assert "heatmap" in view(page, "If the guesses are wrong").charts[0]
-    view(page, "Reach a target").set("selectbox", "Unit", "cases").set("number_input", "Target", 30)
+    view(page, "Be surer of the target").set("selectbox", "Unit", "cases").set(
+        "number_input", "Target", 30
+    )
     assert "Met 90% of the time" in page.click("Find the sample").text
     assert "With 204 reviews" in page.click("Use 204").text
     page.set("number_input", "Cost", 40).set("number_input", "Budget", 5000)
-    assert "It buys: 125 reviews" in page.text
+    assert "With 125 reviews" in page.click("Spend the budget").text
+    assert (page.plan_frame["target"]["at"], page.plan_frame["budget"]["at"]) == (30, 125)
+
+
+def test_a_bad_target_or_budget_is_explained_and_the_plan_stays(page):
+    text = page.set("number_input", "Target", -3).set("number_input", "Budget", 100).text
+    for words in ("The target is -3", "needs a cost per review", "With 200 reviews"):
+        assert words in text
+
+
+def test_a_known_number_of_signals_is_kept_to(page):
+    assert "mean 75 signals, 54 of them true, and 46 missed" in page.text
+    assert (
+        "125 signals, 90 of them true, and 10 missed"
+        in page.set("text_input", "Signals", "125").text
+    )
+    assert "125 signals, 50 of them true" in page.set("slider", "PPV", 40.0).text
+    assert (
+        "hold 120 true cases, but the prevalence allows 100" in page.set("slider", "PPV", 96.0).text
+    )
+
+
+def test_the_known_ppv_curve_waits_to_be_asked_for(page):
+    assert len(page.plan_frame["lines"]) == 2
+    assert len(page.set("checkbox", "known PPV", True).plan_frame["lines"]) == 3
 
 
 def test_tiers_reach_the_plan_and_outlast_a_reload(page, monkeypatch):
@@ -86,7 +112,7 @@ def test_tiers_reach_the_plan_and_outlast_a_reload(page, monkeypatch):
     assert "In 50 simulated studies of 690" in page.click("Check by simulation").text
     again = page.click("Pin to compare").reloaded("design")
     assert said in again.text
-    assert "Best split of 2 tiers" in view(again, "Compare pinned designs").text
+    assert "Best split of 2 tiers" in view(again, "Pinned designs").text
 
 
 OWN = 5, 6, 0, 39, 46, 404  # 111 cases among 500, from 50 reviews.

@@ -15,7 +15,7 @@ def design(study: Study) -> Section | None:
 
     def blocks() -> list[Block | None]:
         return [
-            plans.precision_curves(plan, study.labels),
+            plans.precision_chart(plan, study.labels),
             tier_plans.split_table(plan) if plan.design.tiers else None,
             plans.comparison_table(designs),
         ]

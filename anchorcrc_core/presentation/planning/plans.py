@@ -1,6 +1,7 @@
 """A plan in words, as a table and as a chart."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from anchorcrc_core.model.counts import FloatArray
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.names import estimator_name
+from anchorcrc_core.planning.design import Design
 from anchorcrc_core.planning.plan import ALLOCATIONS, Plan
 from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
 from anchorcrc_core.presentation.elements import numbers, palette
@@ -22,8 +23,14 @@ from anchorcrc_core.simulation.designs import DesignComparison
 from anchorcrc_core.simulation.engine import Simulation
 
 NEGLIGIBLE_GAIN = 0.05
+USUAL_TARGET = 0.2  # Of the expected cases.
 
 _MOST_REVIEWS_WEIGHED = 20_000  # Typing a larger number extends the slider.
+_CURVE_NAMES = {
+    "ml": "Signals and sample together",
+    "random_sample": "The random sample alone",
+    "plug_in": "If the PPV were known",
+}
 _ROUND_RATES = [step * 10.0**power for power in range(-9, 0) for step in (1, 2, 5)] + [1.0]
 
 
@@ -56,8 +63,16 @@ def plan_sentence(plan: AnyPlan, labels: Labels) -> str:
     return f"{text} With this many, the random sample alone would do as well."
 
 
+def assumed_signals(design: Design) -> str:
+    expected = design._composition
+    signals, true, missed = (
+        numbers.whole(float(x)) for x in (expected.signals, expected.true_signals, expected.missed)
+    )
+    return f"These guesses mean {signals} signals, {true} of them true, and {missed} missed cases."
+
+
 def caution(plan: AnyPlan) -> str:
-    if plan.design.tiers:
+    if plan.design.tiers or not plan.warnings:
         return " ".join(notice.message for notice in plan.warnings)
     shortfalls = " ".join(map(gist, plan.warnings))
     return f"{shortfalls} That is too few for the formula: check by simulation, or review more."
@@ -172,11 +187,14 @@ def comparison_table(plans: dict[str, AnyPlan]) -> Table:
     return Table(["Design", *plans], rows, range(1, len(plans) + 1), styles=styles, note=note)
 
 
-def highest_rate(design: AnyDesign, sample_size: int) -> float:
-    """A round sampling rate that covers this sample, and any that a team would weigh."""
-    generous = design.baseline_sample_size(0.1 * design.cases)
-    weighed = min(max(generous, 200), _MOST_REVIEWS_WEIGHED, design.population)
-    needed = max(sample_size, weighed) / design.population
+def highest_rate(design: AnyDesign, sample_size: int, target: float | None = None) -> float:
+    """A round sampling rate that covers this sample, and what the baseline needs for the target.
+
+    With one signal it does not depend on how good the signal is, so those sliders leave it alone.
+    """
+    generous = design.baseline_sample_size(target or USUAL_TARGET * design.cases)
+    weighed = min(max(generous, 200), _MOST_REVIEWS_WEIGHED)
+    needed = min(max(1.25 * sample_size, weighed) / design.population, 1)
     return next(rate for rate in _ROUND_RATES if rate >= needed)
 
 
@@ -185,35 +203,42 @@ def sizes_along(fewest: int, most: float) -> FloatArray:
     return np.unique(np.rint(np.linspace(0, 1, 70) ** 2 * most).clip(fewest, max(most, fewest)))
 
 
-def precision_lines(design: AnyDesign, top_rate: float) -> list[Line]:
-    """Each ± against the sampling rate. They do not move with the slider."""
+def _precision_lines(design: AnyDesign, top_rate: float, known_ppv: bool) -> list[Line]:
     sizes = sizes_along(design.fewest_reviews, round(top_rate * design.population))
-    rates, curves = 100 * sizes / design.population, design.half_width_curves(sizes)
+    curves = design.half_width_curves(sizes)
     if design.tiers:
         baseline = tier_plans.baseline_name(design).capitalize()
         return [
-            Line("Tiers, best split", rates, curves["tiers"], palette.ESTIMATOR["ml"]),
-            Line(baseline, rates, curves["baseline"], palette.SIGNALS, "dash"),
+            Line("Tiers, best split", sizes, curves["tiers"], palette.ESTIMATOR["ml"]),
+            Line(baseline, sizes, curves["baseline"], palette.SIGNALS, "dash"),
         ]
     return [
-        Line(estimator_name(key), rates, curve, palette.colour(key), palette.dash(key))
-        for key, curve in curves.items()
+        Line(name, sizes, curves[key], palette.colour(key), palette.dash(key))
+        for key, name in _CURVE_NAMES.items()
+        if known_ppv or key != "plug_in"
     ]
 
 
-def precision_curves(plan: AnyPlan, labels: Labels, lines: list[Line] | None = None) -> Curves:
-    design = plan.design
-    lines = lines or precision_lines(design, highest_rate(design, plan.sample_size))
-    early = max(np.interp(line.x[-1] / 25, line.x, line.y) for line in lines)
+def precision_curves(
+    design: AnyDesign, labels: Labels, top_rate: float, *, known_ppv: bool = False
+) -> Curves:
+    """Each ± against the charts reviewed."""
+    lines = _precision_lines(design, top_rate, known_ppv)
+    early = max(np.interp(line.x[-1] / 12, line.x, line.y) for line in lines)
+    y_title = f"Expected ± {shortened(labels.outcome, 30)}"
+    return Curves(lines, "Charts reviewed", y_title, (0, float(early) or 1))
+
+
+def marked(curves: Curves, plan: AnyPlan) -> Curves:
+    """The curves with this plan's point on them, and room for it."""
     text = f"{plan.sample_size:,} reviews: {numbers.plus_minus(plan.half_width)}"
     if plan.allocation in ("neyman", "all_signals"):
         text += " (split by signal)"
-    rate = 100 * plan.sample_size / design.population
-    return Curves(
-        lines,
-        "Share of the registry reviewed",
-        f"Expected ± {shortened(labels.outcome, 30)}",
-        (0, max(float(early), 1.25 * plan.half_width) or 1),
-        marks=(Mark(rate, plan.half_width, text, palette.ESTIMATOR["ml"]),),
-        x_suffix="%",
-    )
+    mark = Mark(plan.sample_size, plan.half_width, text, palette.ESTIMATOR["ml"])
+    top = max(curves.y_range[1], 1.25 * plan.half_width)
+    return replace(curves, y_range=(0, top), marks=(mark,))
+
+
+def precision_chart(plan: AnyPlan, labels: Labels) -> Curves:
+    top_rate = highest_rate(plan.design, plan.sample_size)
+    return marked(precision_curves(plan.design, labels, top_rate), plan)

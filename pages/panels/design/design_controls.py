@@ -1,6 +1,9 @@
-"""The Design page's guesses, and its slider."""
+"""The Design page's guesses, target, budget and sliders."""
 
 import secrets
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -14,14 +17,20 @@ from anchorcrc_core.presentation.planning import plans
 from pages.common import widgets
 from pages.common.session import Fields, value_of
 from pages.common.units import to_percent
-from pages.draft.design_inputs import (
-    ONE_SIGNAL,
-    TIERS,
-)
+from pages.draft.design_inputs import ABSOLUTE, ONE_SIGNAL, RELATIVE, TIERS
 from pages.draft.study_draft import draft
 
-_SLIDER_STEPS = 200
+# The browser finds a slider by its label.
+RATE = "Sampling rate"
+GUESS_SLIDERS = {
+    "completeness": "Share of cases that the signals catch",
+    "ppv": "Share of signals that are true (PPV)",
+}
+STEPS = 100  # Of every slider.
+
 _GRID_TYPES = {"Tier": "str", "People": "float", "% cases": "float", "Signalled": "bool"}
+
+Limit = TypeVar("Limit")
 
 
 class _Controls(Fields):
@@ -70,17 +79,36 @@ def _tier_grid() -> None:
     ]
 
 
+def _level_field() -> None:
+    widgets.number_field("Confidence level (%)", **draft.guesses.widget("level"))
+
+
+def guess_sliders() -> list[str]:
+    """The guesses that have a slider now."""
+    if draft.guesses.kind == TIERS:
+        return []
+    return ["ppv"] if draft.guesses.signals.strip() else list(GUESS_SLIDERS)
+
+
 def _signal_guesses() -> None:
-    st.text_input("Registry size", **draft.guesses.widget("population"))
-    widgets.number_field(
-        "Prevalence (%)", help=TERMS["Prevalence"], **draft.guesses.widget("prevalence")
-    )
-    sliders = (
-        ("Share of cases that the signals catch", "completeness", "Stream 1"),
-        ("Share of signals that are true (PPV)", "ppv", "PPV"),
-    )
-    for label, key, term in sliders:
-        widgets.percent_slider(label, 1.0, help=TERMS[term], **draft.guesses.widget(key))
+    with st.container(horizontal=True, wrap=False):
+        st.text_input("Registry size", **draft.guesses.widget("population"))
+        st.text_input(
+            "Signals",
+            placeholder="If you know",
+            help="How many people your case-finding has flagged. The share of cases that they "
+            "catch then follows from the prevalence and the PPV.",
+            **draft.guesses.widget("signals"),
+        )
+    with st.container(horizontal=True, wrap=False):
+        widgets.number_field(
+            "Prevalence (%)", help=TERMS["Prevalence"], **draft.guesses.widget("prevalence")
+        )
+        _level_field()
+    terms = {"completeness": TERMS["Stream 1"], "ppv": TERMS["PPV"]}
+    for name in guess_sliders():
+        options = draft.guesses.widget(name)
+        widgets.percent_slider(GUESS_SLIDERS[name], 100 / STEPS, help=terms[name], **options)
 
 
 def kind_field() -> str:
@@ -106,7 +134,8 @@ def _basis() -> None:
             "Start again from the study's counts",
             on_click=follow_the_study,
             args=(True,),
-            width="stretch",
+            type="tertiary",
+            key="design_start_again",
         )
     elif draft.guesses.suggested and (draft.own_counts() or draft.example_title()):
         st.caption(
@@ -117,17 +146,74 @@ def _basis() -> None:
 def show_guesses() -> None:
     if kind_field() == TIERS:
         _tier_grid()
-        st.caption("No idea of the shares? Go to Review, and let a first round find them out.")
+        st.caption("No idea of the shares? A first round on Review finds them.")
+        _level_field()
     else:
         _signal_guesses()
-    widgets.number_field("Cost per review", placeholder="Optional", **draft.guesses.widget("cost"))
-    widgets.number_field("Confidence level (%)", **draft.guesses.widget("level"))
     _basis()
 
 
-def _dragged(population: int) -> None:
-    reviews = round(_controls.rate / 100 * population)
-    draft.guesses.reviews = max(reviews, SMALLEST_SAMPLE)
+def if_valid(limit: Callable[[AnyDesign], Limit | None], design: AnyDesign) -> Limit | None:
+    """A bad target or budget is explained beside its field, and the plan goes on without it."""
+    with suppress(InputError):
+        return limit(design)
+    return None
+
+
+def _offer(label: str, reviews_for: Callable[[AnyDesign], int | None]) -> None:
+    try:
+        design = draft.guesses.design()
+    except InputError:
+        return  # The answer's side of the page says why.
+    try:
+        reviews = reviews_for(design)
+    except InputError as error:
+        widgets.problem(error)
+        return
+    if reviews:
+        st.button(
+            f"{label}: {reviews:,} reviews",
+            on_click=draft.guesses.set_reviews,
+            args=(reviews,),
+            key=f"design_offer_{reviews_for.__name__}",
+            width="stretch",
+        )
+
+
+def _for_the_target(design: AnyDesign) -> int | None:
+    target = draft.guesses.target_in_cases(design)
+    return design.sample_size_for(target) if target else None
+
+
+def show_limits() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        widgets.number_field(
+            "Target: give or take",
+            placeholder="Optional",
+            help="A sample planned for this ± meets it about half of the time.",
+            **draft.guesses.widget("target"),
+        )
+        units = [RELATIVE, ABSOLUTE]
+        st.selectbox("Unit", units, label_visibility="collapsed", **draft.guesses.widget("unit"))
+    _offer("Meet the target", _for_the_target)
+    with st.container(horizontal=True, wrap=False):
+        widgets.number_field(
+            "Cost per review", placeholder="Optional", **draft.guesses.widget("cost")
+        )
+        widgets.number_field(
+            "Budget", 500.0, placeholder="Optional", **draft.guesses.widget("budget")
+        )
+    _offer("Spend the budget", draft.guesses.affordable)
+
+
+def reviews_at(step: float, top_rate: float, population: int) -> int:
+    """The sample at a step of the sampling rate's slider."""
+    return max(round(round(step) * top_rate / STEPS * population), SMALLEST_SAMPLE)
+
+
+def _dragged(top_rate: float, population: int) -> None:
+    step = _controls.rate / to_percent(top_rate) * STEPS
+    draft.guesses.reviews = reviews_at(step, top_rate, population)
 
 
 def _typed() -> None:
@@ -140,23 +226,31 @@ def reviews_field(label: str = "Reviews") -> None:
 
 
 def top_rate(design: AnyDesign) -> float:
-    reach = max(draft.guesses.reach or 0, draft.guesses.reviews or 0)
-    return plans.highest_rate(design, min(reach, design.population))
+    guesses = draft.guesses
+    reach = max(guesses.reach or 0, if_valid(guesses.affordable, design) or 0)
+    top = plans.highest_rate(design, reach, if_valid(guesses.target_in_cases, design))
+    is_on_the_scale = (guesses.reviews or 0) <= round(top * design.population)
+    return top if is_on_the_scale else plans.highest_rate(design, guesses.reviews)
+
+
+def rate_step(design: AnyDesign) -> float:
+    """Where the study's sample stands on the slider. A typed one may be between steps."""
+    step = (draft.guesses.reviews or 0) / design.population / top_rate(design) * STEPS
+    return min(max(step, 0), STEPS)
 
 
 def show_sample_size(design: AnyDesign) -> None:
-    top = to_percent(top_rate(design))
-    rate = 100 * (draft.guesses.reviews or 0) / design.population
-    _controls.rate = min(max(rate, 0.0), top)
+    top = top_rate(design)
+    _controls.rate = rate_step(design) / STEPS * to_percent(top)
     with st.container(horizontal=True, gap="medium", wrap=False):
         st.slider(
-            "Sampling rate",
+            RATE,
             0.0,
-            top,
-            step=top / _SLIDER_STEPS,
+            to_percent(top),
+            step=to_percent(top) / STEPS,
             format="%.3g%%",
             key="design_rate",
             on_change=_dragged,
-            args=(design.population,),
+            args=(top, design.population),
         )
         reviews_field()

@@ -1,19 +1,18 @@
 """The Design page: from guesses to a number of reviews."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from anchorcrc_core import InputError
 from anchorcrc_core.planning.plan import MAX_PINNED
 from anchorcrc_core.planning.plans import AnyPlan
 from anchorcrc_core.presentation.planning import plans
 from pages.common import widgets
-from pages.common.session import Fields
-from pages.draft.design_inputs import (
-    TIERS,
-)
+from pages.common.session import Fields, value_of
+from pages.draft.design_inputs import TIERS
 from pages.draft.study_draft import draft
 from pages.panels.design import design_controls, design_views
-from pages.shell import tab_storage
+from pages.panels.design.live_plan import LivePlan
 
 
 class _Check(Fields):
@@ -34,24 +33,24 @@ def _adoption(plan: AnyPlan) -> None:
         help="Make it the study's, for Present, the exports and saved files.",
         on_click=lambda: draft.update(plan=plan),
     )
-    if draft.plan and st.button(
-        "Show the study's plan", type="tertiary", on_click=draft.guesses.show, args=(draft.plan,)
-    ):
-        st.rerun()  # The guesses are outside this fragment.
+    if draft.plan:
+        label, shown = "Show the study's plan", (draft.plan,)
+        st.button(label, type="tertiary", on_click=draft.guesses.show, args=shown)
 
 
 def _actions(plan: AnyPlan) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        design_views.choose(plan)
-        st.button(
-            "Pinned" if plan in draft.pinned else "Pin to compare",
-            on_click=lambda: draft.update(pinned=(*draft.pinned, plan)),
-            disabled=plan in draft.pinned or len(draft.pinned) >= MAX_PINNED,
-            help=f"Up to {MAX_PINNED} designs.",
-        )
-        asked = st.button("Check by simulation")
-        _adoption(plan)
-    if asked:
+    st.button(
+        "Pinned" if plan in draft.pinned else "Pin to compare",
+        on_click=lambda: draft.update(pinned=(*draft.pinned, plan)),
+        disabled=plan in draft.pinned or len(draft.pinned) >= MAX_PINNED,
+        help=f"Up to {MAX_PINNED} designs.",
+    )
+    st.button("Check by simulation", key="design_check_asked")
+    _adoption(plan)
+
+
+def _check(plan: AnyPlan) -> None:
+    if value_of("design_check_asked"):
         with st.spinner("Simulating…"):
             _checked.design_check = plan, plans.check_sentence(plan, plan.check_by_simulation())
     checked, verdict = _checked.design_check
@@ -59,35 +58,30 @@ def _actions(plan: AnyPlan) -> None:
         st.info(verdict, icon=":material/casino:")
 
 
-def _answer() -> None:
+def _answer(actions: DeltaGenerator) -> LivePlan:
     design_controls.show_sample_size(draft.guesses.design())
     plan = draft.guesses.plan()
-    widgets.text(plans.plan_sentence(plan, draft.labels()), "lead plan")
-    if plan.warnings:  # In one box, so that the chart stays in sight.
-        st.warning(widgets.as_markdown(plans.caution(plan)), icon=":material/warning:")
-    # The view is sent first, since it is what someone who moves the slider waits for.
-    actions = st.container(gap="xsmall")
-    design_views.show(plan)
     with actions:
         _actions(plan)
+    live = LivePlan(plan)
+    live.show_sentence()
+    with st.container():  # Always there, so that the chart below it is never made anew.
+        _check(plan)
+    design_views.show(plan, live)
+    return live
 
 
-@tab_storage.fragment
-def _explore() -> None:
-    """A fragment, so that a slider move reruns only this."""
-    try:
-        _answer()
-    except InputError as error:
-        widgets.problem(error)
-        if draft.guesses.allocation != "simple" and draft.guesses.kind != TIERS:
-            label = "Go back to a simple random sample"
-            st.button(label, on_click=draft.guesses.reset, args=("allocation",))
-
-
-def show() -> None:
+def show(actions: DeltaGenerator) -> None:
     has_grid = draft.guesses.kind == TIERS
-    guesses_side, answer_side = st.columns([1, 1.75 if has_grid else 3], gap="large")
+    guesses_side, answer_side = st.columns([1, 1.85 if has_grid else 2.5], gap="large")
     with guesses_side.container(gap="xsmall"):
         design_controls.show_guesses()
+        design_controls.show_limits()
     with answer_side.container(gap="xsmall"):
-        _explore()
+        try:
+            _answer(actions).send_ahead()
+        except InputError as error:
+            widgets.problem(error)
+            if draft.guesses.allocation != "simple" and not has_grid:
+                label = "Go back to a simple random sample"
+                st.button(label, on_click=draft.guesses.reset, args=("allocation",))
