@@ -90,9 +90,9 @@ def compare(slot: str, request: Callable[[], DesignsRequest], labels: Labels | N
     figure = figures.samples_figure(run, labels or Labels())
     widgets.chart(figure, "samples", "The first intervals of each design", of_study=mine)
     widgets.table(words.designs_table(run))
-    widgets.text(words.designs_note(run), "note")
-    widgets.csv_button("All results (CSV)", run.to_frame, "designs", of_study=mine)
-    widgets.chart_format()
+    with st.expander("About these designs"):
+        widgets.text(words.designs_note(run))
+        widgets.csv_button("All results (CSV)", run.to_frame, "designs", of_study=mine)
 
 
 def show_census(census: StudyCounts) -> None:

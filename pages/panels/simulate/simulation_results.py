@@ -26,6 +26,8 @@ class _Shown:
         widgets.chart(figure, name, alt, of_study=self.of_study)
 
     def one_setting(self, key: str) -> Simulation:
+        if len(self.runs) == 1:
+            return self.runs[0]
         names = simulations.setting_names(self.runs)
         return self.runs[names.index(st.selectbox("Setting", names, key=key, width=260))]
 
@@ -70,6 +72,7 @@ def _spread(shown: _Shown) -> None:
 
 
 def _intervals(shown: _Shown) -> None:
+    picture = st.container()
     with st.container(horizontal=True):
         run = shown.one_setting("intervals_setting")
         methods = simulations.tabled_methods(run)
@@ -80,27 +83,27 @@ def _intervals(shown: _Shown) -> None:
             format_func=lambda method: simulations.method_name(*method),
             width=260,
         )
-    figure = figures.intervals_figure(run, method, shown.labels)
-    shown.chart(figure, "intervals", "The first intervals, with the misses marked")
+    with picture:
+        figure = figures.intervals_figure(run, method, shown.labels)
+        shown.chart(figure, "intervals", "The first intervals, with the misses marked")
 
 
 _VIEWS = {
+    "The first 100 intervals": _intervals,
     "Coverage and width": _coverage,
     "Table": _tables,
     "Spread of the estimates": _spread,
-    "The first 100 intervals": _intervals,
 }
 
 
 def show(runs: list[Simulation], table: int | None, labels: Labels | None) -> None:
     """``labels`` are those of the study that the runs copy, if they copy one."""
-    with st.container(gap=None):
-        widgets.text(simulations.conclusion(runs), "lead")
-        widgets.text(simulations.choice_sentence(runs), "note")
+    widgets.text(simulations.conclusion(runs), "lead")
     shown = _Shown(runs, table, labels or Labels(), of_study=labels is not None)
     widgets.tabs("sim_tab", {name: partial(view, shown) for name, view in _VIEWS.items()})
-    widgets.text(simulations.METHODS_EXPLAINED, "note")
-    for name, run in zip(simulations.setting_names(runs), runs, strict=True):
-        if sentence := simulations.sparse_sentence(run):
-            widgets.text(f"{name}: {sentence}", "note")
-    widgets.chart_format()
+    with st.expander("About these intervals"):
+        widgets.text(simulations.choice_sentence(runs))
+        widgets.text(simulations.METHODS_EXPLAINED)
+        for name, run in zip(simulations.setting_names(runs), runs, strict=True):
+            if sentence := simulations.sparse_sentence(run):
+                widgets.text(f"{name}: {sentence}")
