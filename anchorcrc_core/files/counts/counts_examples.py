@@ -6,14 +6,14 @@ from anchorcrc_core.model.strata import StudyCounts
 
 SYNTHETIC_TITLE = "Synthetic example: five years of better reporting"
 
-_PPV, _SAMPLING_RATE = 0.85, 0.1
-# Each year's registry size, prevalence, and share of cases that are signalled.
+_SAMPLING_RATE = 0.1
+# Each year's registry size, prevalence, share of cases that are signalled, and PPV.
 _YEARS = {
-    "2019": (12_000, 0.100, 0.45),
-    "2020": (12_200, 0.103, 0.54),
-    "2021": (12_400, 0.099, 0.65),
-    "2022": (12_600, 0.104, 0.76),
-    "2023": (12_800, 0.105, 0.85),
+    "2019": (12_000, 0.100, 0.45, 0.90),
+    "2020": (12_200, 0.103, 0.54, 0.86),
+    "2021": (12_400, 0.099, 0.65, 0.82),
+    "2022": (12_600, 0.104, 0.76, 0.77),
+    "2023": (12_800, 0.105, 0.85, 0.70),
 }
 
 
@@ -22,10 +22,12 @@ def template(shape: str = "cells", by: str = "period") -> str:
     return ",".join(filter(None, ["period,group" if by == NESTED else by, *columns])) + "\n"
 
 
-def _expected_table(population: int, prevalence: float, completeness: float) -> CellCounts:
+def _expected_table(
+    population: int, prevalence: float, completeness: float, ppv: float
+) -> CellCounts:
     cases = population * prevalence
     caught = cases * completeness
-    signals = round(caught / _PPV)
+    signals = round(caught / ppv)
     people = caught, cases - caught, signals - caught, population - signals - (cases - caught)
     reviewed = (round(count * _SAMPLING_RATE) for count in people)
     return CellCounts.from_totals(*reviewed, population=population, signals=signals)
