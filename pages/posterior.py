@@ -124,7 +124,6 @@ def show(result: Result) -> None:
             )
     if result.paper_interval:
         show_ingredients(result)
-    widgets.chart_format()
 
 
 with widgets.title_row("How likely is each count?"):

@@ -1,20 +1,23 @@
 """The result, for the back of the room."""
 
+from base64 import b64encode
 from dataclasses import replace
 from html import escape
 
 import streamlit as st
 
 from anchorcrc_core import Study
-from anchorcrc_core.presentation.elements.blocks import Answer, Place, Section
-from anchorcrc_core.presentation.elements.charts import Chart, Forest, Story
+from anchorcrc_core.presentation import audience
+from anchorcrc_core.presentation.elements.blocks import Answer, Bullets, Section, Text
+from anchorcrc_core.presentation.elements.charts import Chart, Flow, Forest, Story
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result import sentences
-from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.render.figures.charts import chart_figure
-from pages.common import sharing, widgets
-from pages.common.session import Fields
+from anchorcrc_core.render.reports.web_page import flow_picture
+from pages.common import section_view, sharing, widgets
+from pages.common.session import Fields, value_of
 from pages.draft.study_draft import draft
+from pages.panels.present import clicker
 from pages.shell import window
 from pages.shell.router import ensure_routed
 
@@ -37,7 +40,15 @@ def text_size(width: int, height: int) -> int:
     return max(11, round(19 * min(width / 1280, height / 720)))
 
 
+def draw_flow(flow: Flow) -> None:
+    picture = f"data:image/svg+xml;base64,{b64encode(flow_picture(flow).encode()).decode()}"
+    st.html(f'<img class="stage-flow" src="{picture}" alt="{escape(flow.description)}">')
+
+
 def draw(chart: Chart, name: str) -> None:
+    if isinstance(chart, Flow):
+        draw_flow(chart)
+        return
     if isinstance(chart, Forest) and len(chart.rows) > FOREST_ROWS:
         first = st.select_slider(
             "Rows shown",
@@ -81,16 +92,39 @@ def view(section: Section) -> None:
             big_answer(first)
             if chart:
                 draw(chart, section.key)
+        for words in (block.words for block in section.blocks if isinstance(block, Text)):
+            widgets.text(words, "stage-line after")
         return
     widgets.text(section.finding or section.heading, "stage-line")
     if chart:
         draw(chart, section.key)
-    elif table := next((block for block in section.blocks if isinstance(block, Table)), None):
-        widgets.table(table)
+    elif body := next((each for each in section.blocks if isinstance(each, Table | Bullets)), None):
+        section_view.block(body, section.key)
+
+
+def choose_view(story: list[str], more: list[str]) -> None:
+    st.segmented_control(
+        "View",
+        story + [name for name in more if name == controls.view],
+        format_func=widgets.as_markdown,
+        required=True,
+        label_visibility="collapsed",
+        **controls.widget("view"),
+    )
+    if more:
+        st.menu_button(
+            "More",
+            more,
+            key="present_more",
+            on_click=lambda: controls.update(view=value_of("present_more")),
+        )
 
 
 def show(study: Study) -> None:
-    views = {section.name: section for section in sections(study, Place.STAGE)}
+    # The warnings have no view of their own, since they stand under every view.
+    story = {each.name: each for each in audience.story(study) if each.key != "warnings"}
+    more = {each.name: each for each in audience.on_request(study)}
+    views = story | more
     if controls.view not in views:
         controls.view = next(iter(views))
     with st.container(key="stage", height=640, border=False, gap="xsmall"):
@@ -100,22 +134,18 @@ def show(study: Study) -> None:
             view(views[controls.view])
         if doubts := [
             notice
-            for notice in sentences.worded(study.analysis.warnings, study.labels)
+            for notice in sentences.worded(
+                study.analysis.warnings, audience.in_plain_words(study).labels
+            )
             if not notice.is_information
         ]:
             lines = " ".join(f"⚠\ufe0e {escape(sentences.gist(notice))}" for notice in doubts)
             st.html(f'<div class="stage-warnings" role="alert">{lines}</div>')
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.segmented_control(
-                "View",
-                list(views),
-                format_func=widgets.as_markdown,
-                required=True,
-                label_visibility="collapsed",
-                **controls.widget("view"),
-            )
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="desk"):
+            choose_view(list(story), list(more))
             st.space("stretch")
             widgets.source_badge()
+            clicker.show()
             with st.popover("Your words", icon=":material/edit:"), st.container(width=380):
                 sharing.name_inputs()
             with (
@@ -124,7 +154,6 @@ def show(study: Study) -> None:
             ):
                 sharing.export_buttons(study)
                 sharing.save_and_link("stage")
-                widgets.chart_format()
 
 
 screen = window.size()

@@ -99,16 +99,6 @@ def chart(
     st.plotly_chart(figure, theme=None, config=config, key=f"chart_{name}", alt=alt, height=height)
 
 
-def chart_format() -> None:
-    st.radio(
-        "The camera above a chart saves it as",
-        ["png", "svg"],
-        format_func=str.upper,
-        horizontal=True,
-        **draft.widget("chart_format"),
-    )
-
-
 def download(
     label: str, build: Callable[[], bytes | str], name: str, mime: str, *, of_study: bool = True
 ) -> None:

@@ -35,18 +35,44 @@ def test_present_fits_the_window_with_warnings_and_a_long_title(visit, size):
     user.fill("Title of the study", HOSTILE.replace("\0", "") + " and a very long title" * 20)
     user.page.keyboard.press("Escape")
     user.sees("<script>alert(1)</script> =1+1 **b**")
-    for view in ("Forest plot", "Posterior", "Story"):
+    user.click("More")
+    user.click("Forest plot", "menuitem")
+    for view in ("Forest plot", "Data", "Assumptions", "Story"):
         user.click(view, "radio")
         for area in ('[data-testid="stMain"]', ".st-key-stage", ".st-key-view"):
             assert user.page.locator(area).evaluate("e => e.scrollHeight - e.clientHeight") <= 1
         expect(user.page.get_by_text("PPV cannot be estimated")).to_be_in_viewport(ratio=1)
 
 
+def test_a_meeting_is_run_from_the_keyboard(visit):
+    user = visit("present")
+    user.click("Full screen")
+    expect(user.page.get_by_test_id("stHeader")).to_be_hidden()
+    steps = {
+        "ArrowLeft": "Story",
+        "PageDown": "Data",
+        "Space": "Signals",
+        "ArrowRight": "Assumptions",
+        "PageUp": "Signals",
+    }
+    for key, view in steps.items():
+        user.page.keyboard.press(key)
+        expect(user.page.get_by_role("radio", name=view)).to_be_checked()
+    user.sees("case-finding caught 43.8% of cases")
+    user.page.keyboard.press("f")
+    user.click("Your words")
+    user.page.get_by_label("Title of the study").press_sequentially("of a f")
+    expect(user.page.get_by_role("radio", name="Signals")).to_be_checked()
+    expect(user.page.get_by_test_id("stHeader")).to_be_visible()
+
+
 @pytest.mark.parametrize("kind", ["png", "svg"])
 def test_a_chart_saves_under_a_sensible_name(visit, tmp_path, kind):
-    user = visit("posterior")
+    user = visit()
+    user.click("Export, save and open", "tab")
     user.page.get_by_text(kind.upper(), exact=True).click()
     user.settle()
+    user.click("Posterior", "link")
     user.page.locator(".js-plotly-plot").first.hover()
     saved = user.download(re.compile("Download plot"), tmp_path)
     assert re.fullmatch(rf"breast-cancer-recurrence.*-posterior\.{kind}", saved.name)

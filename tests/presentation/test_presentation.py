@@ -49,10 +49,7 @@ def test_the_forest_leads_with_the_headline_and_marks_naive_rows(crisp):
     rows = result_charts.forest(crisp, Labels()).rows
     assert len({row.name for row in rows}) == len(rows) == 4
     assert (rows[0].style, rows[0].low) == ("strong", crisp.headline.low)
-    assert [row.detail for row in rows if row.style == "muted"] == [
-        "anchor, naive",
-        "Chapman, naive",
-    ]
+    assert [row.detail for row in rows if row.style == "muted"] == ["naive", "naive"]
 
 
 def test_users_text_is_inert_in_figures_tables_and_csv():

@@ -36,7 +36,7 @@ def test_six_counts_alone_get_none_of_the_three():
 @pytest.mark.parametrize("kind", STUDIES)
 def test_all_three_reach_every_place_and_a_saved_file(kind, tmp_path):
     study = study_of(STUDIES[kind], threshold=150, **ASKED)
-    for place in (Place.FOLDED, Place.STAGE, Place.TERMINAL, Place.REPORTS):
+    for place in (Place.FOLDED, Place.MAIN, Place.TERMINAL, Place.REPORTS):
         assert keys(study, place) >= OURS
     save_study(study, tmp_path / "saved.json")
     assert open_study(tmp_path / "saved.json").result.to_dict() == study.result.to_dict()
@@ -74,5 +74,5 @@ def test_a_guarantee_that_does_not_apply_is_not_read_aloud():
 
 
 def test_the_trend_is_still_stated_when_a_corrected_count_leads():
-    shown = {s.key: s for s in sections(study_of(STUDIES["periods"], **ASKED), Place.STAGE)}
+    shown = {s.key: s for s in sections(study_of(STUDIES["periods"], **ASKED), Place.MAIN)}
     assert shown["trend"].finding.startswith("Taking every review as right: Prevalence rose")

@@ -131,7 +131,7 @@ def test_the_flow_accounts_for_everyone_sampled():
 
 
 def test_an_audience_never_reads_unadjusted():
-    for section in sections(Study(RESULTS["example"]), Place.STAGE):
+    for section in sections(Study(RESULTS["example"]), Place.MAIN | Place.ON_REQUEST):
         shown = [block for block in section.blocks if not hasattr(block, "header")]
         assert "adjusted" not in f"{section.finding} {shown}".lower()
 
@@ -220,6 +220,6 @@ def test_a_declared_design_does_not_misname_the_headline():
 
 def test_the_trends_interval_is_not_credited_to_the_paper():
     study = Study(analyze_periods(FIVE_YEARS, draws=500))
-    answer = sections(study, Place.STAGE)[0].blocks[0]
+    answer = sections(study, Place.MAIN)[0].blocks[0]
     assert "percentage points a year" in answer.sentence
     assert answer.method == "For the count in 2023: Bayesian credible interval of Ge et al."

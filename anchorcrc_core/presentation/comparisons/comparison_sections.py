@@ -21,7 +21,7 @@ from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import capitalised, interval_heading, shortened
 from anchorcrc_core.study import Study
 
-_ON_SCREEN = Place.PAGE | Place.STAGE | Place.TERMINAL
+_ON_SCREEN = Place.PAGE | Place.TERMINAL
 _EVERYWHERE = _ON_SCREEN | Place.MAIN
 
 # A line over time: its name, its value in a period, its colour and its dash.
@@ -97,7 +97,7 @@ def reporting(study: Study) -> Section | None:
         name="Reporting",
         heading="Did reporting change?",
         finding=changes.accuracy_sentence(result, labels),
-        places=Place.PAGE | Place.STAGE | Place.MAIN,
+        places=Place.PAGE | Place.MAIN,
         build=lambda: [
             over_time(result, f"Share, with {interval_heading(result)}", shares, Scale())
         ],
@@ -149,7 +149,7 @@ def estimates(study: Study) -> Section | None:
         heading=f"Estimates by {result.table_name}",
         finding=changes.range_sentence(result),
         # On the main slides, periods have their chart over time.
-        places=_ON_SCREEN | (Place.APPENDIX if result.periods else Place.MAIN),
+        places=_ON_SCREEN | (Place.ON_REQUEST | Place.APPENDIX if result.periods else Place.MAIN),
         build=lambda: [
             comparison_tables.estimates_table(result),
             _prevalences(result),

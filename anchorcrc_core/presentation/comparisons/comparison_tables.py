@@ -49,8 +49,8 @@ def estimates_table(result: Result) -> Table:
         return [
             label,
             *sizes,
-            numbers.decimal(cases.estimate),
-            numbers.count_span(cases),
+            numbers.printed_count(cases.estimate),
+            numbers.printed(numbers.count_span(cases), numbers.count_span(cases, 0)),
             Scale.of(result).figure(share.estimate),
             Scale.of(result).span(share),
             f"{method} ‡" if each is not result and has_warnings(each) else method,
@@ -102,7 +102,7 @@ def estimates_frame(result: Result) -> pd.DataFrame:
 
 
 def comparison_note(result: Result) -> str:
-    note = "This is anchorcrc's addition. It is not adjusted for age or anything else."
+    note = "This is not adjusted for age or anything else. It is anchorcrc's addition."
     # With so few cases, a comparison can miss more often than it claims.
     if sparse := [
         label

@@ -70,9 +70,7 @@ def _table(result: Result) -> Table:
         )
     first, last = (scale.heading(f"{end} prevalence") for end in ("First", "Last"))
     header = ["Group", first, last, f"Trend ({scale.change_unit} {changes.trend_unit(result)})"]
-    note = (
-        f"In brackets: {interval_heading(result)}s. The trends are anchorcrc's addition, and crude."
-    )
+    note = f"In brackets: {interval_heading(result)}s. The trends are crude. They are anchorcrc's addition."
     return Table(header, rows, numeric=(1, 2, 3), note=note)
 
 
@@ -99,7 +97,7 @@ def section(study: Study) -> Section | None:
         name="Groups over time",
         heading="Each group over time",
         finding=_finding(result),
-        places=Place.PAGE | Place.STAGE | Place.TERMINAL | Place.MAIN,
+        places=Place.PAGE | Place.TERMINAL | Place.MAIN,
         build=lambda: [_chart(result), _table(result)],
         frame=lambda: _frame(result),
         assumes_faultless_review=True,

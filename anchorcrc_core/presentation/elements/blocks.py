@@ -20,9 +20,9 @@ class Place(Flag):
 
     PAGE = auto()  # On Estimate, under the answer.
     FOLDED = auto()  # On Estimate, once it is opened.
-    STAGE = auto()  # A view of Present: its finding, and its first chart or else its first table.
+    ON_REQUEST = auto()  # On Present, under More.
     TERMINAL = auto()  # Without its charts.
-    MAIN = auto()  # The main slides, and the reports.
+    MAIN = auto()  # The story of Present and the main slides, and the reports.
     APPENDIX = auto()  # The slides' appendix, and the reports.
     REPORT = auto()  # The reports alone.
     REPORTS = MAIN | APPENDIX | REPORT

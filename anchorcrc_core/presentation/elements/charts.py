@@ -59,7 +59,7 @@ class Forest:
         rows = [
             row._replace(
                 name=shortened(row.name, 22),
-                detail=", ".join([row.text, *row.detail.split(", ")[1:]]),
+                detail=", ".join(filter(None, [row.text, row.detail])),
                 written=" ",
             )
             for row in self.rows

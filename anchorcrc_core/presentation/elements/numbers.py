@@ -27,6 +27,22 @@ def count(estimate: float) -> str:
     return decimal(estimate, int(estimate < 10)).removesuffix(".0")
 
 
+class Printed(str):
+    """A count to one decimal, as a paper's table has it. A meeting gets it as it is said aloud."""
+
+    aloud: str
+
+
+def printed(text: str, aloud: str) -> Printed:
+    figure = Printed(text)
+    figure.aloud = aloud
+    return figure
+
+
+def printed_count(estimate: float | None) -> Printed:
+    return printed(decimal(estimate), MISSING if estimate is None else count(estimate))
+
+
 def percent(share: float | None) -> str:
     """One decimal, and more where a rare outcome needs them."""
     if share is None or math.isnan(share):

@@ -25,7 +25,7 @@ def design(study: Study) -> Section | None:
         name="Design",
         heading="Design",
         finding=f"{lead}: {sentence[0].lower()}{sentence[1:]}{caution}",
-        places=Place.STAGE | Place.APPENDIX,
+        places=Place.ON_REQUEST | Place.APPENDIX,
         build=blocks,
         frame=lambda: plans.plans_frame(designs),
         assumes_faultless_review=True,

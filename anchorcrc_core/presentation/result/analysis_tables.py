@@ -45,6 +45,11 @@ def row_style(result: Result, row: Row) -> str:
     return "muted" if row.estimator in NAIVE or not row.fits_design else ""
 
 
+def _limits(result: Result, row: Row) -> str:
+    mark = " †" if result.leaves_range(row) else ""
+    return numbers.printed(numbers.span(row.limits) + mark, numbers.span(row.limits, 0) + mark)
+
+
 def estimate_table(result: Result) -> Table:
     rows = display_order(result)
     note = "The finite-population row has the design-based standard error (SE)."
@@ -55,19 +60,20 @@ def estimate_table(result: Result) -> Table:
         note += f" † Goes beyond the range that the data allow, {possible}."
     if any(row.se is None or row.limits is None for row in rows):
         note += f" {numbers.MISSING} Cannot be estimated from these counts."
+    repeats = [i > 0 and row.estimator == rows[i - 1].estimator for i, row in enumerate(rows)]
     return Table(
         ["Estimator", "Estimate", "SE", interval_heading(result), "Type", "Assumes", "Note"],
         [
             [
-                estimator_name(row.estimator),
-                numbers.decimal(row.estimate),
+                "" if is_repeat else estimator_name(row.estimator),
+                "" if is_repeat else numbers.printed_count(row.estimate),
                 numbers.decimal(row.se),
-                numbers.span(row.limits) + (" †" if result.leaves_range(row) else ""),
+                _limits(result, row),
                 INTERVALS[row.interval],
                 ASSUMPTIONS[row.estimator, row.interval],
                 row_tag(result, row),
             ]
-            for row in rows
+            for row, is_repeat in zip(rows, repeats, strict=True)
         ],
         numeric=(1, 2, 3),
         styles=[row_style(result, row) for row in rows],
@@ -89,7 +95,7 @@ def figures_table(result: Result, labels: Labels) -> Table:
         for name, value, limits, term in accuracy_figures(result, labels)
     ]
     note = (
-        "The last column, anchorcrc's addition, also allows for the chance in who came to be in the "
+        "The last column (anchorcrc's addition) also allows for the chance in who came to be in the "
         "registry. It is what a validation paper reports."
     )
     if is_jeffreys:

@@ -5,7 +5,7 @@ import numpy as np
 from anchorcrc_core.analysis.posterior_view import densities, ppv_density
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.names import ESTIMATORS, NAIVE, TECHNICAL_NAMES, distribution_name
+from anchorcrc_core.model.names import ESTIMATORS, NAIVE, distribution_name
 from anchorcrc_core.presentation.elements import numbers, palette
 from anchorcrc_core.presentation.elements.charts import (
     LABEL_LIMIT,
@@ -30,16 +30,15 @@ def _count_title(result: Result, labels: Labels) -> str:
 
 
 def forest(result: Result, labels: Labels) -> Forest | None:
-    """A row for each estimator. The table has the ML estimate's other intervals."""
+    """A row for each estimator that is valid for the sample, with one interval each."""
     rows = []
     for row in display_order(result):
         if row.estimate is None or row.limits is None:
             continue
-        name, detail, limits = ESTIMATORS[row.estimator], TECHNICAL_NAMES[row.estimator], row.limits
-        if row.estimator in NAIVE:
-            detail += ", naive"
-        if not row.fits_design:
-            detail += ", invalid here"
+        if not (row.fits_design or result.is_headline(row)):
+            continue
+        name, limits = ESTIMATORS[row.estimator], row.limits
+        detail = "naive" if row.estimator in NAIVE else ""
         if result.headline and result.is_headline(row):
             name, limits = f"★ {name}", (result.headline.low, result.headline.high)
         elif row.estimator == "ml":

@@ -70,8 +70,9 @@ def answer(study: Study) -> Section:
         name="Story",
         heading="The answer",
         finding=block.sentence,
-        places=Place.STAGE | Place.TERMINAL | Place.MAIN,
-        build=lambda: [block, chart(result, labels)],
+        places=Place.TERMINAL | Place.MAIN,
+        # One period's arithmetic would not show what a sentence about the trend says.
+        build=lambda: [block, None if block.change else chart(result, labels)],
     )
 
 
@@ -113,7 +114,7 @@ def estimators(study: Study) -> Section | None:
         name="Forest plot",
         heading="Every estimator",
         finding=_against_the_sample(result, labels),
-        places=Place.PAGE | Place.STAGE | Place.TERMINAL | Place.APPENDIX,
+        places=Place.PAGE | Place.ON_REQUEST | Place.TERMINAL | Place.APPENDIX,
         build=lambda: [
             analysis_tables.estimate_table(result),
             result_charts.forest(result, labels),
@@ -174,7 +175,7 @@ def posterior(study: Study) -> Section | None:
         heading="How likely each count is",
         finding=f"The estimate is {numbers.count(cases.estimate)} {shortened(study.labels.outcome, 40)}, "
         f"and anything from {numbers.count_span(cases, 0)} is plausible.",
-        places=Place.STAGE | Place.APPENDIX,
+        places=Place.ON_REQUEST | Place.APPENDIX,
         build=lambda: [result_charts.plain_posterior(result, study.labels)],
         assumes_faultless_review=True,
     )

@@ -24,7 +24,7 @@ def _table(result: Result, labels: Labels) -> Table:
             f"{size:,}",
             f"{reviewed:,}",
             numbers.percent(cases.estimate / size) if size else numbers.MISSING,
-            numbers.decimal(cases.estimate),
+            numbers.printed_count(cases.estimate),
             numbers.count_span(cases, 0),
             f"{numbers.whole(100 * uncertainty)}%",
         ]
@@ -76,7 +76,7 @@ def tiers(study: Study) -> Section | None:
     result = study.analysis
     if not (result.data.has_tiers and _tiers(result)):
         return None
-    own, of_tables = Place.PAGE | Place.STAGE | Place.MAIN, Place.FOLDED | Place.APPENDIX
+    own, of_tables = Place.PAGE | Place.MAIN, Place.FOLDED | Place.APPENDIX
     return Section(
         key="tiers",
         name="Tiers",

@@ -37,7 +37,8 @@ def _table(result: Result, columns: Columns) -> Table:
     def cell(cases: Quantity | None) -> str:
         if cases is None:
             return numbers.MISSING
-        return f"{numbers.decimal(cases.estimate)} ({numbers.count_span(cases, 0)})"
+        text = f"{numbers.decimal(cases.estimate)} ({numbers.count_span(cases, 0)})"
+        return numbers.printed(text, numbers.with_interval(cases))
 
     named = _named(result)
     table = Table(
@@ -71,7 +72,7 @@ def _section(
         name=name,
         heading=question,
         finding=finding,
-        places=Place.FOLDED | Place.STAGE | Place.TERMINAL | Place.MAIN,
+        places=Place.FOLDED | Place.TERMINAL | Place.MAIN,
         build=lambda: [chart, _table(result, columns), Text(note, "note")],
         frame=lambda: _frame(result, columns),
         assumes_faultless_review=key != "corrected",

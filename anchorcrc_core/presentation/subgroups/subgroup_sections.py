@@ -38,7 +38,7 @@ def table(study: Study) -> Section | None:
         name="Subgroups",
         heading=f"By {shortened(joined(list(result.subgroups)), 70)}{when}",
         finding="",
-        places=_on_the_page(result) | Place.STAGE | Place.TERMINAL | Place.MAIN,
+        places=_on_the_page(result) | Place.TERMINAL | Place.MAIN,
         build=lambda: [subgroup_tables.journal_table(study, result)],
         frame=lambda: subgroup_tables.subgroups_frame(study),
     )
@@ -72,7 +72,7 @@ def by_column(study: Study) -> list[Section]:
             name=f"By {shortened(column, 20)}",
             heading=f"Prevalence by {shortened(column, 50)}{when}",
             finding=subgroup_text.column_finding(column, levels, when),
-            places=_on_the_page(result) | Place.STAGE | Place.MAIN,
+            places=_on_the_page(result) | Place.MAIN,
             build=partial(_forest, result, levels),
         )
         for place, (column, levels) in enumerate(result.subgroups.items(), 1)
@@ -135,7 +135,7 @@ def standardised(study: Study) -> Section | None:
         name="Standardised",
         heading="Standardised for age",
         finding=subgroup_text.standardised_finding(result),
-        places=Place.PAGE | Place.STAGE | Place.TERMINAL | Place.MAIN,
+        places=Place.PAGE | Place.TERMINAL | Place.MAIN,
         build=lambda: [
             subgroup_tables.standardised_table(result),
             _crude_and_standardised(result),

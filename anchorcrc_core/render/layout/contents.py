@@ -1,10 +1,11 @@
 """What every export holds: the study's sections, and the lines that say where they came from."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from anchorcrc_core.presentation.elements.blocks import Answer, Block, Place
+from anchorcrc_core.presentation import audience
+from anchorcrc_core.presentation.elements.blocks import Answer, Block, Place, Section
 from anchorcrc_core.presentation.result.methods_text import provenance
 from anchorcrc_core.presentation.result.sentences import CITATION, shortened
 from anchorcrc_core.presentation.sections import sections
@@ -26,14 +27,22 @@ class Part(NamedTuple):
         return "" if self.finding in said else self.finding
 
 
-def parts(study: Study, places: Place = Place.REPORTS) -> list[Part]:
+def _as_parts(shown: Iterable[Section]) -> list[Part]:
     found: list[Part] = []
-    for section in sections(study, places):
+    for section in shown:
         if section.blocks:
             is_new = all(section.finding != part.finding for part in found)
             finding, is_main = section.finding if is_new else "", Place.MAIN in section.places
             found.append(Part(section.heading, finding, section.blocks, is_main=is_main))
     return found
+
+
+def parts(study: Study, places: Place = Place.REPORTS) -> list[Part]:
+    return _as_parts(sections(study, places))
+
+
+def slide_parts(study: Study) -> list[Part]:
+    return _as_parts([*audience.story(study), *audience.appendix(study)])
 
 
 def today() -> str:

@@ -10,7 +10,7 @@ from pptx.util import Pt
 from anchorcrc_core.analysis.notices.lookups import has_warnings, with_tables
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import palette
-from anchorcrc_core.presentation.elements.blocks import Answer, Block, Bullets, Notices, Place, Text
+from anchorcrc_core.presentation.elements.blocks import Answer, Block, Bullets, Notices, Text
 from anchorcrc_core.presentation.elements.charts import Chart, Forest
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result.sentences import shortened
@@ -154,7 +154,7 @@ def slides(study: Study) -> bytes:
     contents.describe_file(deck.core_properties, study)
     _add_cover(deck, study)
     names = Labels(*(shortened(name, _LONGEST_NAME) for name in astuple(study.labels)))
-    parts = contents.parts(replace(study, labels=names), Place.MAIN | Place.APPENDIX)
+    parts = contents.slide_parts(replace(study, labels=names))
     for part in _in_order(parts):
         _add_part(deck, part, _footer(study))
     output = BytesIO()

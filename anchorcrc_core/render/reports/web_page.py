@@ -7,6 +7,7 @@ from itertools import groupby
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from anchorcrc_core.presentation.elements import palette
+from anchorcrc_core.presentation.elements.charts import Flow
 from anchorcrc_core.render.layout import axes, contents, fitting
 from anchorcrc_core.render.layout.flow_layout import COUNT_SCALE, flow_layout
 from anchorcrc_core.study import Study
@@ -23,7 +24,7 @@ def _runs(*columns: Iterable[float]) -> list[list[tuple[float, ...]]]:
     return [list(points) for is_gap, points in stretches if not is_gap]
 
 
-def web_page(study: Study) -> str:
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("anchorcrc_core.render.reports"),
         autoescape=True,
@@ -33,9 +34,24 @@ def web_page(study: Study) -> str:
     )
     environment.globals.update(axes=axes, fitting=fitting, palette=palette, scale=_scale, zip=zip)
     environment.globals.update(flow_layout=flow_layout, COUNT_SCALE=COUNT_SCALE, runs=_runs)
-    return environment.get_template("report.html").render(
-        title=study.labels.study,
-        date=contents.today(),
-        parts=contents.parts(study),
-        credit=contents.credit(study),
+    return environment
+
+
+def flow_picture(flow: Flow) -> str:
+    """The report's flow diagram as an SVG file."""
+    markup = _environment().from_string('{% from "blocks.html" import Flow %}{{ Flow(flow) }}')
+    own = f'<svg xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" fill="{palette.INK}" '
+    return markup.render(flow=flow).strip().replace("<svg ", own, 1)
+
+
+def web_page(study: Study) -> str:
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            title=study.labels.study,
+            date=contents.today(),
+            parts=contents.parts(study),
+            credit=contents.credit(study),
+        )
     )

@@ -43,6 +43,7 @@ def _cells(counts: CellCounts | None) -> None:
     outcome = "a case" if labels.outcome == "cases" else sentences.shortened(labels.outcome, 24)
     top = ["", f"Reviewed:\n{outcome}", f"Reviewed:\nnot {outcome}", "Not sampled"]
     stream = glossary.help_on("Stream 1", sentences.shortened(labels.signal_stream, 24))
+    stream = stream.replace(">Stream 1<", ">Stream\u00a01<")
     heads = [*map(escape, top), f"Signalled by {stream}", "Not signalled"]
     with st.container(key="cells"):
         st.html("".join(f'<p class="cell-head">{head}</p>' for head in heads))

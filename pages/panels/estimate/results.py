@@ -115,5 +115,4 @@ def show_details(result: Result) -> None:
     if result.table_results:
         _one_table(result)
     _records(result)
-    widgets.chart_format()
     widgets.text(f"Method: {sentences.CITATION}.", "note")

@@ -33,6 +33,16 @@ def _open() -> None:
     count_form.go_there()
 
 
+def _chart_format() -> None:
+    st.radio(
+        "The camera above a chart saves it as",
+        ["png", "svg"],
+        format_func=str.upper,
+        horizontal=True,
+        **draft.widget("chart_format"),
+    )
+
+
 def show(result: Result | None) -> None:
     exports, names, opening = st.columns(3, gap="large")
     with names:
@@ -48,6 +58,7 @@ def show(result: Result | None) -> None:
             if result
             else "Reports need the counts first."
         )
+        _chart_format()
     with opening:
         st.header("Open a saved analysis")
         file = st.file_uploader(

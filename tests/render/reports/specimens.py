@@ -3,6 +3,7 @@
 import numpy as np
 
 from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.presentation import audience
 from anchorcrc_core.presentation.elements.blocks import (
     Answer,
     Bullets,
@@ -121,5 +122,8 @@ def section(heading, *blocks, finding="", places=Place.MAIN):
 
 def showing(sections, result, suffix, monkeypatch):
     """An export of these sections, in place of the result's own."""
-    monkeypatch.setattr(contents, "sections", lambda study, places: sections)
+    for module in (contents, audience):
+        monkeypatch.setattr(
+            module, "sections", lambda study, places: [s for s in sections if s.places & places]
+        )
     return build_report(Study(result), suffix)

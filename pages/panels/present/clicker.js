@@ -1,0 +1,36 @@
+// The browser's half of clicker.py. A key clicks the next view's own button.
+const FORWARD = ["ArrowRight", "ArrowDown", "PageDown", " "];
+const BACK = ["ArrowLeft", "ArrowUp", "PageUp"];
+const KEEP_THEIR_KEYS = "input, textarea, [role=dialog], [role=menu], [data-testid=stPopoverBody]";
+
+const views = () => [...document.querySelectorAll(".st-key-present_view [role=radio]")];
+
+function toggleFullScreen() {
+  if (document.fullscreenElement) document.exitFullscreen();
+  else document.documentElement.requestFullscreen();
+}
+
+function onKey(event) {
+  const { key, target } = event;
+  if (event.ctrlKey || event.metaKey || event.altKey || target.closest(KEEP_THEIR_KEYS)) return;
+  const all = views();
+  if (key.toLowerCase() === "f") return toggleFullScreen();
+  if (key === " " && event.composedPath()[0].matches("button") && !all.includes(target)) return;
+  const step = FORWARD.includes(key) - BACK.includes(key);
+  if (!step) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const next = all[all.findIndex((view) => view.ariaChecked === "true") + step];
+  next?.click();
+  if (all.includes(target)) next?.focus();
+}
+
+export default function ({ parentElement }) {
+  const button = parentElement.querySelector("button");
+  button.onclick = () => {
+    toggleFullScreen();
+    button.blur(); // Or the space bar would press it again.
+  };
+  addEventListener("keydown", onKey, true);
+  return () => removeEventListener("keydown", onKey, true);
+}
