@@ -51,6 +51,8 @@ def test_the_answer_follows_each_slider_while_it_is_held(visit, tmp_path):
     user.page.get_by_role("slider").nth(1).press("End")
     user.sees(f"mean {100 * caught:.0f} signals")
 
+    user.settle()
+    user.wait_for_frames()  # Until then the chart may be redrawn.
     tick = user.page.locator(".plan-chart text", has_text="300").last.bounding_box()
     user.page.mouse.click(tick["x"] + tick["width"] / 2, tick["y"] - 60)
     expect(user.page.get_by_label("Reviews", exact=True)).to_have_value("300")

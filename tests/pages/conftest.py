@@ -45,10 +45,13 @@ class App:
         return self.run(AppTest._run)
 
     @property
+    def _mounts(self):
+        return [json.loads(each.proto.json or "{}") for each in self.test.get("bidi_component")]
+
+    @property
     def stored(self):
         """What the last run gave the browser tab to keep, if anything."""
-        mounts = (json.loads(each.proto.json) for each in self.test.get("bidi_component"))
-        return next((data["text"] for data in mounts if "text" in data), None)
+        return next((data["text"] for data in self._mounts if "text" in data), None)
 
     def reloaded(self, page=None):
         """A new session in the same browser tab."""
@@ -103,8 +106,7 @@ class App:
     @property
     def plan_frame(self):
         """What the Design page has sent the browser to paint."""
-        mounts = (json.loads(each.proto.json) for each in self.test.get("bidi_component"))
-        return next((data["frame"] for data in mounts if "frame" in data), {})
+        return next((data["frame"] for data in self._mounts if "frame" in data), {})
 
     @property
     def charts(self):

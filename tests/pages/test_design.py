@@ -22,9 +22,11 @@ def view(page, name):
 
 def presented(page):
     """What Present says about designs. The exports and saved files share its study."""
-    page.open("present").test.session_state["present_view"] = "Design"
-    text = page.run().text
-    return text if "for a registry of" in text else ""
+    for more in page.open("present").test.menu_button:
+        if "Design" in more.options:
+            more.click("Design")
+            return page.run().text
+    return ""
 
 
 def test_the_slider_and_the_number_of_reviews_stay_in_step(page, monkeypatch):

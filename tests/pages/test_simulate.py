@@ -67,8 +67,10 @@ def test_the_page_opens_with_a_run_that_survives_a_page_switch_and_goes_stale(pa
 
 
 def test_only_the_open_tab_is_drawn(page):
-    assert len(page.charts) == 2
+    (first,) = page.charts
+    assert "Holds the truth" in first
     assert "<table" not in page.text
+    assert len(page.show_tab("sim_tab", "Coverage and width").charts) == 2
     assert not page.show_tab("sim_tab", "Table").charts
     assert "RMSE</th>" in page.set("toggle", "Every interval", True).text
     for tab in ("Spread of the estimates", "The first 100 intervals"):
@@ -108,7 +110,7 @@ def test_every_control_reaches_the_result(page):
     assert first.to_frame().equals(expected.to_frame())
     assert second.scenario.sample_size == 400
     assert "91% sensitivity and 99% specificity, the 80% interval" in page.text
-    assert "Corrected for review errors" in page.charts[0]
+    assert "Corrected for review errors" in page.show_tab("sim_tab", "Coverage and width").charts[0]
 
 
 def test_a_preset_shows_the_published_figures(page):

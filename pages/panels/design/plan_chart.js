@@ -55,7 +55,7 @@ function drawChart(svg, frame) {
   }
   for (const tick of ticks(frame.right, width / 105, 1)) {
     text(x(tick), bottom + 19, written(tick), "middle", { fill: INK });
-    const share = `${written((100 * tick) / frame.population, 2)}%`;
+    const share = `${written((100 * tick) / frame.population, 3)}%`;
     text(x(tick), bottom + 35, share, "middle", { "font-size": 12 });
   }
   text((left + right) / 2, height - 6, frame.titles[0], "middle");
