@@ -70,9 +70,9 @@ def _ask(result: Result) -> NextRound:
     return NextRound(outlook, size)
 
 
-def draw(more: NextRound, intake: Intake, assignment: Assignment) -> None:
+def draw(more: NextRound, intake: Intake, assignment: Assignment, seed: int) -> None:
     assert intake.people
-    sample = list_draws.draw_next(more, intake.records, intake.people, handing_out.seed())
+    sample = list_draws.draw_next(more, intake.records, intake.people, seed)
     draft.draw, _ = assigned(sample, intake.people, assignment)
     record_preview.applied.is_behind = True
     st.rerun()
@@ -103,7 +103,7 @@ def _offer(more: NextRound, read: Reading | None) -> None:
         return
     draft.handout.follow(intake.records.draw)
     if handing_out.form(label, is_first=False):
-        draw(more, intake, draft.handout.assignment(is_first=False))
+        draw(more, intake, draft.handout.assignment(is_first=False), handing_out.seed())
 
 
 def _answer(result: Result, more: NextRound, read: Reading | None) -> None:

@@ -73,7 +73,7 @@ def _is_in_use(records: Records) -> bool:
 
 
 def _draw_the_next_round(read: Reading, records: Records, size: int, *, is_next: bool) -> None:
-    """With the last round's reviewers, who read the same share twice."""
+    """With the last round's seed and reviewers, who read the same share twice."""
     if not (size and records.draw and further_round.is_stampable(read)):
         return
     if st.button(
@@ -86,7 +86,8 @@ def _draw_the_next_round(read: Reading, records: Records, size: int, *, is_next:
         twice = round(last.read_twice * size / records.draw.rounds[-1])
         record_preview.use(records, read.dropped.origin, read.dropped.key)
         more = NextRound(Outlook(records.data, draft.settings.read().confidence_level), size)
-        further_round.draw(more, read.intake, replace(last, read_twice=twice, target=None))
+        assignment = replace(last, read_twice=twice, target=None)
+        further_round.draw(more, read.intake, assignment, records.draw.seed)
 
 
 def _next_step(read: Reading, standing: Standing, checked: Records | None) -> None:
