@@ -1,9 +1,10 @@
-"""Redraw the docs' two images: ``python -m docs.make_images AUDIT.csv``.
+"""Retake the docs' pictures: ``python -m docs.make_images [AUDIT.csv]``.
 
-The CSV comes from ``anchorcrc audit --csv AUDIT.csv``.
+With the CSV from ``anchorcrc audit --csv AUDIT.csv``, the chart of coverage is redrawn too.
 """
 
 import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
@@ -12,8 +13,10 @@ from anchorcrc_core.methods.paper.fit import NARROW_RATIO
 from anchorcrc_core.presentation.elements import palette
 from anchorcrc_core.render.figures.style import Figure, axis, figure
 from tests.browser.harness import Visitor, chromium, serving
+from tests.browser.test_whole_study import follow_the_tutorial
 
 IMAGES = Path(__file__).parent / "images"
+LAPTOP = (1366, 768)
 
 
 def coverage_figure(audit: pd.DataFrame) -> Figure:
@@ -51,13 +54,28 @@ def coverage_figure(audit: pd.DataFrame) -> Figure:
     )
 
 
+def take(user: Visitor, name: str) -> None:
+    user.page.mouse.move(0, 0)
+    user.page.evaluate("document.activeElement.blur()")
+    user.page.wait_for_timeout(1500)  # Charts are drawn after the page has settled.
+    user.page.screenshot(path=IMAGES / f"{name}.png")
+
+
 if __name__ == "__main__":
     command = [sys.executable, "-m", "anchorcrc_core", "--no-browser", "--port"]
-    with serving(command) as (url, _), chromium() as browser:
-        page = Visitor(browser, url).page
-        page.locator(".js-plotly-plot").wait_for()
-        page.screenshot(path=IMAGES / "estimate.png")
-        page = browser.new_page(viewport={"width": 900, "height": 540})
-        chart = coverage_figure(pd.read_csv(sys.argv[1]))
-        page.set_content(chart.to_html(config={"staticPlot": True, "showSendToCloud": False}))
-        page.locator(".js-plotly-plot").screenshot(path=IMAGES / "coverage.png")
+    with (
+        serving(command) as (url, _),
+        chromium() as browser,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        take(Visitor(browser, url), "estimate")
+        follow_the_tutorial(
+            lambda path="": Visitor(browser, f"{url}/{path}", LAPTOP),
+            Path(folder),
+            lambda user, name: take(user, f"tutorial-{name}"),
+        )
+        for audit in sys.argv[1:]:
+            page = browser.new_page(viewport={"width": 900, "height": 540})
+            chart = coverage_figure(pd.read_csv(audit))
+            page.set_content(chart.to_html(config={"staticPlot": True, "showSendToCloud": False}))
+            page.locator(".js-plotly-plot").screenshot(path=IMAGES / "coverage.png")

@@ -1,19 +1,13 @@
-"""Rewrite the tables in docs/*warnings.md from anchorcrc_core/model/warnings.toml."""
+"""Rewrite the tables in docs/warnings.md from anchorcrc_core/model/warnings.toml."""
 
 import re
 from pathlib import Path
 
 from anchorcrc_core.model.notice import CATALOGUE
 
-DOCS = Path(__file__).parents[1] / "docs"
-# The topics of each page's tables, in order.
-PAGES = {
-    "warnings.md": ("counts", "tiers", "subgroups"),
-    "robustness-warnings.md": ("robustness",),
-    "record-warnings.md": ("reading", "records"),
-    "review-warnings.md": ("review",),
-    "plan-warnings.md": ("plans",),
-}
+PAGE = Path(__file__).parents[1] / "docs" / "warnings.md"
+# The topics of the page's tables, in order.
+TOPICS = ("counts", "tiers", "subgroups", "robustness", "reading", "records", "review", "plans")
 _MARKS = {"note": " (note)", "people": " (P)", "reviews": " (R)"}
 
 
@@ -29,13 +23,12 @@ def table(topic: str) -> str:
     return "".join([header, "|---" * len(rows[0]) + "|\n", *body])
 
 
-def updated(page: str) -> str:
+def updated() -> str:
     """The page's text, with its own prose around fresh tables."""
-    prose = re.split(r"(?:^\|.*\n)+", (DOCS / page).read_text("utf-8"), flags=re.M)
-    tables = [*map(table, PAGES[page]), ""]
+    prose = re.split(r"(?:^\|.*\n)+", PAGE.read_text("utf-8"), flags=re.M)
+    tables = [*map(table, TOPICS), ""]
     return "".join(text + rows for text, rows in zip(prose, tables, strict=True))
 
 
 if __name__ == "__main__":
-    for page in PAGES:
-        (DOCS / page).write_text(updated(page), "utf-8", newline="\n")
+    PAGE.write_text(updated(), "utf-8", newline="\n")

@@ -33,9 +33,8 @@ def test_the_catalogue_holds_the_codes_of_the_source_and_no_others():
 
 
 def test_the_tables_of_warnings_are_current():
-    for page in warning_tables.PAGES:
-        assert read(f"docs/{page}") == warning_tables.updated(page), "Run scripts/warning_tables.py"
-    tables = "".join(map(read, (ROOT / "docs").glob("*warnings.md")))
+    tables = read("docs/warnings.md")
+    assert tables == warning_tables.updated(), "Run scripts/warning_tables.py"
     assert sorted(re.findall(r"^\| `(\w+)`", tables, re.M)) == sorted(CATALOGUE)
 
 

@@ -52,7 +52,8 @@ class Worksheet(NamedTuple):
         # Spreadsheets leave letters and digits alone, and they show a reviewer nothing.
         return base64.b32encode(zlib.compress(json.dumps(content).encode())).decode()
 
-    def to_bytes(self) -> bytes:
+    def to_bytes(self, results: Sequence[str] = ()) -> bytes:
+        """The workbook, with any ``results`` filled in from the top."""
         definition = self.draw.assignment.case_definition if self.draw.assignment else ""
         lines = [
             f"For {self.reviewer}",
@@ -72,6 +73,7 @@ class Worksheet(NamedTuple):
             for row, person in enumerate(self.ids, start=1):
                 sheet.write_number(row, 0, row)
                 sheet.write_string(row, 1, person, text)
+            sheet.write_column(1, 2, results)
             sheet.data_validation(1, 2, len(self.ids), 2, {"validate": "list", "source": _ANSWERS})
             height = 30 + sum(18 * (len(line) // 55 + 2) for line in lines)
             sheet.insert_textbox(1, 5, "\n\n".join(lines), {"width": 430, "height": height})

@@ -15,8 +15,16 @@ def test_every_link_leads_to_a_topic_and_every_picture_is_inside(topic):
 
 
 def test_the_contents_begin_with_the_user_guide_and_all_exist():
-    assert next(iter(manual.contents())) == manual.FIRST_TOPIC
-    assert set(manual.contents()) <= set(manual.sources())
+    assert list(manual.contents()) == ["Guide", "Reference"]
+    guide, reference = manual.contents().values()
+    assert next(iter(guide)) == manual.FIRST_TOPIC
+    assert sorted([*guide, *reference, "readme"]) == sorted(manual.sources())
+
+
+def test_an_earlier_page_of_warnings_leads_to_the_one_page(start):
+    text = start("guide", query={"topic": "record-warnings"}).text
+    assert "`registry_size_needed`" in text
+    assert "The guide has no page" not in text
 
 
 def test_a_topic_in_the_address_is_not_taken_for_a_link(app, start):

@@ -34,7 +34,7 @@ def _expected_table(
 
 
 def synthetic_years() -> StudyCounts:
-    """Made-up years in which the signals double, while the prevalence hardly moves."""
+    """Made-up years in which the signals nearly triple, while the prevalence hardly moves."""
     tables = {year: _expected_table(*truth) for year, truth in _YEARS.items()}
     return StudyCounts.several(tables, "period")
 

@@ -7,6 +7,9 @@ from functools import cache
 from pathlib import Path
 
 FIRST_TOPIC = "user-guide"
+# Addresses that earlier releases had.
+MOVED = {f"{kind}-warnings": "warnings" for kind in ("plan", "record", "review", "robustness")}
+PRACTICE = "<!-- The dashboard shows the practice box here. -->"
 
 _ROOT = Path(__file__).parents[3]
 _CODE_OR_LINK = re.compile(
@@ -22,11 +25,13 @@ def sources() -> dict[str, Path]:
 
 
 @cache
-def contents() -> dict[str, str]:
-    """The topics and titles of the README's table, in its order."""
-    readme = sources()["readme"].read_text("utf-8")
-    rows = re.findall(r"^\| \[(.+?)\]\(docs/([\w-]+)\.md\)", readme, re.MULTILINE)
-    return {topic: title for title, topic in rows}
+def contents() -> dict[str, dict[str, str]]:
+    """The topics and titles of the README's tables, in their order and under their headings."""
+    parts = {}
+    for section in sources()["readme"].read_text("utf-8").split("\n## "):
+        if rows := re.findall(r"^\| \[(.+?)\]\(docs/([\w-]+)\.md\)", section, re.MULTILINE):
+            parts[section.partition("\n")[0]] = {topic: title for title, topic in rows}
+    return parts
 
 
 def link(text: str, topic: str) -> str:
