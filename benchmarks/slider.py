@@ -12,12 +12,15 @@ WATCH = """event => {
     const chart = () => document.querySelector('.js-plotly-plot, .plan-chart .mark');
     const label = () => chart()?.textContent.match(/\\d+ reviews(: ±[\\d.]+)?/)?.[0];
     const before = label();
-    window.redrawn = new Promise(done => addEventListener(event, () => {
-        const start = performance.now();
-        const look = () => label() && label() !== before
-            ? setTimeout(() => done(performance.now() - start)) : requestAnimationFrame(look);
-        requestAnimationFrame(look);
-    }, {once: true, capture: true}));
+    window.redrawn = new Promise((done, fail) => {
+        setTimeout(fail, 30000, new Error(`The chart still reads ${before}`));
+        addEventListener(event, () => {
+            const start = performance.now();
+            const look = () => label() && label() !== before
+                ? setTimeout(() => done(performance.now() - start)) : requestAnimationFrame(look);
+            requestAnimationFrame(look);
+        }, {once: true, capture: true});
+    });
 }"""
 
 
