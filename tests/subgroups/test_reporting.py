@@ -18,7 +18,7 @@ from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.render.reports import SUFFIXES, build_report
 from anchorcrc_core.saved.study_file import from_json, to_json
 from tests.render.reports.reading import cells, text_of
-from tests.subgroups.registries import CELLS, analysed, people
+from tests.subgroups.registries import BY_SEX_AND_AGE, CELLS, analysed, people
 from tests.support import FIVE_YEARS, HOSTILE
 
 
@@ -104,6 +104,20 @@ def test_the_methods_give_the_standard_the_ages_and_whose_addition_it_is(result)
     ):
         assert fact in words
     assert "Subgroups by sex and age were estimated" in words
+
+
+def test_a_standardised_figure_that_leaves_the_young_out_names_its_ages():
+    everyone = analysed(standard="who")
+    older = analysed(reading=BY_SEX_AND_AGE | {"age_bands": [40, 60]}, standard="who")
+    assert section(everyone, "subgroups").blocks[0].header[-1] == "Age-standardised"
+    table = section(older, "subgroups").blocks[0]
+    assert table.header[-1] == "Age-standardised, ages 40 and over"
+    assert "prevalence at ages 40 and over is" in section(older, "standardised").finding
+    assert "too few reviews" not in table.note
+
+
+def test_a_level_without_a_standardised_figure_is_explained(result):
+    assert "too few reviews" in section(result, "subgroups").blocks[0].note
 
 
 def test_with_a_review_that_errs_they_are_labelled_as_uncorrected():

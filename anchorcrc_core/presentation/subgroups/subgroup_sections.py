@@ -112,7 +112,12 @@ def accuracy(study: Study) -> Section | None:
 def _crude_and_standardised(result: Result) -> Chart:
     scale = Scale.of(result)
     shares: list[Share] = [
-        ("Age-standardised", lambda each: each.standardised, palette.GREEN, "solid"),
+        (
+            subgroup_text.standardised_heading(result),
+            lambda each: each.standardised,
+            palette.GREEN,
+            "solid",
+        ),
         ("Crude", lambda each: each.prevalence, palette.BLUE, "dash"),
     ]
     if result.periods:

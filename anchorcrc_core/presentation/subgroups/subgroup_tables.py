@@ -22,7 +22,6 @@ from anchorcrc_core.presentation.result.sentences import (
 from anchorcrc_core.presentation.subgroups import subgroup_text
 from anchorcrc_core.study import Study
 
-_PEOPLE, _REVIEWED, _STANDARDISED = "People", "Reviewed", "Age-standardised"
 _ACCURACY = {"sensitivity": "Sensitivity", "specificity": "Specificity", "ppv": "PPV"}
 
 
@@ -51,6 +50,13 @@ def _has_standardised(result: Result) -> bool:
     return any(
         level.standardised for levels in result.subgroups.values() for level in levels.values()
     )
+
+
+def _lacks_a_standardised_figure(result: Result) -> bool:
+    """Age's own levels never have one."""
+    age = result.data.subgroups and result.data.subgroups.age
+    others = (levels for column, levels in result.subgroups.items() if column != age)
+    return not all(level.standardised for levels in others for level in levels.values())
 
 
 def _sums(result: Result) -> str:
@@ -91,16 +97,15 @@ def journal_table(study: Study, result: Result) -> Table:
             "; ".join(filter(None, [overall, bands])),
             subgroup_text.standard_of(result),
         )
-        notes += [
-            f"Standardised to {standard.words}, in the bands {used}.",
-            subgroup_text.WITHOUT_A_FIGURE,
-        ]
+        notes.append(f"Standardised to {standard.words}, in the bands {used}.")
+        if _lacks_a_standardised_figure(result):
+            notes.append(subgroup_text.WITHOUT_A_FIGURE)
     header = [
-        _PEOPLE,
-        _REVIEWED,
+        "People",
+        "Reviewed",
         outcome,
         scale.heading("Prevalence"),
-        scale.heading(_STANDARDISED),
+        scale.heading(subgroup_text.standardised_heading(result)),
     ]
     table = _by_level(result, header, cells, notes, ["All", *everyone])
     hidden = [] if study.subgroup_counts else [1, 2, 3]
@@ -191,7 +196,11 @@ def standardised_table(result: Result) -> Table | None:
         slopes = map(scale.change_with_interval, (result.trend, result.standardised_trend))
         rows.append([f"Trend ({scale.change_unit} {trend_unit(result)})", *slopes, "", ""])
         styles.append("strong")
-    header = [table_heading(result), scale.heading("Crude"), scale.heading(_STANDARDISED)]
+    header = [
+        table_heading(result),
+        scale.heading("Crude"),
+        scale.heading(subgroup_text.standardised_heading(result)),
+    ]
     header += [f"Standardised difference ({scale.change_unit})", "Standardised ratio"]
     return Table(header, rows, range(1, 5), styles, f"In brackets: {interval_heading(result)}s.")
 

@@ -85,16 +85,34 @@ def standard_of(result: Result) -> Standard:
     return Standard.of(result.settings.standard)
 
 
+def _ages(figure: Standardised) -> str:
+    return f"ages {figure.bands[0]} {f'to {figure.beyond - 1}' if figure.beyond else 'and over'}"
+
+
+def _is_of_the_older(figure: Standardised) -> bool:
+    """Then it is not of the same people as the crude figure beside it, and must name its ages."""
+    return bool(figure.left_out and figure.bands[0])
+
+
+def standardised_heading(result: Result) -> str:
+    figures = filter(None, (each.standardised for each in (result, *result.table_results.values())))
+    older = next(filter(_is_of_the_older, figures), None)
+    return f"Age-standardised, {_ages(older)}" if older else "Age-standardised"
+
+
 def standardised_finding(result: Result) -> str:
     if result.standardised_trend:
         return changes.trend_sentence(result, standardised=True)
     (when, shown), scale = changes.featured(result), Scale.of(result)
     if not ((figure := shown.standardised) and shown.prevalence):
         return ""
+    at, overall = (
+        (f" at {_ages(figure)}", " for everyone") if _is_of_the_older(figure) else ("", "")
+    )
     return (
-        f"Standardised for age to {standard_of(result).words}, prevalence{when} is "
+        f"Standardised for age to {standard_of(result).words}, prevalence{at}{when} is "
         f"{scale.said(figure.estimate)} ({interval_heading(result)} {scale.span(figure)}), beside a "
-        f"crude {scale.said(shown.prevalence.estimate)}."
+        f"crude {scale.said(shown.prevalence.estimate)}{overall}."
     )
 
 
@@ -124,9 +142,9 @@ def how_standardised(study: Study) -> str:
     asked = sum(
         map(bool, Standardiser.of(result.data, choice, result.settings.confidence_level).people)
     )
-    ages = f"for ages {first.bands[0]} {f'to {first.beyond - 1}' if first.beyond else 'and over'}"
     lines = [
-        f"Prevalence was directly standardised to {standard.words}, {ages}, in the bands {in_bands(first)}."
+        f"Prevalence was directly standardised to {standard.words}, for {_ages(first)}, in the bands "
+        f"{in_bands(first)}."
     ]
     if own[-1].bands != first.bands:
         lines.append(f"The groups share the bands {in_bands(own[-1])}.")
