@@ -360,6 +360,10 @@ class StudyCounts(_Totals):
         return self.progress.unsure if self.progress else 0
 
     @property
+    def not_found_in_words(self) -> str:
+        return "not found or unsure" if self.unsure else "not found"
+
+    @property
     def cells_alone(self) -> CellCounts | None:
         """The six cells, if the study is just the paper's table."""
         return None if self.by else self.tables[0].paper_cells

@@ -52,6 +52,10 @@ def test_every_finding_is_interim_and_only_while_charts_are_pending(under_way):
     assert not any("nterim" in each.finding + each.heading for each in final)
 
 
+def test_unsure_charts_are_not_all_called_not_found(under_way):
+    assert "With 3 charts not found or unsure" in section(under_way[0], "not_found").finding
+
+
 def test_the_methods_give_the_review_but_name_no_reviewer(under_way):
     result, first, second = under_way
     text, twice = methods(result), len(first & second)

@@ -91,18 +91,19 @@ def limits_of_the_guarantee(result: Result) -> Notice | None:
 
 
 def _about_charts_not_found(result: Result) -> Iterator[Notice]:
+    charts = f"Charts that were {result.data.not_found_in_words}"
     if (lost := result.not_found) and lost.could_matter:
         threshold = lost.crosses_threshold_at is not None
         yield Notice(
             "not_found_could_matter",
-            f"Charts that were not found ({lost.count:,}) could carry the estimate "
+            f"{charts} ({lost.count:,}) could carry the estimate "
             f"{'across your threshold' if threshold else 'outside its interval'}, if they differ "
             "from those reviewed. Look for them again, or report the range that they allow.",
         )
     elif named := labels_where(result, lambda each: each.not_found and each.not_found.could_matter):
         yield Notice(
             "not_found_could_matter",
-            f"Charts that were not found could change the finding for {listed(named)}, if they "
+            f"{charts} could change the finding for {listed(named)}, if they "
             "differ from those reviewed. Look for them again, or report the range that they allow.",
         )
 

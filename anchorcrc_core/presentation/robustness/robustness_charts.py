@@ -63,7 +63,7 @@ def not_found_chart(result: Result, main: Headline, lost: NotFound, labels: Labe
     return Series(
         x=x,
         tracks=tracks,
-        x_title="Share of cases among the charts not found",
+        x_title=f"Share of cases among the charts {result.data.not_found_in_words}",
         y_title=count_axis(labels),
         y_range=_padded(*heights),
         marks=tuple(marks),

@@ -85,8 +85,8 @@ def not_found(study: Study) -> Section | None:
         return None
     chart = None
     finding = (
-        f"With {plural(result.data.not_found, 'chart')} not found, each {result.table_name}'s estimate "
-        "lies between two extremes."
+        f"With {plural(result.data.not_found, 'chart')} {result.data.not_found_in_words}, each "
+        f"{result.table_name}'s estimate lies between two extremes."
     )
     if (main := result.headline) and (lost := result.not_found):
         chart = robustness_charts.not_found_chart(result, main, lost, labels)

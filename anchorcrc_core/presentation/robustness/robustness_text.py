@@ -62,8 +62,8 @@ def not_found_finding(result: Result, lost: NotFound, labels: Labels) -> str:
             crossing = f"crosses {mark} at {_whole_percent(share)}"
         tipping += f", and {crossing}"
     return (
-        f"With {plural(lost.count, 'chart')} not found, the estimate runs from {none} {labels.outcome} if "
-        f"none is a case to {every} if all are; it {tipping}."
+        f"With {plural(lost.count, 'chart')} {result.data.not_found_in_words}, the estimate runs from "
+        f"{none} {labels.outcome} if none is a case to {every} if all are; it {tipping}."
     )
 
 
