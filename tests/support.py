@@ -1,11 +1,15 @@
 """Inputs and independent calculations that several test modules share."""
 
+import os
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import signal, stats
 
 from anchorcrc_core import CellCounts, Tier
+
+needs_posix = pytest.mark.skipif(os.name == "nt", reason="Needs POSIX links, modes or pipes.")
 
 ROOT = Path(__file__).parents[1]
 RECORD_FILES = ROOT / "tests" / "files" / "samples"

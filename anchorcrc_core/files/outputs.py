@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import combinations, product
 from pathlib import Path
 
-from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.checks import InputError, quoted, why_unusable
 
 
 def write_file(path: Path, data: bytes) -> None:
@@ -25,7 +25,7 @@ def write_file(path: Path, data: bytes) -> None:
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        raise InputError(f"Cannot write {quoted(path, 200)}: {error.strerror}.") from None
+        raise InputError(f"Cannot write {quoted(path, 200)}: {why_unusable(error)}") from None
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:

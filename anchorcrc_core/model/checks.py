@@ -43,6 +43,15 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     )
 
 
+def why_unusable(error: OSError) -> str:
+    """Why a file could not be opened. Windows reports one that Excel holds as merely forbidden."""
+    if isinstance(error, PermissionError):
+        return (
+            f"{error.strerror}. If it is open in Excel or another program, close it and try again."
+        )
+    return f"{error.strerror}."
+
+
 def _finite(value: object, name: str) -> float:
     if value is None or (isinstance(value, str) and not value.strip()):
         raise InputError(f"{name} is empty; it needs a number.")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number
+from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number, why_unusable
 from anchorcrc_core.model.counts import NOT_SIGNALLED
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.model.review import Assignment
@@ -199,7 +199,9 @@ def read_draw(source: RecordSource, name: str = "") -> Draw:
             with path.open("rb") as file:
                 return read_draw(file.read(_MAX_BYTES + 1), path.name)
         except OSError as error:
-            raise InputError(f"{quoted(path.name)} cannot be opened: {error.strerror}.") from None
+            raise InputError(
+                f"{quoted(path.name)} cannot be opened: {why_unusable(error)}"
+            ) from None
     try:
         if isinstance(source, bytes) and len(source) > _MAX_BYTES:
             raise InputError(f"It is too large: a record has at most {_MAX_BYTES // 1024**2} MB.")

@@ -10,7 +10,7 @@ from typing import Any
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import DEFINITIONS, Settings
 from anchorcrc_core.files.outputs import write_file
-from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number
+from anchorcrc_core.model.checks import InputError, quoted, typed, whole_number, why_unusable
 from anchorcrc_core.model.draw_record import read_draw
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.saved.counts import counts_from_dict, counts_to_dict, items
@@ -171,5 +171,5 @@ def open_study(path: str | os.PathLike[str]) -> Study:
         with Path(path).open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {quoted(path, 200)}: {error.strerror}.") from None
+        raise InputError(f"Cannot read {quoted(path, 200)}: {why_unusable(error)}") from None
     return from_json(data)

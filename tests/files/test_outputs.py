@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from anchorcrc_core import InputError
+from anchorcrc_core import InputError, open_study, read_counts
 from anchorcrc_core.files.outputs import refuse_overwriting, write_file
-
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="Needs POSIX links and modes.")
+from anchorcrc_core.model.draw_record import read_draw
+from tests.support import needs_posix
 
 
 @pytest.fixture
@@ -29,6 +29,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(earlier, monkeypatch):
     assert list(earlier.parent.iterdir()) == [earlier]
 
 
+@needs_posix
 def test_a_file_keeps_its_permissions_and_a_new_one_gets_the_usual(earlier, tmp_path):
     usual = earlier.stat().st_mode
     earlier.chmod(0o640)
@@ -38,6 +39,7 @@ def test_a_file_keeps_its_permissions_and_a_new_one_gets_the_usual(earlier, tmp_
     assert (tmp_path / "new").stat().st_mode == usual
 
 
+@needs_posix
 def test_a_symbolic_link_stays_a_link(earlier, tmp_path):
     (link := tmp_path / "latest.html").symlink_to(earlier)
     write_file(link, b"later")
@@ -45,12 +47,14 @@ def test_a_symbolic_link_stays_a_link(earlier, tmp_path):
     assert earlier.read_bytes() == b"later"
 
 
+@needs_posix
 def test_redirected_standard_output_is_added_to(capfd):
     os.write(1, b"before ")
     write_file(Path("/dev/stdout"), b"data")
     assert capfd.readouterr().out == "before data"
 
 
+@needs_posix
 def test_a_pipe_stays_a_pipe(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
@@ -65,7 +69,7 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path, name):
         write_file(tmp_path / name, b"data")
 
 
-@pytest.mark.parametrize("link", [os.link, os.symlink])
+@pytest.mark.parametrize("link", [os.link, pytest.param(os.symlink, marks=needs_posix)])
 def test_an_input_is_recognised_under_another_name(earlier, tmp_path, link):
     link(earlier, tmp_path / "alias.html")
     with pytest.raises(InputError, match="overwrite the input"):
@@ -76,3 +80,17 @@ def test_two_outputs_need_two_files(earlier, tmp_path):
     refuse_overwriting([earlier], [tmp_path / "a", tmp_path / "b", *[Path(os.devnull)] * 2])
     with pytest.raises(InputError, match="other output"):
         refuse_overwriting([], [tmp_path / "a", tmp_path / ".." / tmp_path.name / "a"])
+
+
+@pytest.mark.parametrize(
+    "use",
+    [open_study, read_counts, read_draw, lambda path: write_file(path, b"later")],
+    ids=["study", "table", "draw", "report"],
+)
+def test_a_file_that_excel_holds_is_to_be_closed(earlier, monkeypatch, use):
+    def held(*arguments, **options):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(Path, "open", held)
+    with pytest.raises(InputError, match=r"report\.html.*Permission denied.*Excel.*close it"):
+        use(earlier)

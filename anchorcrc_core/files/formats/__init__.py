@@ -14,7 +14,7 @@ from anchorcrc_core.files.formats import archives
 from anchorcrc_core.files.formats.data_files import read_parquet, read_statistical
 from anchorcrc_core.files.formats.headers import column_names, no_records
 from anchorcrc_core.files.formats.text_files import read_text
-from anchorcrc_core.model.checks import InputError, quoted
+from anchorcrc_core.model.checks import InputError, quoted, why_unusable
 
 Source = pd.DataFrame | str | os.PathLike[str]
 
@@ -47,7 +47,7 @@ def read_file(path: object) -> tuple[bytes, str]:
         check_size(file.stat().st_size, file.name)
         return file.read_bytes(), file.name
     except OSError as error:
-        raise InputError(f"Cannot read {quoted(file, 200)}: {error.strerror}.") from None
+        raise InputError(f"Cannot read {quoted(file, 200)}: {why_unusable(error)}") from None
 
 
 def open_source(
