@@ -1,14 +1,17 @@
 """Write a file without harming an input, or the file that was there before."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import combinations, product
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from anchorcrc_core.model.checks import InputError, quoted, why_unusable
+
+_IS_WINDOWS = os.name == "nt"
 
 
 def write_file(path: Path, data: bytes) -> None:
@@ -16,6 +19,8 @@ def write_file(path: Path, data: bytes) -> None:
 
     A symbolic link is followed and stays a link. A device or a pipe is written to directly.
     """
+    if _IS_WINDOWS:
+        _check_windows_name(path)
     try:
         if (descriptor := _own_stream(path)) is not None:
             with open(descriptor, "wb", closefd=False) as stream:
@@ -50,11 +55,23 @@ def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | N
             )
 
 
+def _check_windows_name(path: Path) -> None:
+    """After a colon, Windows would write a hidden stream of another file, and report no error."""
+    windows = PureWindowsPath(path)
+    if sign := re.search(r'[:*?"<>|]', str(windows).removeprefix(windows.drive)):
+        raise InputError(
+            f"Cannot write {quoted(path, 200)}: on Windows, a name cannot contain {quoted(sign[0])}."
+        )
+
+
 def _same_file(one: Path, other: Path) -> bool:
-    try:
+    if os.path.exists(one) and os.path.exists(other):
         return one.samefile(other)
-    except OSError:  # One of them has yet to be written.
-        return os.path.realpath(one) == os.path.realpath(other)
+    places = os.path.realpath(one), os.path.realpath(other)
+    if any(map(os.path.exists, places)):
+        return places[0] == places[1]
+    # Windows, macOS and most shared drives ignore capitals, and there is no file yet to ask.
+    return places[0].lower() == places[1].lower()
 
 
 def _own_stream(path: Path) -> int | None:

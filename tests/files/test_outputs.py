@@ -94,3 +94,22 @@ def test_a_file_that_excel_holds_is_to_be_closed(earlier, monkeypatch, use):
     monkeypatch.setattr(Path, "open", held)
     with pytest.raises(InputError, match=r"report\.html.*Permission denied.*Excel.*close it"):
         use(earlier)
+
+
+def test_new_outputs_must_differ_by_more_than_capitals(tmp_path):
+    with pytest.raises(InputError, match="other output"):
+        refuse_overwriting([], [tmp_path / "New.html", tmp_path / "new.HTML"])
+
+
+@pytest.mark.parametrize(("name", "sign"), [("Q1:2026.html", ":"), ("final?.html", "?")])
+def test_a_name_that_windows_forbids(tmp_path, monkeypatch, name, sign):
+    monkeypatch.setattr("anchorcrc_core.files.outputs._IS_WINDOWS", True)
+    with pytest.raises(InputError, match=f"cannot contain “[{sign}]”"):
+        write_file(tmp_path / name, b"data")
+    assert list(tmp_path.iterdir()) == []
+
+
+@needs_posix
+def test_elsewhere_a_colon_is_part_of_a_name(tmp_path):
+    write_file(path := tmp_path / "at 10:30.html", b"data")
+    assert path.read_bytes() == b"data"
