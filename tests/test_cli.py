@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import socket
@@ -137,6 +138,17 @@ def test_a_narrow_console_gets_plain_signs(encoding, monkeypatch):
     text = console.buffer.getvalue().decode(encoding).replace("\u00a0", " ")
     assert "* headline" in text
     assert not {"?", "\\"} & set(text)
+
+
+@pytest.mark.parametrize("code", [errno.EPIPE, errno.EINVAL], ids=["POSIX", "Windows"])
+def test_a_closed_pipe_ends_the_command_quietly(run, code, tmp_path, monkeypatch):
+    class Closed(io.TextIOWrapper):
+        def write(self, text):
+            raise OSError(code, "Closed")
+
+    with Closed((tmp_path / "pipe").open("wb")) as pipe:
+        monkeypatch.setattr("sys.stdout", pipe)
+        assert run(f"estimate {COUNTS} --draws 100") == (1, "", "")
 
 
 def test_charts_not_found_and_a_reference(capsys):

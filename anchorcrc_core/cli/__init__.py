@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import errno
 import io
 import os
 import sys
@@ -14,6 +15,7 @@ from anchorcrc_core.version import __version__
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+_CLOSED_PIPE = errno.EPIPE, errno.EINVAL  # Windows reports the second.
 _PLAIN = {"★": "*", "†": "+", "‡": "#", "−": "-", "–": "-", "“": '"', "”": '"', "\u00a0": " "}
 _PLAIN |= {"…": "...", "×": "x", "±": "+/-", "≥": ">=", "≤": "<="}
 
@@ -80,7 +82,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in _CLOSED_PIPE:
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return status
