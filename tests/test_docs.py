@@ -26,6 +26,11 @@ def test_ci_runs_the_readmes_test_command():
     assert command in read(".ci/run")
 
 
+def test_no_flags_value_is_in_single_quotes():
+    """The Command Prompt would pass them on as part of the value."""
+    assert [page.name for page in PAGES if re.search(r"--[\w-]+ '|`'\w+:", read(page))] == []
+
+
 def test_the_catalogue_holds_the_codes_of_the_source_and_no_others():
     source = "".join(map(read, (ROOT / "anchorcrc_core").rglob("*.py")))
     raised = re.findall(r'(?:Notice\(\s*"|\("(?=few_))(\w+)"', source)

@@ -32,7 +32,11 @@ _SETTING = ["population", "cases", "sample_size", "sensitivity", "specificity"]
 
 @cache
 def _published() -> dict[int, dict[Scenario, list[dict[Any, Any]]]]:
-    with files("anchorcrc_core.simulation").joinpath("published.csv").open() as source:
+    with (
+        files("anchorcrc_core.simulation")
+        .joinpath("published.csv")
+        .open(encoding="utf-8") as source
+    ):
         rows = pd.read_csv(source).to_dict("records")
     studies: dict[int, dict[Scenario, list[dict[Any, Any]]]] = {}
     for row in rows:
