@@ -6,10 +6,12 @@ import socket
 import threading
 import time
 import webbrowser
+from collections.abc import Callable
 from pathlib import Path
 
 from anchorcrc_core import privacy
 from anchorcrc_core.model.checks import InputError, whole_number
+from anchorcrc_core.version import __version__
 
 LOOPBACK = "127.0.0.1"
 
@@ -40,29 +42,38 @@ def _is_free(port: int) -> bool:
     return True
 
 
-def _open_when_ready(port: int) -> None:
-    for _ in range(600):
-        with socket.socket() as probe:
-            if probe.connect_ex((LOOPBACK, port)) == 0:
-                webbrowser.open(f"http://{LOOPBACK}:{port}")
-                return
+def _is_answering(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((LOOPBACK, port)) == 0
+
+
+def _announce(port: int, when_ready: Callable[[str], object] | None) -> None:
+    while not _is_answering(port):
         time.sleep(0.1)
+    address = f"http://{LOOPBACK}:{port}"
+    print(f"anchorcrc {__version__} is running at {address}")
+    print("To stop it, close this window or press Ctrl+C.", flush=True)
+    if when_ready:
+        when_ready(address)
 
 
-def run(arguments: argparse.Namespace) -> int:
-    asked = arguments.port
-    ports = _USUAL_PORTS if asked is None else [whole_number(asked, "The port", 1, 65535)]
+def serve(asked_port: int | None, when_ready: Callable[[str], object] | None) -> None:
+    """Run until stopped. ``when_ready`` is given the dashboard's address once it answers."""
+    ports = _USUAL_PORTS if asked_port is None else [whole_number(asked_port, "The port", 1, 65535)]
     port = next(filter(_is_free, ports), None)
     if port is None:
         raise InputError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")
     privacy.secure()
-    if not arguments.no_browser:
-        threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
+    threading.Thread(target=_announce, args=(port, when_ready), daemon=True).start()
 
     from streamlit.web import cli
 
     # As flags, these outrank any STREAMLIT_* variable left in the environment.
     flags = [f"--server.address={LOOPBACK}", f"--server.port={port}", "--server.headless=true"]
-    flags.append("--browser.gatherUsageStats=false")
+    flags += ["--browser.gatherUsageStats=false", "--logger.hideWelcomeMessage=true"]
     cli.main(["run", str(_app_script()), *flags], prog_name="anchorcrc", standalone_mode=False)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    serve(arguments.port, None if arguments.no_browser else webbrowser.open)
     return 0
