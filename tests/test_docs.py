@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+import warning_tables
 from anchorcrc_core.model.notice import CATALOGUE, Notice
-from scripts import warning_tables
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
