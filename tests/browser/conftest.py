@@ -29,6 +29,9 @@ def wheel(tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def server(browser, wheel, tmp_path_factory):
+    if bundle := os.environ.get("DASHBOARD_UNDER_TEST"):  # Set by the check under Wine.
+        yield bundle
+        return
     site, elsewhere = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("elsewhere")
     install = ["install", "--quiet", "--no-index", "--no-deps", "--target", site, wheel]
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
