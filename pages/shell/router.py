@@ -9,7 +9,9 @@ from pages.common import sharing, widgets
 from pages.draft.study_draft import EXAMPLE, draft, passing
 from pages.shell import lifetimes, process, tab_storage
 
-_HERE = Path(__file__).parent
+# As text, not paths: on Windows, Streamlit refuses a path on a network share.
+_ICON = Path(__file__).with_name("icon.svg").read_text("utf-8")
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 _PAGES = {
     "estimate": ":material/calculate:",
     "posterior": ":material/area_chart:",
@@ -24,8 +26,7 @@ _routing = ContextVar("routing", default=False)
 
 def run() -> None:
     process.stop_unless_private()
-    icon = str(_HERE / "icon.svg")
-    st.set_page_config(page_icon=icon, layout="wide")
+    st.set_page_config(page_icon=_ICON, layout="wide")
     pages = [
         st.Page(f"pages/{name}.py", title=name.title(), icon=symbol, default=name == "estimate")
         for name, symbol in _PAGES.items()
@@ -34,8 +35,8 @@ def run() -> None:
     page = st.navigation([*pages, guide], position="top")
     sharing.address.page_path = page.url_path
     st.set_page_config(page_title=f"{page.title} · anchorcrc")
-    st.logo(icon)
-    st.html(_HERE / "style.css")
+    st.logo(_ICON)
+    st.html(_STYLE)
     corner = st.container(
         key="guide_link", horizontal=True, vertical_alignment="center", gap="small", wrap=False
     )
