@@ -4,7 +4,6 @@ import shutil
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
-from windows import PYTHON
 from windows.packages import Package, conda_packages, wheel_packages
 
 LIBRARIES = "Lib/site-packages"
@@ -58,6 +57,7 @@ def assemble(program: Path, python: Path, libraries: Path) -> list[Package]:
                 _copy(libraries / name, program / LIBRARIES / name)
         used.append(package)
     # With this file, Python ignores the registry, the environment and any other Python.
-    search_path = program / f"python{PYTHON.replace('.', '')}._pth"
-    search_path.write_text("\n".join(["DLLs", "Lib", LIBRARIES.replace("/", "\\"), ""]))
+    (program / "python._pth").write_text(
+        "\n".join(["DLLs", "Lib", LIBRARIES.replace("/", "\\"), ""])
+    )
     return used

@@ -88,7 +88,7 @@ def build(tmp_path, monkeypatch):
 def test_it_holds_what_runs_and_no_more(build):
     assert {name for name in build() if not name.startswith("licences/")} == {
         *("anchorcrc.cmd", "Read me.txt", "For IT.txt", "Packages.txt", "program/start.py"),
-        *("program/python.exe", "program/python312.dll", "program/python312._pth"),
+        *("program/python.exe", "program/python312.dll", "program/python._pth"),
         *("program/zlib.dll", "program/DLLs/_ssl.pyd", "program/DLLs/libssl.dll"),
         *("program/DLLs/sqlite3.dll", "program/Lib/os.py", "program/Lib/__pycache__/compiled.pyc"),
         "program/Lib/site-packages/anchorcrc_core/__init__.py",

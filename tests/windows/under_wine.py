@@ -62,23 +62,32 @@ def opened(tmp_path_factory):
 def prompt(tmp_path):
     """Type a line in the Command Prompt, in a folder of the user's own."""
 
-    def prompt(line, folder=None):
+    def prompt(line):
         (tmp_path / "typed.cmd").write_text(f"@{line}\n", newline="\r\n")
-        path = folder or "C:\\" + "\\".join(BUNDLE.relative_to(PREFIX / "drive_c").parts)
+        path = "C:\\" + "\\".join(BUNDLE.relative_to(PREFIX / "drive_c").parts)
         return wine("cmd", "/c", "typed.cmd", cwd=tmp_path, env=os.environ | {"WINEPATH": path})
 
     return prompt
 
 
 @contextmanager
-def double_click(folder):
-    command = ["wine", "cmd", "/c", "anchorcrc.cmd"]
-    with subprocess.Popen(command, cwd=folder, start_new_session=True, **PIPES) as window:
+def window_of(*command, cwd=None):
+    with subprocess.Popen(["wine", *command], cwd=cwd, start_new_session=True, **PIPES) as window:
         try:
             yield window
         finally:
             if window.poll() is None:
                 os.killpg(window.pid, signal.SIGKILL)
+
+
+def double_click(folder):
+    return window_of("cmd", "/c", "anchorcrc.cmd", cwd=folder)
+
+
+def browse(address, *tests):
+    environment = os.environ | {"CI": "true", "DASHBOARD_UNDER_TEST": address}
+    command = [sys.executable, "-m", "pytest", "-q", "--tb=short", *tests]
+    assert subprocess.call(command, cwd=ROOT, env=environment) == 0
 
 
 def read_until(window, words):
@@ -132,11 +141,9 @@ def test_a_name_that_would_lose_a_report(prompt, tmp_path, flags, cause):
 def test_a_file_that_another_program_holds(prompt, tmp_path, line):
     (tmp_path / "a.xlsx").write_text("earlier")
     unshared = "import _winapi as w; w.CreateFile('a.xlsx', w.GENERIC_WRITE, 0, 0, 3, 0, 0)"
-    command = ["wine", PYTHON, "-Bc", f"{unshared}; input('held')"]
-    with subprocess.Popen(command, cwd=tmp_path, **PIPES) as holder:
+    with window_of(PYTHON, "-Bc", f"{unshared}; input('held')", cwd=tmp_path) as holder:
         read_until(holder, "held")
         status, said = prompt(line)
-        holder.communicate("\n")
     assert (status, "close it" in said) == (2, True)
     assert (tmp_path / "a.xlsx").read_text() == "earlier"
 
@@ -151,11 +158,19 @@ def test_a_closed_pipe():
     assert wine(PYTHON, "-Bc", reader, *EXAMPLE.split()[1:]) == (0, "1\n")
 
 
-def test_from_a_network_share(prompt):
-    (host := PREFIX / "dosdevices" / "unc" / "server").mkdir(parents=True)
-    (host / "share").symlink_to(BUNDLE.parent)
-    status, said = prompt(EXAMPLE, rf"\\server\share\{BUNDLE.name}")
-    assert (status, "156.2" in said) == (0, True)
+def test_the_dashboard_from_a_network_share():
+    """Wine 8 loads no DLL from a share, so only anchorcrc and Streamlit are taken from one."""
+    (share := PREFIX / "dosdevices/unc/server/share/site-packages").mkdir(parents=True)
+    for package in ("anchorcrc_core", "streamlit"):
+        (share / package).symlink_to(BUNDLE / "program/Lib/site-packages" / package)
+    start = (
+        "import os, sys; sys.path.insert(0, '//server/share/site-packages'); "
+        "os.path.realpath = lambda path, **_: os.path.abspath(path); "  # Wine would answer with Z:.
+        "import anchorcrc_core.__main__"
+    )
+    with window_of(PYTHON, "-Bc", start, "--no-browser") as window:
+        address = re.search(r"running at (\S+)", read_until(window, "Ctrl+C."))[1]
+        browse(address, "tests/browser/test_journey.py")
 
 
 def test_a_start_compiles_nothing():
@@ -192,11 +207,13 @@ def test_double_clicks_and_the_browser_journey(opened):
             assert f"running already, at {address}" in later.stdout.read()
         assert opened(3) == [address] * 3
 
-        own_servers = [f"--ignore=tests/browser/test_{n}.py" for n in ("console", "lifetimes")]
-        journey = [sys.executable, "-m", "pytest", "-q", "tests/browser", *own_servers]
-        journey += ["-k", "not restart and not wheel"]
-        environment = os.environ | {"CI": "true", "DASHBOARD_UNDER_TEST": address}
-        assert subprocess.call(journey, cwd=ROOT, env=environment) == 0
+        on_linux = (
+            "console",
+            "lifetimes",
+            "restart",
+            "wheel",
+        )  # These start a server, or need none.
+        browse(address, "tests/browser", "-k", f"not ({' or '.join(on_linux)})")
 
         os.killpg(first.pid, signal.SIGINT)
         assert first.stdout.read().strip() == "Stopping..."
