@@ -66,8 +66,11 @@ def serve(asked_port: int | None, when_ready: Callable[[str], object] | None) ->
     privacy.secure()
     threading.Thread(target=_announce, args=(port, when_ready), daemon=True).start()
 
+    from streamlit.runtime.pages_manager import PagesManager
     from streamlit.web import cli
 
+    # The router lists the pages. Left to list pages/ itself, Streamlit refuses a network share.
+    PagesManager.uses_pages_directory = False
     # As flags, these outrank any STREAMLIT_* variable left in the environment.
     flags = [f"--server.address={LOOPBACK}", f"--server.port={port}", "--server.headless=true"]
     flags += ["--browser.gatherUsageStats=false", "--logger.hideWelcomeMessage=true"]

@@ -77,7 +77,7 @@ def _open_study(has_link: bool) -> None:
 
 
 def ensure_routed() -> None:
-    """Every page calls this first: a deep link as the server's first request skips app.py."""
+    """Every page calls this first: under ``streamlit run``, a first deep link skips app.py."""
     if not _routing.get():
         run()
         st.stop()

@@ -207,12 +207,8 @@ def test_double_clicks_and_the_browser_journey(opened):
             assert f"running already, at {address}" in later.stdout.read()
         assert opened(3) == [address] * 3
 
-        on_linux = (
-            "console",
-            "lifetimes",
-            "restart",
-            "wheel",
-        )  # These start a server, or need none.
+        # These start a server of their own, or need none.
+        on_linux = ("console", "lifetimes", "network_share", "restart", "wheel")
         browse(address, "tests/browser", "-k", f"not ({' or '.join(on_linux)})")
 
         os.killpg(first.pid, signal.SIGINT)
