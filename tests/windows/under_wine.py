@@ -30,14 +30,16 @@ def wine(*command, **options):
     return done.returncode, done.stdout
 
 
-def on_disk():
-    """A folder's time changes even with a file that is written and then removed."""
-    return {path: path.lstat().st_mtime_ns for path in (PREFIX / "drive_c").rglob("*")}
+def traces():
+    """The disk, and the part of the Windows registry that needs no administrator."""
+    # A folder's time changes even with a file that is written and then removed.
+    on_disk = {(path, path.lstat().st_mtime_ns) for path in (PREFIX / "drive_c").rglob("*")}
+    return on_disk | set(wine("reg", "query", "HKCU", "/s")[1].split("\n\n"))
 
 
 @pytest.fixture(scope="module", autouse=True)
 def as_unzipped(opened):
-    return on_disk()
+    return traces()
 
 
 @pytest.fixture(scope="module")
@@ -216,7 +218,7 @@ def test_double_clicks_and_the_browser_journey(opened):
 
 
 def test_nothing_was_written_in_the_folder_or_outside_it(as_unzipped):
-    assert {path for path, _ in on_disk().items() ^ as_unzipped.items()} == set()
+    assert traces() ^ as_unzipped == set()
 
 
 def test_the_tests_that_do_not_need_posix():
