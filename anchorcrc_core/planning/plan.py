@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from anchorcrc_core.methods.paper.estimators import z_value
+from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.model.notice import Notice
@@ -20,15 +21,14 @@ ALLOCATIONS = {
 }
 MAX_PINNED = 4
 
-_FEWEST_PER_STRATUM = 2  # A stratum's variance cannot be estimated from less.
 _RELIABLE_REVIEWS = 10
 RELIABLE_CASES = 5
 
 
 def _within_strata(wanted: int, reviews: int, signals: int, others: int) -> int:
     """The nearest number of signalled reviews that leaves neither stratum too few or too many."""
-    fewest = max(min(signals, _FEWEST_PER_STRATUM), reviews - others)
-    most = min(signals, reviews - min(others, _FEWEST_PER_STRATUM))
+    fewest = max(min(signals, FEWEST_REVIEWS), reviews - others)
+    most = min(signals, reviews - min(others, FEWEST_REVIEWS))
     return min(max(wanted, fewest), most)
 
 
@@ -78,8 +78,8 @@ class Plan(AnyPlan):
         object.__setattr__(self, "sample_size", self.design._reviews(self.sample_size))
         checks.one_of(self.allocation, "The allocation", ALLOCATIONS)
         signals, others = self._strata
-        least = signals if self.allocation == "all_signals" else min(signals, _FEWEST_PER_STRATUM)
-        least += min(others, _FEWEST_PER_STRATUM)
+        least = signals if self.allocation == "all_signals" else min(signals, FEWEST_REVIEWS)
+        least += min(others, FEWEST_REVIEWS)
         if self.allocation != "simple" and self.sample_size < least:
             raise checks.InputError(
                 f"{ALLOCATIONS[self.allocation]} needs at least {least:,} reviews, given "
@@ -114,7 +114,7 @@ class Plan(AnyPlan):
         """The split for a real list, whose signals will differ from the guess."""
         wanted = int(self.signals_reviewed)
         if self.allocation == "all_signals":
-            if self.sample_size < signals + min(others, _FEWEST_PER_STRATUM):
+            if self.sample_size < signals + min(others, FEWEST_REVIEWS):
                 raise checks.InputError(
                     f"The list has {signals:,} signals, so {self.sample_size:,} reviews cannot "
                     "cover them all and sample the rest too. Plan more reviews."

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods.paper.estimators import z_value
 from anchorcrc_core.methods.strata.allocation import allocate, smoothed_shares
-from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
+from anchorcrc_core.methods.strata.thin_tiers import fewest_reviews
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import FloatArray
 from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable, merged
@@ -144,7 +144,7 @@ class TierDesign(AnyDesign):
 
     @property
     def fewest_reviews(self) -> int:
-        return sum(min(tier.size, FEWEST_REVIEWS) for tier in self.tiers)
+        return fewest_reviews(tier.size for tier in self.tiers)
 
     def _reviews(self, sample_size: object) -> int:
         reviews = super()._reviews(sample_size)

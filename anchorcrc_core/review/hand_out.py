@@ -2,7 +2,6 @@
 
 import io
 import os
-import secrets
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from typing import Any
 
 from anchorcrc_core.analysis.from_records import analyze_records
 from anchorcrc_core.files.cells.sheet import Sheet
-from anchorcrc_core.files.cells.values import ValueMap, listed_values
+from anchorcrc_core.files.cells.values import ValueMap, checked_maps, listed_values
 from anchorcrc_core.files.formats import Source
 from anchorcrc_core.files.outputs import write_file
 from anchorcrc_core.files.records.id_list import read_id_list
@@ -19,7 +18,7 @@ from anchorcrc_core.files.records.reading import open_records
 from anchorcrc_core.files.records.roles import Roles, find_first, require_columns
 from anchorcrc_core.files.records.tiering import Tiering
 from anchorcrc_core.methods.strata.allocation import FIRST_ROUND_FEWEST, allocate
-from anchorcrc_core.model.checks import InputError, quoted, whole_number
+from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.draw_record import Draw, read_draw
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.model.notice import Notice
@@ -134,9 +133,7 @@ def _split(reviews: int | Mapping[str, int] | AnyPlan, listed: IdList) -> int | 
         reviews = reviews.split or reviews.sample_size
     if isinstance(reviews, Mapping) or not listed.tier_order:
         return reviews
-    total = whole_number(
-        reviews, f"The number of reviews, from {sum(sizes.values()):,} IDs,", 1, sum(sizes.values())
-    )
+    total = list_draws.checked_reviews(reviews, listed)
     split = allocate(list(sizes.values()), 0.5, total, fewest=FIRST_ROUND_FEWEST)
     return dict(zip(sizes, split.tolist(), strict=True))
 
@@ -198,13 +195,16 @@ def hand_out(
     50
     """
     signals = (signal,) if isinstance(signal, str) else tuple(signal)
+    maps = checked_maps(values or {})
+    tiering = Tiering(cut, bands, bool(by_stream))  # type: ignore[arg-type]
     names = [*filter(None, (id, tier)), *signals]
     sheets, earlier = open_records(source, names, encoding)
-    seed = secrets.randbelow(1_000_000) if seed is None else seed
+    require_columns(sheets, [*names, *maps])
+    seed = list_draws.new_seed() if seed is None else seed
     if earlier and is_handed_out(earlier):
         if target not in (None, earlier.target):
             raise InputError("The target was fixed at the first draw, and cannot be changed now.")
-        intake, last = take_in(sheets, earlier, maps=values), earlier.assignment or Assignment()
+        intake, last = take_in(sheets, earlier, maps=maps), earlier.assignment or Assignment()
         assignment = Assignment(
             reviewers or last.reviewers,
             read_twice,
@@ -217,21 +217,20 @@ def hand_out(
         if len(sheets) != 1 or id is None:
             raise InputError("A first round is drawn from one list, whose ID column must be named.")
         assignment = Assignment(reviewers, read_twice, target, case_definition)
-        require_columns(sheets, names)
         (sheet,) = sheets
         roles = Roles(
             sheet.find(id),
             tuple(filter(None, map(sheet.find, signals))),
             tier=find_first(sheet, [tier]),
         )
-        listed = read_id_list((sheet, roles), values or {}, Tiering(tuple(cut), bands, by_stream))
+        listed = read_id_list((sheet, roles), maps, tiering)
         columns = Columns(
             roles.id,
             roles.signals,
             roles.tier,
             listed.cuts,
-            by_stream,
-            values=listed_values(values or {}),
+            tiering.by_stream,
+            values=listed_values(maps, roles.signals),
         )
         sample = list_draws.draw_first(listed, columns, _split(reviews, listed), seed, None)
     draw, worksheets = assigned(sample, listed, assignment)

@@ -1,11 +1,14 @@
 """Draws from a registry's files. Their records also say how the files were read."""
 
+import secrets
 from collections import Counter
 from collections.abc import Mapping
 from itertools import compress, repeat
 from typing import Any
 
 from anchorcrc_core.files.records.tabulate import Records
+from anchorcrc_core.methods.strata.thin_tiers import fewest_reviews
+from anchorcrc_core.model.checks import InputError, whole_number
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.imports import Columns
@@ -29,7 +32,27 @@ def strata_sizes(listed: IdList) -> dict[str, int]:
     return {name: sizes[name] for name in listed.tier_order or (SIGNALLED, NOT_SIGNALLED)}
 
 
+def new_seed() -> int:
+    """Short enough to write down."""
+    return secrets.randbelow(1_000_000)
+
+
+def checked_reviews(reviews: object, listed: IdList) -> int:
+    """A first round's total, which must leave every tier enough for an estimate."""
+    people = len(listed.people)
+    of, fewest = f"from {people:,} IDs", 1
+    if listed.tier_order:
+        sizes = strata_sizes(listed)
+        of, fewest = f"for {len(sizes)} tiers and {people:,} people", fewest_reviews(sizes.values())
+    return whole_number(reviews, f"The number of reviews, {of},", fewest, people)
+
+
 def split_by_signal(plan: Plan, sizes: Mapping[str, int]) -> dict[str, int]:
+    if sizes.keys() != {SIGNALLED, NOT_SIGNALLED}:
+        raise InputError(
+            "This plan splits its reviews by signal, but the list has tiers. Leave the tiers out, or "
+            "give a number of reviews or a plan for those tiers."
+        )
     return plan.split_for(sizes[SIGNALLED], sizes[NOT_SIGNALLED])
 
 

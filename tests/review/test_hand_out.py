@@ -136,3 +136,25 @@ def test_bad_choices_are_named(options, cause):
 def test_a_name_cannot_lead_out_of_the_folder():
     names = hand_out(REGISTRY, 20, **USUAL, reviewers=["../x:y", "***"]).files()
     assert list(names) == ["worksheet-1-x-y.xlsx", "worksheet-2.xlsx", "study.json"]
+
+
+@pytest.mark.parametrize(
+    ("reviews", "options", "cause"),
+    [
+        (200, {"values": {"flg": {"0": True, "1": False}}}, "no column .flg."),
+        (200, {"values": ["flag"]}, "values must look like"),
+        (Plan(Design(2000, 0.1, 0.5, 0.7), 200, "neyman"), {"tier": "stage"}, "the list has tiers"),
+        (3, {"tier": "stage", "signal": ()}, "for 2 tiers"),
+    ],
+    ids=["misspelt column", "no mapping", "plan without tiers", "under two a tier"],
+)
+def test_options_that_would_spoil_the_draw_are_refused(reviews, options, cause):
+    staged = REGISTRY.assign(stage=np.resize(["early", "late"], len(REGISTRY)))
+    with pytest.raises(InputError, match=cause):
+        hand_out(staged, reviews, **USUAL | options)
+
+
+def test_only_the_signals_codes_are_kept_since_others_may_hold_an_id():
+    values = {"FLAG": {"maybe": True}, "chart": {"see MRN 12345": True}}
+    saved = hand_out(REGISTRY.assign(chart=""), 20, **USUAL, values=values).files()["study.json"]
+    assert (b"maybe" in saved, b"12345" in saved) == (True, False)

@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -204,8 +204,16 @@ def typed_values(text: str) -> list[str]:
     return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
 
 
-def listed_values(maps: Mapping[str, ValueMap]) -> tuple[tuple[str, str, Meaning], ...]:
-    """The maps as a record keeps them."""
+def checked_maps(maps: Mapping[str, ValueMap]) -> dict[str, ValueMap]:
+    if not isinstance(maps, Mapping) or not all(isinstance(m, Mapping) for m in maps.values()):
+        raise InputError('values must look like {"column": {"2": True, "1": False}}.')
+    return {str(column): mapping for column, mapping in maps.items()}
+
+
+def listed_values(
+    maps: Mapping[str, ValueMap], signals: Sequence[str]
+) -> tuple[tuple[str, str, Meaning], ...]:
+    """The signals' codes, as a record keeps them. What a reviewer typed may hold an ID."""
     return tuple(
         (
             column,
@@ -213,5 +221,6 @@ def listed_values(maps: Mapping[str, ValueMap]) -> tuple[tuple[str, str, Meaning
             meaning if meaning is None or isinstance(meaning, str) else bool(meaning),
         )
         for column, mapping in maps.items()
+        if normalised(column) in map(normalised, signals)
         for code, meaning in mapping.items()
     )

@@ -7,7 +7,7 @@ from itertools import compress
 from typing import Any
 
 from anchorcrc_core.files.cells.sheet import Sheet, as_chosen
-from anchorcrc_core.files.cells.values import ValueMap
+from anchorcrc_core.files.cells.values import ValueMap, checked_maps
 from anchorcrc_core.files.counts.counts_files import refuse_counts_file
 from anchorcrc_core.files.formats import HIDDEN_ROWS, Source, open_source
 from anchorcrc_core.files.import_checks.controls import as_expected
@@ -141,7 +141,7 @@ def read_records(
     [('age under 65', 3), ('age 65 or more', 3)]
     """
     tiering = Tiering(cut, bands, bool(by_stream))  # type: ignore[arg-type]
-    maps = _checked_maps(values or {})
+    maps = checked_maps(values or {})
     sources, beside = _records_apart(source)
     recorded = [*beside, *map(read_draw, _several(draw_records or ()))]
     named = (
@@ -225,12 +225,6 @@ def _names(names: object) -> list[str]:
 
 def _several(given: object) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
-
-
-def _checked_maps(maps: Mapping[str, ValueMap]) -> dict[str, ValueMap]:
-    if not isinstance(maps, Mapping) or not all(isinstance(m, Mapping) for m in maps.values()):
-        raise InputError('values must look like {"column": {"2": True, "1": False}}.')
-    return {str(column): mapping for column, mapping in maps.items()}
 
 
 @dataclass(frozen=True)

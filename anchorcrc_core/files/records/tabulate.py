@@ -9,7 +9,7 @@ import numpy as np
 
 from anchorcrc_core.files.cells.linking import Positions
 from anchorcrc_core.files.cells.sheet import is_laid_out_as_worksheet
-from anchorcrc_core.files.cells.values import MISSING, ValueMap, listed_values, normalised
+from anchorcrc_core.files.cells.values import MISSING, ValueMap, listed_values
 from anchorcrc_core.files.import_checks import draw_checks, reading_checks, sampling_checks
 from anchorcrc_core.files.records import divisions
 from anchorcrc_core.files.records.divisions import Population
@@ -156,10 +156,7 @@ def _columns(people: People, tiers: Tiers | None, maps: Mapping[str, ValueMap]) 
         tier=used.column,
         cuts=used.cuts,
         by_stream=used.by_stream,
-        # What a reviewer typed as a result may hold an ID, so only the signals' codes are kept.
-        values=listed_values(
-            {c: m for c, m in maps.items() if normalised(c) in map(normalised, signals)}
-        ),
+        values=listed_values(maps, signals),
         **named,
     )
 

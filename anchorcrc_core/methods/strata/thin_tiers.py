@@ -5,14 +5,14 @@ reviews, never at their results, and it never joins signalled records with unsig
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from anchorcrc_core.methods.strata.finite_population import Stratum
 from anchorcrc_core.model.strata import StudyCounts, Tier, side_named
 
-FEWEST_REVIEWS = 2
+FEWEST_REVIEWS = 2  # A stratum's variance cannot be estimated from less.
 # A tier that would expect this many reviews at its partner's rate did not go without by chance.
 _NOT_BY_CHANCE = 3
 
@@ -49,6 +49,11 @@ class Pool(NamedTuple):
         both = Stratum.sum([self.stratum, other.stratum])
         largest = max(self.largest_tier, other.largest_tier)
         return Pool(self.places + other.places, both, self.sides | other.sides, largest)
+
+
+def fewest_reviews(sizes: Iterable[int]) -> int:
+    """The smallest sample that need leave none of these tiers thin."""
+    return sum(min(size, FEWEST_REVIEWS) for size in sizes)
 
 
 def is_thin(counts: Tier | Stratum) -> bool:

@@ -66,7 +66,8 @@ def read(
     def listed_with(maps: dict[str, ValueMap]) -> tuple[IdList, Columns]:
         inputs = part, maps, tiering
         listed = remembered(f"{_SLOT}_ids", inputs, lambda: read_id_list(*inputs))
-        return listed, columns._replace(cuts=listed.cuts, values=listed_values(maps))
+        codes = listed_values(maps, columns.signals)
+        return listed, columns._replace(cuts=listed.cuts, values=codes)
 
     listed, columns = meanings.with_meanings([part], _SLOT, listed_with)
     widgets.notices(listed.warnings)

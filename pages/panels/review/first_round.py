@@ -6,8 +6,6 @@ from contextlib import suppress
 import streamlit as st
 
 from anchorcrc_core import InputError, Plan
-from anchorcrc_core.methods.strata.thin_tiers import FEWEST_REVIEWS
-from anchorcrc_core.model.checks import whole_number
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.planning.tier_plan import first_of_two_rounds
 from anchorcrc_core.presentation.elements import numbers
@@ -42,9 +40,7 @@ def _plan_with(listed: IdList, sizes: Mapping[str, int]) -> None:
 
 def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> dict[str, int]:
     if draft.guesses.rounds == TWO_ROUNDS:
-        fewest = sum(min(size, FEWEST_REVIEWS) for size in sizes.values())
-        name = f"The number of reviews, for {len(sizes)} tiers and {len(listed.ids):,} people,"
-        total = whole_number(draft.guesses.reviews, name, fewest, len(listed.ids))
+        total = list_draws.checked_reviews(draft.guesses.reviews, listed)
         split = first_of_two_rounds(sizes, total)
         if later := total - sum(split.values()):
             widgets.text(
@@ -131,8 +127,7 @@ def _from_list(dropped: Dropped, sampling: str) -> None:
         if plan.allocation == "neyman":
             _say_what_the_split_rests_on(plan)
     else:
-        name = f"The number of reviews, from {len(listed.ids):,} IDs,"
-        wanted = whole_number(draft.guesses.reviews, name, 1, len(listed.ids))
+        wanted = list_draws.checked_reviews(draft.guesses.reviews, listed)
     if sampling != "by_tier" or draft.guesses.rounds == ONE_ROUND:
         _against_the_plan(len(listed.ids))
     _offer(listed, columns, wanted)

@@ -1,6 +1,5 @@
 """Who reads a round, its seed, and the download of its worksheets."""
 
-import secrets
 from collections.abc import Sequence
 
 import streamlit as st
@@ -11,13 +10,14 @@ from anchorcrc_core.model.checks import MAX_SEED, typed_count
 from anchorcrc_core.render.reports import file_stem
 from anchorcrc_core.review.hand_out import Handout
 from anchorcrc_core.review.worksheets import Worksheet
+from anchorcrc_core.sampling.list_draws import new_seed
 from pages.common import widgets
 from pages.draft.study_draft import draft
 
 
 def seed() -> int:
     if draft.guesses.seed is None:
-        draft.guesses.seed = str(secrets.randbelow(1_000_000))
+        draft.guesses.seed = str(new_seed())
     return typed_count(draft.guesses.seed, "The seed", MAX_SEED)
 
 
