@@ -49,7 +49,7 @@ class ReviewStatus:
     def totals(self) -> Tally:
         """Of people. Any one reading makes a chart read."""
         data = self.data
-        return Tally("All", data.reviewed, data.unsure, data.not_found - data.unsure, data.pending)
+        return Tally("All", data.reviewed, data.unsure, data.lost, data.pending)
 
     @property
     def share_agreed(self) -> Quantity | None:
@@ -126,7 +126,7 @@ def about_the_review(data: StudyCounts) -> Iterator[Notice]:
         yield Notice(
             "disagreements_unsettled",
             f"The two readings of {plural(unsettled, 'chart')} disagree, and no third has settled "
-            "them, so the first reviewer's stands. The Review page has a worksheet for a third reader.",
+            "them, so the first reviewer's stands. Have a third reader settle them.",
         )
     draw = data.draw if data.is_as_drawn else None
     if draw and draw.assignment and draw.still_planned and draw.target is None:

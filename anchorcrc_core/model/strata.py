@@ -360,6 +360,11 @@ class StudyCounts(_Totals):
         return self.progress.unsure if self.progress else 0
 
     @property
+    def lost(self) -> int:
+        """Of those that count as not found, the charts that nobody saw."""
+        return self.not_found - self.unsure
+
+    @property
     def not_found_in_words(self) -> str:
         return "not found or unsure" if self.unsure else "not found"
 

@@ -143,3 +143,9 @@ def test_blanks_in_other_files_are_pending_only_if_the_user_says_so(app, tmp_pat
     app.set("checkbox", "still going on", True).click("Use these counts")
     assert "Interim: We estimate" in app.text
     assert "charts pending" in app.open("review").text
+
+
+def test_agreement_has_the_studys_confidence_level(app, out):
+    read(out, 1)
+    app.set("number_input", "Confidence level", 90.0)
+    assert "(100.0%, 90% interval" in drop(app, out.list, *out.sheets).text

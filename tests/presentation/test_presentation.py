@@ -20,6 +20,8 @@ from tests.support import TWO_SITES
         (numbers.count(2.5), "2.5"),
         (numbers.percent(0.000123), "0.012%"),
         (numbers.rate(0.1), "10%"),
+        (numbers.rate(2999 / 3000), "99.97%"),
+        (numbers.rate(1), "100%"),
         (numbers.level(0.999), "99.9%"),
         (numbers.chance(0.0, certain=False), "under 0.1%"),
     ],

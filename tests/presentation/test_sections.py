@@ -9,6 +9,7 @@ from anchorcrc_core import (
     Labels,
     Study,
     Tier,
+    TierDesign,
     analyze,
     analyze_groups,
     analyze_periods,
@@ -20,6 +21,7 @@ from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import glossary, numbers
 from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.elements.charts import Chart, Flow
+from anchorcrc_core.presentation.planning import plan_sections
 from anchorcrc_core.presentation.result.methods_text import methods_paragraph
 from anchorcrc_core.presentation.result.python_code import reproducing_code
 from anchorcrc_core.presentation.sections import sections
@@ -223,3 +225,20 @@ def test_the_trends_interval_is_not_credited_to_the_paper():
     answer = sections(study, Place.MAIN)[0].blocks[0]
     assert "percentage points a year" in answer.sentence
     assert answer.method == "For the count in 2023: Bayesian credible interval of Ge et al."
+
+
+def test_a_plan_for_tiers_is_doubted_for_its_own_reason():
+    tiers = [("Low", 5000, 0.0, False), ("Mid", 2000, 0.3, False), ("High", 1000, 0.6, True)]
+    design = plan_sections.design(Study(plan=TierDesign(tiers).plan(1500)))
+    assert "sparse" not in design.finding + str(design.blocks[-1].rows)
+    assert "not reliable" in design.finding
+    assert "Low" in design.blocks[1].words
+
+
+def test_the_python_code_says_when_its_warning_of_overlap_was_settled():
+    sites = {"A": (10, 5, 4, 80, 30, 400), "B": (12, 6, 3, 90, 35, 500)}
+    sites["C"] = tuple(map(sum, zip(*sites.values(), strict=True)))
+    result = analyze_groups({k: CellCounts(*v) for k, v in sites.items()}, draws=200)
+    assert "rows_overlap" not in reproducing_code(result)
+    settled = replace(result, data=replace(result.data, no_overlap=True))
+    assert "Ignore the warning rows_overlap" in reproducing_code(settled)

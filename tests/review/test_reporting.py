@@ -114,3 +114,13 @@ def test_nothing_is_said_of_blinding_or_stopping_that_is_not_known(tmp_path):
         "The worksheet listed the charts in random order, without showing signal or tier." in text
     )
     assert "reviewer" not in text
+
+
+def test_a_periods_unsure_charts_are_not_said_to_be_lost():
+    results = ["unsure", "unsure", *["yes", "no", "no"] * 20, *[""] * 138]
+    year = pd.DataFrame({"flag": [1, 0] * 100, "chart": results})
+    years = pd.concat([year.assign(year=2024), year.assign(year=2025)])
+    records = read_records(years, signal="flag", result="chart", period="year")
+    flow = section(analyze_records(records, draws=200), "flow")
+    assert flow.finding.endswith("2 of the sampled charts were not found or unsure.")
+    assert "chart not found or unsure" in flow.blocks[0].description

@@ -1,8 +1,10 @@
 import pandas as pd
 import pytest
 
-from anchorcrc_core import InputError, Tier, read_records
+from anchorcrc_core import InputError, Study, Tier, read_records
 from anchorcrc_core.model.ages import proposed_bands, span_of
+from anchorcrc_core.render.reports import build_report
+from tests.render.reports.reading import cells
 from tests.review.studies import REGISTRY, HandedOut, fill
 from tests.subgroups.registries import analysed, people, records
 
@@ -144,3 +146,12 @@ def test_worksheets_can_be_reported_by_any_column_of_their_list(tmp_path):
     data = read_records([out.list, out.sheets[0]], age="score", age_bands=[0, 50]).data
     young = sum(sum(cell.counts) for cell in data.subgroups.by_age.cells if cell.band == 0)
     assert young == (REGISTRY["score"] < 50).sum()
+
+
+@pytest.mark.parametrize("subgroup_counts", [True, False])
+def test_a_workbook_without_the_subgroups_counts_names_no_rows_of_odd_ages(subgroup_counts):
+    frame = people()
+    frame.loc[100, "age"] = 999
+    study = Study(analysed(frame, {"age": "age"}), subgroup_counts=subgroup_counts)
+    words = " ".join(str(cell.value) for cell in cells(build_report(study, ".xlsx")))
+    assert ("“999”" in words) == subgroup_counts

@@ -43,12 +43,13 @@ def printed_count(estimate: float | None) -> Printed:
     return printed(decimal(estimate), MISSING if estimate is None else count(estimate))
 
 
-def percent(share: float | None) -> str:
+def significant(value: float) -> str:
     """One decimal, and more where a rare outcome needs them."""
-    if share is None or math.isnan(share):
-        return MISSING
-    places = 1 - math.floor(math.log10(100 * share)) if 1e-12 < share < 0.01 else 1
-    return f"{decimal(100 * share, places)}%"
+    return decimal(value, 1 - math.floor(math.log10(value)) if 1e-10 < value < 1 else 1)
+
+
+def percent(share: float | None) -> str:
+    return MISSING if share is None or math.isnan(share) else f"{significant(100 * share)}%"
 
 
 def chance(probability: float, *, certain: bool) -> str:
@@ -114,9 +115,11 @@ def plus_minus(half_width: float | None) -> str:
     return MISSING if half_width is None else f"±{decimal(half_width, int(half_width < 100))}"
 
 
-def rate(share: float) -> str:
-    """A sampling rate, without needless zeros: 10%, 19.4%, 0.025%."""
-    return f"{float(f'{100 * share:.3g}'):.10f}".rstrip("0").rstrip(".") + "%"
+def rate(share: float, digits: int = 3) -> str:
+    """Without needless zeros: 10%, 19.4%, 0.025%. Less than all is not rounded up to 100%."""
+    roundings = (float(f"{100 * share:.{more}g}") for more in range(digits, 12))
+    rounded = next((each for each in roundings if each != 100), 100)
+    return f"{rounded:.10f}".rstrip("0").rstrip(".") + "%"
 
 
 def money(amount: float | None) -> str:

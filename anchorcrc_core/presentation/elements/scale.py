@@ -1,6 +1,5 @@
 """How a prevalence is written: as a percentage, or per 1,000 or 100,000 people."""
 
-import math
 from typing import NamedTuple
 
 from anchorcrc_core.analysis.result import Result
@@ -36,8 +35,7 @@ class Scale(NamedTuple):
         if not self._unit:
             return numbers.percent(share)
         rate = self.per * share
-        places = 1 - math.floor(math.log10(rate)) if 1e-9 < rate < 1 else int(rate < 1000)
-        return numbers.decimal(rate, places)
+        return numbers.significant(rate) if rate < 1000 else numbers.whole(rate)
 
     def said(self, share: float) -> str:
         """In a sentence, with its unit."""

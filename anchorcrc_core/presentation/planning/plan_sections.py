@@ -1,6 +1,6 @@
 """The sections about a study's designs."""
 
-from anchorcrc_core.presentation.elements.blocks import Block, Place, Section
+from anchorcrc_core.presentation.elements.blocks import Block, Place, Section, Text
 from anchorcrc_core.presentation.planning import plans, tier_plans
 from anchorcrc_core.study import Study
 
@@ -9,13 +9,14 @@ def design(study: Study) -> Section | None:
     if not (designs := plans.named(study.plan, study.pinned)):
         return None
     name, plan = next(iter(designs.items()))
-    caution = " The sample is too sparse for this formula to be reliable." if plan.warnings else ""
+    caution = " This formula is not reliable for such a plan." if plan.warnings else ""
     lead = f"{'A plan' if study.plan else name} for a registry of {plan.design.population:,}"
     sentence = plans.plan_sentence(plan, study.labels)
 
     def blocks() -> list[Block | None]:
         return [
             plans.precision_chart(plan, study.labels),
+            Text(plans.caution(plan), "note") if plan.warnings else None,
             tier_plans.split_table(plan) if plan.design.tiers else None,
             plans.comparison_table(designs),
         ]

@@ -177,7 +177,7 @@ def comparison_table(plans: dict[str, AnyPlan]) -> Table:
             "Confidence level": numbers.level(design.confidence_level),
             "Expected ±": f"{numbers.plus_minus(plan.half_width)} "
             f"(±{numbers.percent(plan.half_width / design.cases)})",
-            "Formula reliable": "no: sparse" if plan.warnings else "yes",
+            "Formula reliable": "no" if plan.warnings else "yes",
         }
 
     columns = list(map(column, plans.values()))

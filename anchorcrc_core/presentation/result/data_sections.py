@@ -14,7 +14,7 @@ from anchorcrc_core.presentation.review import review_text
 from anchorcrc_core.study import Study
 
 
-def _flow(data: StudyCounts, labels: Labels) -> Flow:
+def _flow(data: StudyCounts, labels: Labels, lost: str) -> Flow:
     def node(count: int, name: str, parent: int | None, colour: str = palette.SIGNALS) -> Node:
         return Node(f"{count:,}", name, colour, parent)
 
@@ -33,8 +33,8 @@ def _flow(data: StudyCounts, labels: Labels) -> Flow:
         unsure = _unsure(data, part)
         results += [node(part.cases, outcome, i, palette.BLUE)]
         results += [node(part.non_cases, f"not {outcome}", i)]
-        if data.not_found > data.unsure:
-            results += [node(part.not_found - unsure, "chart not found", i, palette.MISS)]
+        if data.lost:
+            results += [node(part.not_found - unsure, f"chart {lost}", i, palette.MISS)]
         if unsure:
             results += [node(unsure, "unsure", i, palette.MISS)]
         if part.pending:
@@ -55,8 +55,10 @@ def _unread(data: StudyCounts) -> str:
 def flow(study: Study) -> Section:
     (when, result), labels = changes.featured(study.analysis), study.labels
     data, how_read = result.data, " ".join(review_text.in_brief(study.analysis.review))
-    lost = data.not_found - data.unsure
-    ending = f"; we could not find {lost:,} of the sampled charts" if lost else ""
+    # Unsure charts are counted for the whole study, so one period cannot tell them from lost ones.
+    lost = "not found" if data.progress else study.analysis.data.not_found_in_words
+    were = "was" if data.lost == 1 else "were"
+    ending = f"; {data.lost:,} of the sampled charts {were} {lost}" if data.lost else ""
     return Section(
         key="flow",
         name="Data",
@@ -64,7 +66,7 @@ def flow(study: Study) -> Section:
         finding=f"Of {data.population:,} records{when}, we reviewed {data.reviewed:,} and confirmed "
         f"{data.confirmed:,} as {shortened(labels.outcome, 40)}{ending}.",
         places=Place.MAIN,
-        build=lambda: [_flow(data, labels), Text(how_read, "note") if how_read else None],
+        build=lambda: [_flow(data, labels, lost), Text(how_read, "note") if how_read else None],
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import DEFINITIONS
+from anchorcrc_core.model.overlap import first_overlap
 from anchorcrc_core.model.strata import StudyCounts, TierTable
 
 
@@ -38,6 +39,8 @@ def reproducing_code(result: Result) -> str:
         if not (data.subgroups and name in ("standard", "reference_levels"))
     )
     rest = "# For the subgroups, open the saved study with open_study.\n" if data.subgroups else ""
+    if data.no_overlap and first_overlap(data):
+        rest += "# Ignore the warning rows_overlap: no person is in two of these rows.\n"
     return (
         f"from anchorcrc_core import CellCounts, Tier, {function}\n\ncounts = {counts}\n"
         f"result = {function}(\n    counts,\n{options})\nprint(result)\n{rest}"

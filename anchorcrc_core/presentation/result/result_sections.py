@@ -4,6 +4,7 @@ from itertools import compress
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.labels import Labels
+from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.blocks import (
@@ -76,10 +77,13 @@ def answer(study: Study) -> Section:
     )
 
 
+def reported_warnings(study: Study) -> list[Notice]:
+    left_out = () if study.subgroup_counts else ("ages_not_usable",)  # It names rows.
+    return [notice for notice in study.analysis.warnings if notice.code not in left_out]
+
+
 def warnings(study: Study) -> Section | None:
-    counted = () if study.subgroup_counts else ("ages_not_usable",)  # It names rows.
-    shown = (notice for notice in study.analysis.warnings if notice.code not in counted)
-    if not (notices := sentences.worded(shown, study.labels)):
+    if not (notices := sentences.worded(reported_warnings(study), study.labels)):
         return None
     return Section(
         key="warnings",

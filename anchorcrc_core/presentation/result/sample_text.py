@@ -108,7 +108,7 @@ def in_brief(result: Result) -> str:
         seeds = dict.fromkeys(str(each.draw.seed) for each in data.history if each.draw)
         text += f" ({'seeds' if len(seeds) > 1 else 'seed'} {joined(list(seeds))})"
     others = {
-        "not found": data.not_found - data.unsure,
+        "not found": data.lost,
         "unsure": data.unsure,
         "unread": data.pending,
     }

@@ -22,7 +22,7 @@ STATED_WITHOUT_NAMES = frozenset(
 def without_a_result(data: StudyCounts) -> list[str]:
     """What became of the sampled charts that have no yes or no, as clauses."""
     waiting = "remained unread when review stopped" if data.stopped else "had yet to be read"
-    lost = data.not_found - data.unsure
+    lost = data.lost
     counts = {
         "the charts of {:,} were not found" if lost > 1 else "the chart of {} was not found": lost,
         "the reviewer was unsure of {:,}": data.unsure,

@@ -34,7 +34,7 @@ GUARANTEED_METHOD = (
 def _rate(rate: Rate) -> str:
     if isinstance(rate, tuple):
         return f"{numbers.rate(share_of(rate))} ({rate[0]:,} of {rate[1]:,})"
-    return f"{100 * rate:.4g}%"
+    return numbers.rate(rate, digits=4)  # As it was typed.
 
 
 def stated(accuracy: Accuracy) -> str:

@@ -12,6 +12,7 @@ from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.elements.tables import rows_of
 from anchorcrc_core.presentation.planning import plans
 from anchorcrc_core.presentation.result import methods_text, sentences
+from anchorcrc_core.presentation.result.result_sections import reported_warnings
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.study import Study
 
@@ -50,7 +51,7 @@ def _summary(study: Study) -> Rows:
             for name, q in figures
         ),
         [],
-        *([text] for text in notes + [notice.message for notice in result.warnings]),
+        *([text] for text in notes + [notice.message for notice in reported_warnings(study)]),
     ]
 
 

@@ -21,7 +21,7 @@ def _flow_rows(flow: Flow, depth: int = 0, parent: int | None = None) -> list[li
 
 def _series_table(series: Series) -> Table:
     def written(value: float) -> str:
-        text = numbers.decimal(value)
+        text = numbers.significant(value)
         return text if text == numbers.MISSING else text + series.y_suffix
 
     names = series.ticks or [tick_text(round(x, 2)) + series.x_suffix for x in series.x]

@@ -65,7 +65,7 @@ def _totals(counts: CellCounts) -> None:
     with suppress(InputError):
         data = draft.counts()
         others = {
-            "Not found": data.not_found - data.unsure,
+            "Not found": data.lost,
             "Unsure": data.unsure,
             "Unread": data.pending,
         }

@@ -13,6 +13,7 @@ from anchorcrc_core.analysis.review_status import ReviewStatus
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.review import Assignment
+from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.planning.next_round import NextRound, Outlook
 from anchorcrc_core.presentation.result.result_sections import answer_block
 from anchorcrc_core.presentation.review.standing import Standing, hand_out_step
@@ -35,6 +36,12 @@ def _say(words: str) -> DeltaGenerator:
     row = st.container(key="next_step", horizontal=True, vertical_alignment="center")
     row.html(f'<p class="lead" role="status"><b>Next:</b> {escape(words)}</p>')
     return row
+
+
+def _standing(data: StudyCounts, to_settle: int) -> Standing:
+    with suppress(InputError):  # The Estimate page says what is wrong with a setting.
+        return Standing(ReviewStatus(data, draft.settings.read().confidence_level), to_settle)
+    return Standing(ReviewStatus(data), to_settle)
 
 
 def _estimate() -> None:
@@ -155,7 +162,7 @@ def from_files(read: Reading | None) -> None:
         elif data.reviewed and not is_in_use:
             record_preview.use_button(checked, use)
     to_settle = len(sheet.ids) if (sheet := intake.disagreements) else 0
-    standing = Standing(ReviewStatus(data), to_settle)
+    standing = _standing(data, to_settle)
     with step_place:
         _next_step(read, standing, checked)
         if is_in_use:
@@ -185,7 +192,7 @@ def without_files(
     if counts and counts.is_as_drawn:
         _estimate()
         views = {
-            "Progress": partial(progress_view.show, Standing(ReviewStatus(counts), 0), None),
+            "Progress": partial(progress_view.show, _standing(counts, 0), None),
             "Review more": partial(further_round.show, None),
         }
         widgets.tabs("under_way_tab", views)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from anchorcrc_core import CRISP, Study, Tier, analyze
+from anchorcrc_core import CRISP, CellCounts, Study, Tier, analyze, analyze_periods
 from anchorcrc_core.presentation.elements.blocks import Place, Section, Text
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.render.excel import data_sheets
@@ -89,3 +89,12 @@ def test_a_corrected_summary_says_which_figures_are_not():
     assert found["Summary"][1][0] == "Estimated cases, uncorrected"
     assert found["Summary"][7][1] == pytest.approx(156.23 * 95 / 89, abs=0.01)
     assert ["review_sensitivity", "89/95"] in found["Methods"]
+
+
+def test_the_overview_does_not_round_a_rare_prevalence_to_nothing():
+    years = {"2021": CellCounts(30, 0, 10, 49_960, 0, 150_000)}
+    years["2022"] = CellCounts(60, 0, 10, 49_930, 0, 150_000)
+    book = book_of(build_report(Study(analyze_periods(years, draws=200)), ".xlsx"))
+    rows = [[cell for cell in row if cell is not None] for row in book["Overview"].values]
+    signalled = [row[-1] for row in rows if row[:1] == ["2021"] and len(row) == 5]
+    assert signalled[0] == pytest.approx(40 / 200_000)
