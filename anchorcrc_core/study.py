@@ -10,6 +10,7 @@ from anchorcrc_core.model import checks
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.subgroups import SMALL_COUNTS
 from anchorcrc_core.planning.plan import MAX_PINNED
 from anchorcrc_core.planning.plans import AnyPlan
 
@@ -89,8 +90,8 @@ class Study:
             "This report may show them." if is_report else "A saved study or a link holds them."
         )
         return (
-            f"Some subgroups have counts of 1 to 10, which could identify someone. {holder} Check your "
-            "registry's rules before you share it."
+            f"Some subgroups have counts of 1 to {SMALL_COUNTS[-1]}, which could identify someone. "
+            f"{holder} Check your registry's rules before you share it."
         )
 
     def analysed(self) -> "Study":

@@ -13,7 +13,7 @@ from anchorcrc_core.analysis.values import Comparison, Quantity
 from anchorcrc_core.methods.strata.estimands import Term, evaluate, total
 
 # After the US National Center for Health Statistics' standard for presenting proportions.
-FEWEST_RELIABLE, _WIDE, _NARROW, _RELATIVELY_WIDE = 30, 0.30, 0.05, 1.3
+FEWEST_RELIABLE, WIDE, NARROW, RELATIVELY_WIDE = 30, 0.30, 0.05, 1.3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +52,7 @@ class Level:
         if self.reviewed < FEWEST_RELIABLE or not (share := self.prevalence):
             return False
         width = share.high - share.low
-        return width < _WIDE and not (width > _NARROW and width > _RELATIVELY_WIDE * share.estimate)
+        return width < WIDE and not (width > NARROW and width > RELATIVELY_WIDE * share.estimate)
 
     @cached_property
     def accuracy(self) -> dict[str, Quantity | None]:

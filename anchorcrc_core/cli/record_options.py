@@ -2,6 +2,8 @@
 
 import argparse
 import re
+from collections.abc import Callable
+from typing import Any
 
 from anchorcrc_core.files.cells.values import ANSWERS, Meaning, UnknownValuesError, typed_values
 from anchorcrc_core.files.formats import FORMATS
@@ -24,8 +26,8 @@ _REPEATED = {
     "--subgroup": ("COL", "a column to report by, such as sex; repeatable"),
     "--map": (
         "COL:VALUES=MEANING",
-        "what codes mean, as in status:2,3=yes (or no, missing, not-found); C78* is any code "
-        "that starts so, and * all others",
+        "what codes mean, as in status:2,3=yes (or no, missing, not-found, unsure, pending); C78* is "
+        "any code that starts so, and * all others",
     ),
     "--group-size": ("LABEL=N", "a group's or period's size, if not everyone is listed; repeat"),
     "--draw": ("FILE", "the record of a draw, which gives totals, design and tiers; repeatable"),
@@ -53,23 +55,44 @@ _SWITCHES = {
     "--in-progress": "review is still going on, so a blank result is pending, not lost",
     "--stopped": "review has ended at the target that was fixed at the draw",
 }
+LIST_FLAGS = ("--signal", "--tier", "--cut", "--bands", "--by-stream", "--map", "--encoding")
+_FLAGS = (*_REPEATED, *_SINGLE, *_SWITCHES)
+
+
+def add_flags(add: Callable[..., object], *flags: str) -> None:
+    """``add`` is the ``add_argument`` of a parser, or of one of its groups."""
+    for flag in flags:
+        if flag in _SWITCHES:
+            add(flag, action="store_true", help=_SWITCHES[flag])
+        elif flag in _SINGLE:
+            add(flag, metavar=_SINGLE[flag][0], help=_SINGLE[flag][1])
+        else:
+            metavar, text = _REPEATED[flag]
+            add(flag, action="append", default=[], metavar=metavar, help=text)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("records, in place of the counts")
-    for flag, (metavar, text) in _REPEATED.items():
-        group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
-    for flag, (metavar, text) in _SINGLE.items():
-        group.add_argument(flag, metavar=metavar, help=text)
-    for flag, text in _SWITCHES.items():
-        group.add_argument(flag, action="store_true", help=text)
+    add_flags(parser.add_argument_group("records, in place of the counts").add_argument, *_FLAGS)
+
+
+def list_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """How the registry's list is read, both to draw from it and to count it."""
+    return {
+        "signal": arguments.signal,
+        "tier": arguments.tier,
+        "cut": typed_cuts(arguments.cut or ""),
+        "bands": _count(arguments.bands, "The number of bands"),
+        "by_stream": arguments.by_stream,
+        "values": _value_maps(arguments.map),
+        "encoding": arguments.encoding,
+    }
 
 
 def _count(text: str | None, name: str) -> int | None:
     return None if text is None else typed_count(text, name)
 
 
-def value_maps(entries: list[str]) -> dict[str, dict[object, Meaning]]:
+def _value_maps(entries: list[str]) -> dict[str, dict[object, Meaning]]:
     maps: dict[str, dict[object, Meaning]] = {}
     for entry in entries:
         found = _MAP_ENTRY.fullmatch(entry)
@@ -99,7 +122,7 @@ def input_files(arguments: argparse.Namespace) -> list[str]:
 
 def load(arguments: argparse.Namespace) -> Records | None:
     if not arguments.records:
-        for flag in (*_REPEATED, *_SINGLE, *_SWITCHES):
+        for flag in _FLAGS:
             fits_counts = arguments.counts_file and flag in ("--sheet", "--encoding")
             if getattr(arguments, flag[2:].replace("-", "_")) and not fits_counts:
                 raise InputError(f"{flag} describes record files, so it needs --records.")
@@ -128,7 +151,6 @@ def _read(arguments: argparse.Namespace) -> Records:
     return read_records(
         arguments.records,
         result=arguments.result,
-        signal=arguments.signal,
         signal_lists=arguments.signal_list,
         id=arguments.id,
         second_result=arguments.second_result,
@@ -140,16 +162,11 @@ def _read(arguments: argparse.Namespace) -> Records:
         sampled=arguments.sampled,
         group=arguments.group,
         period=arguments.period,
-        tier=arguments.tier,
-        cut=typed_cuts(arguments.cut or ""),
-        bands=_count(arguments.bands, "The number of bands"),
-        by_stream=arguments.by_stream,
         expect_people=_count(arguments.expect_people, "The expected number of people"),
         expect_reviewed=_count(arguments.expect_reviewed, "The expected number of reviews"),
         draw_records=arguments.draw,
         hidden_rows=arguments.hidden_rows,
         population=_population(arguments),
-        values=value_maps(arguments.map),
         sheet=arguments.sheet,
-        encoding=arguments.encoding,
+        **list_options(arguments),
     )

@@ -88,6 +88,11 @@ class Draw:
         first = self.history[0].draw
         return first.assignment.target if first and first.assignment else None
 
+    @property
+    def has_tiers(self) -> bool:
+        """Whether any round was drawn by tier, so that repeating it needs each person's."""
+        return any(each.draw and each.draw.sampling == "by_tier" for each in self.history)
+
     def follows(self, other: "Draw | None") -> bool:
         """Whether that is this record, or the record of one of its earlier rounds."""
         return other is not None and other in (each.draw for each in self.history)

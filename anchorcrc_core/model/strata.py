@@ -156,6 +156,15 @@ class _Totals:
         return sum(tier.drawn for tier in self.tiers)
 
     @property
+    def not_sampled(self) -> int:
+        return sum(tier.not_sampled for tier in self.tiers)
+
+    @property
+    def found_rate(self) -> float:
+        """Of the charts looked for. Further ones are expected to go missing as often."""
+        return self.reviewed / (self.reviewed + self.not_found) if self.reviewed else 1
+
+    @property
     def is_census(self) -> bool:
         return self.reviewed == self.population
 

@@ -63,13 +63,7 @@ class Outlook:
 
     @property
     def left(self) -> int:
-        return sum(tier.not_sampled for tier in self.tiers.values())
-
-    @property
-    def found_rate(self) -> float:
-        """Further charts are expected to go missing as often as those so far."""
-        found, lost = self.data.reviewed, self.data.not_found
-        return found / (found + lost) if found else 1
+        return self.data.not_sampled
 
     @cached_property
     def _counts(self) -> FloatArray:
@@ -79,7 +73,7 @@ class Outlook:
     def _pending(self) -> FloatArray:
         """The reviews that each tier still expects of the rounds so far."""
         awaited = [tier.pending if self.data.is_interim else 0 for tier in self.tiers.values()]
-        return np.asarray(np.multiply(awaited, self.found_rate))
+        return np.asarray(np.multiply(awaited, self.data.found_rate))
 
     @cached_property
     def _analysed(self) -> Stratification:
@@ -121,7 +115,7 @@ class Outlook:
 
     def expected_reviews(self, drawn: ArrayLike) -> FloatArray:
         """In each tier: of its pending charts, and of so many more drawn."""
-        return self._pending + self.split(drawn) * self.found_rate
+        return self._pending + self.split(drawn) * self.data.found_rate
 
     def _reaches(self, target: float, reviews: ArrayLike) -> BoolArray:
         """A study without an estimate also needs a review in every tier that has none."""

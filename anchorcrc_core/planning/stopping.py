@@ -23,20 +23,15 @@ class Forecast:
     status: ReviewStatus
     target: float
 
-    @property
-    def _left(self) -> int:
-        return sum(tier.not_sampled for tier in self.status.data.tiers)
-
     def _reviews(self, charts: ArrayLike) -> FloatArray:
         """Each tier's further reviews, once so many more charts have been looked for."""
         data, count = self.status.data, np.asarray(charts, dtype=float)
-        found_rate = data.reviewed / (data.reviewed + data.not_found) if data.reviewed else 1
         pending = np.array([tier.pending for tier in data.tiers if tier.size])
         reviews = np.minimum(count / max(data.pending, 1), 1)[..., None] * pending
-        if self._left:
-            further = np.clip(count - data.pending, 0, self._left)
+        if data.not_sampled:
+            further = np.clip(count - data.pending, 0, data.not_sampled)
             reviews = reviews + Outlook(data, self.status.confidence_level).split(further)
-        return np.asarray(reviews * found_rate)
+        return np.asarray(reviews * data.found_rate)
 
     def half_widths(self, charts: ArrayLike) -> FloatArray:
         sizes, cases, reviewed = self.status.strata
@@ -51,7 +46,7 @@ class Forecast:
             more = self._reviews(charts)
             return may_stop(sizes, cases, reviewed, self.target, more)
 
-        most = self.status.data.pending + self._left
+        most = self.status.data.pending + self.status.data.not_sampled
         if not reaches(most):
             return None
         if reaches(1):
@@ -62,4 +57,8 @@ class Forecast:
     def next_round_size(self) -> int:
         """0 if the pending charts should do. It has some to spare, as review may stop part-way."""
         short = (self.charts_needed or 0) - self.status.data.pending
-        return min(10 * math.ceil(_TO_SPARE * short / 10), self._left) if short > 0 else 0
+        return (
+            min(10 * math.ceil(_TO_SPARE * short / 10), self.status.data.not_sampled)
+            if short > 0
+            else 0
+        )

@@ -3,18 +3,11 @@
 from collections.abc import Sequence
 
 from anchorcrc_core.model.checks import InputError
-from anchorcrc_core.model.draw_record import EVERYONE, Draw, fingerprint, stratum_name
+from anchorcrc_core.model.draw_record import EVERYONE, Draw, fingerprint
 from anchorcrc_core.review.order import assign
 from anchorcrc_core.review.worksheets import Slot, Worksheet
 from anchorcrc_core.sampling.id_list import IdList
 from anchorcrc_core.sampling.sample import repeat_rounds
-
-
-def strata_of(listed: IdList) -> list[str]:
-    """Each person's stratum, as a draw by tiers or by signal names it."""
-    if listed.groups is None:
-        return listed.tiers_or_sides
-    return list(map(stratum_name, listed.groups, listed.tiers_or_sides))
 
 
 def signals_fingerprint(listed: IdList) -> str:
@@ -28,7 +21,7 @@ def worksheets_of(draw: Draw, ids: Sequence[str], listed: IdList) -> list[Worksh
     strata = [EVERYONE] * len(ids)
     if draw.sampling != "simple":
         drawn = listed.only(ids)
-        names = strata_of(drawn) if draw.sampling == "by_tier" else map(str, drawn.signalled)
+        names = drawn.strata if draw.sampling == "by_tier" else map(str, drawn.signalled)
         of_person = dict(zip(drawn.ids, names, strict=True))
         strata = [of_person[person] for person in ids]
     orders = assign(ids, strata, draw.seed, draw.assignment)
@@ -42,8 +35,8 @@ def expected_worksheets(
     draw: Draw, listed: IdList, name: str, unrecorded: Sequence[str]
 ) -> list[Worksheet]:
     """Of every round. ``name`` is the list's, and ``unrecorded`` a first round without a record."""
-    by_tier = any(each.draw and each.draw.sampling == "by_tier" for each in draw.history)
-    frame = IdList.of(listed.people["id"], listed.signalled, strata_of(listed) if by_tier else None)  # type: ignore[arg-type]
+    tiers = listed.strata if draw.has_tiers else None
+    frame = IdList.of(listed.people["id"], listed.signalled, tiers)  # type: ignore[arg-type]
     advice = "The sample stands for the list as it was, so load that one."
     if frame.fingerprint != draw.id_list_sha256:
         how = "it has as many people, but not the same IDs"

@@ -13,7 +13,6 @@ from anchorcrc_core.files.records.subgroups import Roster
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.methods.strata.stopping import stopping_half_width
 from anchorcrc_core.model.counts import FloatArray
-from anchorcrc_core.review.expected import strata_of
 from anchorcrc_core.review.returns import SECOND_READER, Readings
 from anchorcrc_core.review.worksheets import THIRD_READER, Slot, Worksheet
 from anchorcrc_core.sampling.id_list import IdList
@@ -100,7 +99,7 @@ class Intake:
         read = [person for person, verdict in verdicts.items() if verdict is not None]
         if not read or self.people is None or len(read) != self.records.data.reviewed:
             return np.array([]), np.array([])
-        stratum, _ = pd.factorize(pd.Series(strata_of(self.people)))
+        stratum, _ = pd.factorize(pd.Series(self.people.strata))
         of_read = pd.Series(stratum, index=self.people.ids)[read].to_numpy()
         is_case, sizes = np.array([verdicts[p] == YES for p in read]), np.bincount(stratum)
         charts = np.unique(np.linspace(1, len(read), _POINTS).round().astype(int))

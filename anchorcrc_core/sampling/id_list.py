@@ -12,7 +12,7 @@ from anchorcrc_core.files.cells.linking import id_keys, id_order
 from anchorcrc_core.files.cells.values import NO_ID_VALUE, text_column
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, BoolArray
-from anchorcrc_core.model.draw_record import fingerprint
+from anchorcrc_core.model.draw_record import fingerprint, stratum_name
 from anchorcrc_core.model.notice import Notice
 
 Ids = int | Sequence[str]
@@ -143,12 +143,11 @@ class IdList:
         return self.people["tier"].tolist() if "tier" in self.people else None
 
     @property
-    def groups(self) -> list[str] | None:
-        return self.people["group"].tolist() if "group" in self.people else None
-
-    @property
-    def tiers_or_sides(self) -> list[str]:
-        """Without declared tiers, the paper's two."""
-        return self.tiers or [
+    def strata(self) -> list[str]:
+        """Each person's, as a draw names it. Without declared tiers, a group has the paper's two."""
+        tiers = self.tiers or [
             SIGNALLED if flag else NOT_SIGNALLED for flag in self.signalled.tolist()
         ]
+        if "group" not in self.people:
+            return tiers
+        return list(map(stratum_name, self.people["group"].tolist(), tiers))

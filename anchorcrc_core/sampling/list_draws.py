@@ -3,14 +3,13 @@
 import secrets
 from collections import Counter
 from collections.abc import Mapping
-from itertools import compress, repeat
+from itertools import compress
 from typing import Any
 
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.methods.strata.thin_tiers import fewest_reviews
 from anchorcrc_core.model.checks import InputError, whole_number
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
-from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.planning.next_round import NextRound, Split
 from anchorcrc_core.planning.plan import Plan
@@ -77,8 +76,7 @@ def draw_next(more: NextRound, records: Records, listed: IdList, seed: int) -> S
     if not more.outlook.is_simple:
         wanted, strata["signalled"] = more.split, listed.signalled
         if records.data.by or not wanted.keys() <= {SIGNALLED, NOT_SIGNALLED}:
-            groups = listed.groups or repeat("")
-            strata["tiers"] = list(map(stratum_name, groups, listed.tiers_or_sides))
+            strata["tiers"] = listed.strata
         else:
             sides = {SIGNALLED: 0, NOT_SIGNALLED: 0} | wanted  # A side may hold nobody.
             wanted = Split(sides, guided=more.outlook.guided)

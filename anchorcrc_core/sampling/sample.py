@@ -305,7 +305,6 @@ def repeat_draw(
     True
     """
     draw = read_draw(record)
-    by_tier = any(each.draw and each.draw.sampling == "by_tier" for each in draw.history)
     return repeat_rounds(
-        draw, IdList.of(ids, signalled, tiers if by_tier else None), already_drawn
+        draw, IdList.of(ids, signalled, tiers if draw.has_tiers else None), already_drawn
     )[-1]

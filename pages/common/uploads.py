@@ -14,7 +14,7 @@ from anchorcrc_core.model.checks import quoted
 from pages.common import widgets
 from pages.common.session import IncompleteError, kept, remembered
 
-__all__ = ["FORMATS", "choose_files", "forget", "open_sheets", "open_upload"]
+__all__ = ["FORMATS", "choose_files", "forget", "open_sheets"]
 
 
 def forget(slot: str, removed: Sequence[UploadedFile] = ()) -> None:
@@ -29,18 +29,17 @@ def forget(slot: str, removed: Sequence[UploadedFile] = ()) -> None:
             context.uploaded_file_mgr.remove_file(context.session_id, file_id)  # type: ignore[attr-defined]
 
 
-def choose_files(label: str, slot: str, *, several: bool) -> list[UploadedFile]:
+def choose_files(label: str, slot: str) -> list[UploadedFile]:
     """An uploader whose files outlast a page switch, which empties Streamlit's own."""
     state_of, widget = st.session_state, f"{slot}_upload"
     before: list[UploadedFile] = state_of.get(f"{slot}_files", [])
     if widget not in state_of:
         state_of[f"{slot}_earlier"] = before
-    chosen = st.file_uploader(label, accept_multiple_files=several, key=widget)
-    fresh = chosen if isinstance(chosen, list) else [chosen] if chosen else []
+    fresh = st.file_uploader(label, accept_multiple_files=True, key=widget)
     earlier = state_of[f"{slot}_earlier"] = [
         file
         for file in state_of[f"{slot}_earlier"]
-        if all(several and file.name != newer.name for newer in fresh)
+        if all(file.name != newer.name for newer in fresh)
     ]
     if earlier:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -69,7 +68,7 @@ def _open(file: UploadedFile, slot: str, tab: str | None) -> Sheet:
         raise
 
 
-def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[Sheet]:
+def open_sheets(file: UploadedFile, slot: str) -> list[Sheet]:
     """The upload, with a choice of sheets, hidden rows or code page where one is open."""
     sheets = [first := _open(file, slot, None)]
     if first.stamp:
@@ -77,14 +76,9 @@ def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[
     name = widgets.as_markdown(quoted(file.name))
     if len(first.tabs) > 1:
         key = f"tabs_{file.file_id}"
-        st.session_state.setdefault(key, list(first.tabs[:1]) if several else first.tabs[0])
-        if several:
-            hint = "Several sheets are linked by ID, as several files are."
-            tabs = st.multiselect(
-                f"Sheets of {name}", first.tabs, help=hint, width=500, **kept(key)
-            )
-        else:
-            tabs = [st.selectbox(f"Sheet of {name}", first.tabs, width=300, **kept(key))]
+        st.session_state.setdefault(key, list(first.tabs[:1]))
+        hint = "Several sheets are linked by ID, as several files are."
+        tabs = st.multiselect(f"Sheets of {name}", first.tabs, help=hint, width=500, **kept(key))
         if not tabs:
             raise IncompleteError("Choose a sheet.")
         if tabs != list(first.tabs[:1]):
@@ -108,7 +102,3 @@ def open_sheets(file: UploadedFile, slot: str, *, several: bool = True) -> list[
         prompt = f"If accents look wrong in {name}, choose the encoding"
         st.selectbox(prompt, ("utf-8", *CODE_PAGES), index=None, width=300, **kept(key))
     return sheets
-
-
-def open_upload(file: UploadedFile, slot: str) -> Sheet:
-    return open_sheets(file, slot, several=False)[0]

@@ -99,7 +99,7 @@ def test_a_list_from_a_file_and_one_from_python_say_the_same():
     read = read_id_list((sheet, Roles("id", ("flag",), tier="stage")), {})
     given = IdList.of(["A2", "A1", "A2"], [False, True, False], ["early", "late", "early"])
     for each in (read, given):
-        assert (each.ids, each.tiers, each.groups) == (["A1", "A2"], ["late", "early"], None)
+        assert (each.ids, each.tiers) == (["A1", "A2"], ["late", "early"])
         assert (each.signalled.tolist(), each.duplicate_rows) == ([True, False], 1)
         assert each.with_drawn(["a2"]).drawn.tolist() == [False, True]
         assert not each.drawn.any()

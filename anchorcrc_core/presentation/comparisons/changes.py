@@ -11,6 +11,9 @@ from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import interval_heading, joined, shortened
 
+# In the order of `direction`: no clear change, up, and down.
+TREND_WORDS = ("shows no clear trend", "rose", "fell")
+_DIFFERENCE_WORDS = ("not clearly different", "higher", "lower")
 _MOST_NAMED = 4
 _ROUNDING = 1e-12
 _UNITS = {"label": "per unit of the periods' labels", "period": "a period, in the order given"}
@@ -43,7 +46,7 @@ def trend_sentence(result: Result, *, standardised: bool = False) -> str:
         return "A trend needs at least two periods, and an estimate for every one."
     scale = Scale.of(result)
     change, limits = scale.change(slope)
-    verdict = ("shows no clear trend", "rose", "fell")[direction(slope)]
+    verdict = TREND_WORDS[direction(slope)]
     (start, _), (end, _) = _ends(result)
     return (
         f"{'Age-standardised prevalence' if standardised else 'Prevalence'} {verdict} from {start} to "
@@ -99,18 +102,25 @@ def range_sentence(result: Result) -> str:
     return f"The lowest estimated prevalence is {low}, and the highest {high}."
 
 
-def verdicts(differences: Mapping[str, Quantity | None], kind: str) -> str:
+def verdicts(
+    differences: Mapping[str, Quantity | None],
+    kind: str,
+    words: tuple[str, str, str] = _DIFFERENCE_WORDS,
+) -> str:
     """As in "higher in A and B; lower in C". Empty if none has a difference."""
-    found: dict[str, list[str]] = {"higher": [], "lower": [], "not clearly different": []}
+    found: dict[str, list[str]] = {verdict: [] for verdict in (*words[1:], words[0])}
     for label, change in differences.items():
         if change:
-            verdict = ("not clearly different", "higher", "lower")[direction(change)]
-            found[verdict].append(shortened(label, 30))
+            found[words[direction(change)]].append(shortened(label, 30))
     return "; ".join(
         f"{verdict} in {joined(names) if len(names) <= _MOST_NAMED else plural(len(names), kind)}"
         for verdict, names in found.items()
         if names
     )
+
+
+def chance_note(comparisons: int) -> str:
+    return "Among many comparisons, a few will look real by chance." if comparisons > 4 else ""
 
 
 def comparison_sentence(result: Result) -> str:

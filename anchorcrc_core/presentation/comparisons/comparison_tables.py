@@ -9,6 +9,7 @@ from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.model.counts import CELL_MEANINGS
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.names import INTERVALS
+from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.numbers import MISSING
 from anchorcrc_core.presentation.elements.scale import Scale
@@ -126,9 +127,8 @@ def comparisons_table(result: Result) -> Table:
         ]
         for label, each in result.comparisons.items()
     ]
-    interval, note = interval_heading(result), comparison_note(result)
-    if len(rows) > 4:
-        note += " Among many comparisons, a few will look real by chance."
+    interval = interval_heading(result)
+    note = f"{comparison_note(result)} {changes.chance_note(len(rows))}".strip()
     header = [
         table_heading(result),
         f"Difference ({scale.change_unit})",

@@ -6,7 +6,6 @@ import pandas as pd
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Quantity
-from anchorcrc_core.model.checks import plural
 from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.comparisons.comparison_sections import Share, over_time
 from anchorcrc_core.presentation.comparisons.comparison_tables import quantity_columns
@@ -15,7 +14,7 @@ from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.elements.charts import Series
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.elements.tables import Table
-from anchorcrc_core.presentation.result.sentences import interval_heading, joined, shortened
+from anchorcrc_core.presentation.result.sentences import interval_heading, shortened
 from anchorcrc_core.study import Study
 
 _LOOKS = (
@@ -25,7 +24,6 @@ _LOOKS = (
     (palette.MISS, "dashdot"),
     (palette.SIGNALS, "longdash"),
 )
-_MOST_NAMED = 4
 
 
 def _prevalence(period: Result, group: str) -> Quantity | None:
@@ -33,18 +31,8 @@ def _prevalence(period: Result, group: str) -> Quantity | None:
 
 
 def _finding(result: Result) -> str:
-    verdicts: dict[str, list[str]] = {"rose": [], "fell": [], "shows no clear trend": []}
-    for group, slope in result.group_trends.items():
-        if slope:
-            verdicts[("shows no clear trend", "rose", "fell")[changes.direction(slope)]].append(
-                shortened(group, 30)
-            )
-    clauses = [
-        f"{verdict} in {joined(names) if len(names) <= _MOST_NAMED else plural(len(names), 'group')}"
-        for verdict, names in verdicts.items()
-        if names
-    ]
-    return f"Prevalence {'; '.join(clauses)}." if clauses else ""
+    clauses = changes.verdicts(result.group_trends, "group", changes.TREND_WORDS)
+    return f"Prevalence {clauses}." if clauses else ""
 
 
 def _chart(result: Result) -> Series | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -132,7 +133,9 @@ def allocation_table(plans: Sequence[Plan], chosen: Plan) -> Table:
 
 
 def named(chosen: AnyPlan | None, pinned: Sequence[AnyPlan]) -> dict[str, AnyPlan]:
-    plans = {f"Design {letter}": plan for letter, plan in zip("ABCD", pinned, strict=False)}
+    plans = {
+        f"Design {letter}": plan for letter, plan in zip(ascii_uppercase, pinned, strict=False)
+    }
     return ({"Chosen design": chosen} if chosen else {}) | plans
 
 

@@ -40,7 +40,7 @@ def sentence(more: NextRound, labels: Labels) -> str:
     )
     if more.half_width > before:
         text += " That is wider, as tiers that are now merged would stand alone. Plan more reviews."
-    if (found := more.outlook.found_rate) < 1:
+    if (found := more.outlook.data.found_rate) < 1:
         text += (
             f" That allows for {numbers.percent(1 - found)} of charts not being found, as so far."
         )

@@ -53,6 +53,12 @@ def worded(notices: Iterable[Notice], labels: Labels) -> list[Notice]:
     return [Notice(each.code, in_own_words(each.message, labels)) for each in notices]
 
 
+def review_results(labels: Labels) -> tuple[str, str]:
+    """What a chart can show, for the heads of the columns that counts are typed into."""
+    outcome = "a case" if labels.outcome == "cases" else shortened(labels.outcome, 24)
+    return outcome, f"not {outcome}"
+
+
 def joined(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 

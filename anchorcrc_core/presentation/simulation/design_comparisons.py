@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from anchorcrc_core.methods.strata.allocation import FIRST_ROUND_SHARE
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.tables import Table, rows_of
@@ -21,7 +22,7 @@ _DESIGN_MEANINGS = {
     "paper": "a simple random sample, analysed by signal",
     "tiers": "the same kind of sample, analysed in finer parts that were fixed before review",
     "best_split": "reviews shared out from the true shares of cases",
-    "two_rounds": "40% of the reviews first, and the rest where they help most",
+    "two_rounds": f"{FIRST_ROUND_SHARE:.0%} of the reviews first, and the rest where they help most",
 }
 # Smaller gains are within the noise of a short run, and not worth a change of design.
 _CLEAR_GAIN = 0.97

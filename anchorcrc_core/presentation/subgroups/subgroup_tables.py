@@ -8,6 +8,7 @@ import pandas as pd
 from anchorcrc_core.analysis.levels import Levels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.values import Comparison, Quantity
+from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.comparisons.changes import trend_unit
 from anchorcrc_core.presentation.comparisons.comparison_tables import quantity_columns
 from anchorcrc_core.presentation.elements import numbers
@@ -131,8 +132,7 @@ def comparisons_table(result: Result) -> Table:
         "Standardised difference",
         "Standardised ratio",
     ]
-    many = sum(len(levels) - 1 for levels in result.subgroups.values()) > 4
-    notes = ["Among many comparisons, a few will look real by chance." if many else ""]
+    notes = [changes.chance_note(sum(len(levels) - 1 for levels in result.subgroups.values()))]
     table = _by_level(
         result, header, lambda levels, name: _changes(levels.comparisons.get(name), scale), notes
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import permutations
 
-from anchorcrc_core.analysis.levels import FEWEST_RELIABLE, Levels
+from anchorcrc_core.analysis.levels import FEWEST_RELIABLE, NARROW, RELATIVELY_WIDE, WIDE, Levels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.standardising import Standardised, Standardiser
 from anchorcrc_core.methods.strata.age_bands import FEWEST_BANDS, FEWEST_IN_A_BAND
@@ -22,8 +22,8 @@ from anchorcrc_core.presentation.result.sentences import (
 from anchorcrc_core.study import Study
 
 UNRELIABLE = (
-    f"† Unreliable: under {FEWEST_RELIABLE} reviews, or an interval that is 30 points wide, or wider "
-    "than both 5 points and 130% of the estimate."
+    f"† Unreliable: under {FEWEST_RELIABLE} reviews, or an interval that is {100 * WIDE:g} points "
+    f"wide, or wider than both {100 * NARROW:g} points and {RELATIVELY_WIDE:.0%} of the estimate."
 )
 WITHOUT_A_FIGURE = (
     f"A level with too few reviews to fill {FEWEST_BANDS} bands of {FEWEST_IN_A_BAND} has no "

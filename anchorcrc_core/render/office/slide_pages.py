@@ -141,7 +141,7 @@ def _figure_lines(answer: Answer, width: float, scale: float) -> list[Paragraph]
         line(answer.prevalence, 17, 42, 4, colour=palette.MUTED),
         line(answer.range, 30, 40, 18, bold=True),
         line(answer.interval, 17, 42, 0, colour=palette.MUTED),
-        line(sentences_of(answer.beside)[0], 15, 60, 14),
+        line(answer.beside, 15, 60, 14),
     ]
     return [each for each in lines if each.text]
 
@@ -178,8 +178,7 @@ def _pieces(blocks: Sequence[Block], size: float) -> list[Piece]:
                 chart = next((each for each in waiting if isinstance(each, Chart)), None)
                 waiting = [each for each in waiting if each is not chart]
                 pieces.append(_answer(block, chart))
-                small_print = " ".join([block.method, *sentences_of(block.beside)[1:]]).strip()
-                pieces += [_note(small_print)] if small_print else []
+                pieces += [_note(block.method)] if block.method else []
             case Text(style="note" | "code"):
                 pieces += map(_note, filter(None, block.words.splitlines()))
             case Text() if block.brief:

@@ -40,8 +40,7 @@ def _carry_over() -> None:
 def _cells(counts: CellCounts | None) -> None:
     """The style sheet lays these out. Columns would cost a container for each cell, at every edit."""
     labels = draft.labels()
-    outcome = "a case" if labels.outcome == "cases" else sentences.shortened(labels.outcome, 24)
-    top = ["", f"Reviewed:\n{outcome}", f"Reviewed:\nnot {outcome}", "Not sampled"]
+    top = ["", *(f"Reviewed:\n{each}" for each in sentences.review_results(labels)), "Not sampled"]
     stream = glossary.help_on("Stream 1", sentences.shortened(labels.signal_stream, 24))
     stream = stream.replace(">Stream 1<", ">Stream\u00a01<")
     heads = [*map(escape, top), f"Signalled by {stream}", "Not signalled"]

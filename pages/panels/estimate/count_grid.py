@@ -57,9 +57,7 @@ def _switched() -> None:
 
 def _headings() -> dict[str, tuple[str, str]]:
     """Each column's heading, and the line under it."""
-    outcome = draft.labels().outcome
-    outcome = "a case" if outcome == "cases" else sentences.shortened(outcome, 24)
-    case, no_case = f"Reviewed: {outcome}", f"Reviewed: not {outcome}"
+    case, no_case = (f"Reviewed: {each}" for each in sentences.review_results(draft.labels()))
     lost = "Of n5 and n6: sampled, chart not found"
     has_tiers = draft.grid.shape == "tiers"
     return {

@@ -17,8 +17,8 @@ from pages.draft.study_draft import draft
 from pages.panels.estimate import report_by
 
 
-def show_no_answer(reason: str = "The estimate appears here once the form is complete.") -> None:
-    section_view.block(Answer(reason), "answer")
+def show_no_answer() -> None:
+    section_view.block(Answer("The estimate appears here once the form is complete."), "answer")
 
 
 def _tiles(result: Result) -> None:

@@ -24,7 +24,7 @@ def _offer(label: str, content: bytes, name: str, mime_type: str) -> None:
 
 
 def _reviewers() -> None:
-    files = uploads.choose_files("Worksheets for the practice reviewers", _SLOT, several=True)
+    files = uploads.choose_files("Worksheets for the practice reviewers", _SLOT)
     percent = st.number_input("Share to read (%)", 1, 100, 100, 10, width=160)
     sheets = [
         sheet for file in files for sheet in uploads.open_sheets(file, f"{_SLOT}_{file.file_id}")

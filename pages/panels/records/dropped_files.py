@@ -44,7 +44,7 @@ _seen = _Seen("dropped_")
 
 
 def choose(label: str) -> list[UploadedFile]:
-    return uploads.choose_files(label, SLOT, several=True)
+    return uploads.choose_files(label, SLOT)
 
 
 def _study_in(file: UploadedFile) -> Study | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from anchorcrc_core.files.spreadsheet import MIME_TYPE
-from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP
+from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP, TARGET_LEVEL
 from anchorcrc_core.model.checks import MAX_SEED, typed_count
 from anchorcrc_core.render.reports import file_stem
 from anchorcrc_core.review.hand_out import Handout
@@ -45,7 +45,7 @@ def form(button: str, *, is_first: bool) -> bool:
             widgets.number_field(
                 "Target to stop at: ± cases",
                 placeholder="Optional",
-                help=f"Review may end early, once the 95% margin of error is this small and "
+                help=f"Review may end early, once the {TARGET_LEVEL:.0%} margin of error is this small and "
                 f"{FEWEST_TO_STOP} charts are read. It can be fixed only now, before any result is known.",
                 width=230,
                 **asked.widget("target"),
