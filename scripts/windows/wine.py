@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from windows import run
+from windows import BundleError, run
 
 # No offers to install .NET or a browser, no menu entries and no debugger's window. Wine's own C
 # runtime lacks functions that NumPy needs, and its WMI hangs Python.
@@ -36,10 +36,18 @@ def running(prefix: Path, c_runtime: Path) -> Iterator[dict[str, str]]:
         nowhere = subprocess.DEVNULL
         return subprocess.Popen(command, env=environment, stdout=nowhere, stderr=nowhere)
 
+    def server_is_up() -> bool:
+        return start("wineserver", "--kill=0").wait() == 0  # Signal 0 only asks.
+
+    # Debian's Wine picks its socket's folder on first use. Two first uses at once would pick two.
+    server_is_up()
     server = start("wineserver", "--foreground", "--persistent")
     try:
-        while server.poll() is None and start("wineserver", "--kill=0").wait():
-            time.sleep(0.1)  # Signal 0 only asks if it is up. Until then, wine would start another.
+        deadline = time.monotonic() + 60
+        while not server_is_up():  # Until then, wine would start another.
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise BundleError("Wine's server did not start.")
+            time.sleep(0.1)
         start("wine", "wineboot").wait()
         start("wine", "winecfg", "-v", "win10").wait()
         system = prefix / "drive_c" / "windows" / "system32"
