@@ -9,7 +9,6 @@ import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
-from anchorcrc_core import privacy
 from anchorcrc_core.model.checks import InputError, whole_number
 from anchorcrc_core.version import __version__
 
@@ -63,6 +62,8 @@ def serve(asked_port: int | None, when_ready: Callable[[str], object] | None) ->
     port = next(filter(_is_free, ports), None)
     if port is None:
         raise InputError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")
+    from anchorcrc_core import privacy  # It needs asyncio, which no other command should wait for.
+
     privacy.secure()
     threading.Thread(target=_announce, args=(port, when_ready), daemon=True).start()
 
