@@ -49,8 +49,8 @@ def analyze_counts(
     else:
         result = _one_table(data, analysed, settings, rng)
     result = with_subgroups(result)
-    about_records = data.imported.warnings if data.imported else ()
-    return replace(result, warnings=(*about_records, *about_the_review(data), *result.warnings))
+    warnings = (*data.record_warnings, *about_the_review(data), *result.warnings)
+    return replace(result, warnings=warnings)
 
 
 def require_reviews(data: StudyCounts) -> None:

@@ -96,7 +96,7 @@ class ReviewStatus:
     @property
     def gap(self) -> str | None:
         """What makes the charts read so far less than all there are, or not a random part."""
-        raised = {n.code for n in self.data.imported.warnings} if self.data.imported else ()
+        raised = {notice.code for notice in self.data.record_warnings}
         return next((remedy for code, remedy in _GAPS.items() if code in raised), None)
 
     def to_dict(self) -> dict[str, Any]:

@@ -70,6 +70,18 @@ def cells_by_age(data: StudyCounts, bands: Sequence[int]) -> Sequence[Cell]:
     )
 
 
+def why_unfit(standard: Standard, bands: Sequence[int]) -> str | None:
+    """None if counts in these bands can be standardised to it."""
+    if not bands:
+        return "To standardise, name the records' age column, or give groups that are age bands."
+    if bands[0] < standard.ages[0]:
+        return (
+            f"The weights start at age {standard.ages[0]}, and the age bands at {bands[0]}. Give a "
+            "weight for the younger ages, or start the bands later."
+        )
+    return None
+
+
 @dataclass(frozen=True)
 class Standardiser:
     standard: Standard
@@ -80,15 +92,8 @@ class Standardiser:
     @classmethod
     def of(cls, data: StudyCounts, choice: Choice, level: float) -> "Standardiser":
         standard, bands = Standard.of(choice), bands_of(data)
-        if not bands:
-            raise InputError(
-                "To standardise, name the records' age column, or give groups that are age bands."
-            )
-        if bands[0] < standard.ages[0]:
-            raise InputError(
-                f"The weights start at age {standard.ages[0]}, and the age bands at {bands[0]}. Give a "
-                "weight for the younger ages, or start the bands later."
-            )
+        if reason := why_unfit(standard, bands):
+            raise InputError(reason)
         people = [0] * len(bands)
         for cell in cells_by_age(data, bands):
             people[cell.band] += sum(cell.counts) if cell.band != NO_BAND else 0

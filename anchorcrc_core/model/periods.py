@@ -252,7 +252,8 @@ _CALENDARS: tuple[Callable[[Sequence[str]], Timeline | None], ...] = (
 
 def read_timeline(labels: Sequence[str]) -> Timeline:
     """The first reading that fits every label, and gives each a place of its own."""
-    readings = [read(list(map(_words, labels))) for read in _CALENDARS]
+    texts = list(map(_words, labels))
+    readings = [read(texts) for read in _CALENDARS]
     if all(map(_NUMBER.fullmatch, labels)):
         numbers = list(map(float, labels))
         if all(re.fullmatch(rf"{_FULL_YEAR}(\.\d+)?", label) for label in labels):

@@ -16,6 +16,7 @@ from anchorcrc_core.model.counts import MAX_GROUPS, NOT_SIGNALLED, SIGNALLED, Ce
 from anchorcrc_core.model.draw_record import MAX_ROUNDS, Draw, Round, stratum_name
 from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, harmless
+from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.periods import Timeline, read_timeline
 from anchorcrc_core.model.review import Progress
 from anchorcrc_core.model.subgroups import Subgroups
@@ -362,6 +363,10 @@ class StudyCounts(_Totals):
     @property
     def progress(self) -> Progress | None:
         return self.imported.progress if self.imported else None
+
+    @property
+    def record_warnings(self) -> tuple[Notice, ...]:
+        return self.imported.warnings if self.imported else ()
 
     @property
     def unsure(self) -> int:

@@ -17,7 +17,7 @@ from anchorcrc_core.files.records.id_list import read_id_list
 from anchorcrc_core.files.records.reading import open_records
 from anchorcrc_core.files.records.roles import Roles, find_first, require_columns
 from anchorcrc_core.files.records.tiering import Tiering
-from anchorcrc_core.methods.strata.allocation import FIRST_ROUND_FEWEST, allocate
+from anchorcrc_core.methods.strata.allocation import in_proportion
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.draw_record import Draw, read_draw
 from anchorcrc_core.model.imports import Columns
@@ -134,7 +134,7 @@ def _split(reviews: int | Mapping[str, int] | AnyPlan, listed: IdList) -> int | 
     if isinstance(reviews, Mapping) or not listed.tier_order:
         return reviews
     total = list_draws.checked_reviews(reviews, listed)
-    split = allocate(list(sizes.values()), 0.5, total, fewest=FIRST_ROUND_FEWEST)
+    split = in_proportion(list(sizes.values()), total)
     return dict(zip(sizes, split.tolist(), strict=True))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from anchorcrc_core.files.cells.values import NO, UNREAD, YES
+from anchorcrc_core.files.records.review import CASE, NOT_A_CASE
 from anchorcrc_core.files.records.subgroups import Roster
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.methods.strata.stopping import stopping_half_width
@@ -26,10 +27,6 @@ class ThreeReadings(NamedTuple):
     first: int
     second: int
     third: int
-
-    @property
-    def verdict(self) -> int | None:
-        return next((c for c in (self.third, self.first, self.second) if c in (YES, NO)), None)
 
     @property
     def needs_a_third(self) -> bool:
@@ -95,13 +92,15 @@ class Intake:
             for sheet in self.worksheets
             for place, person in enumerate(sheet.ids)
         )
-        verdicts = {person: self._by_person[person].verdict for *_, person in turns}
-        read = [person for person, verdict in verdicts.items() if verdict is not None]
-        if not read or self.people is None or len(read) != self.records.data.reviewed:
+        if not turns or self.people is None:
+            return np.array([]), np.array([])
+        in_turn = pd.Index([person for *_, person in turns]).unique()
+        drawn, status = pd.Index(self.people.ids).get_indexer(in_turn), self.roster.status
+        read = drawn[np.isin(status[drawn], (CASE, NOT_A_CASE))]
+        if not len(read) or len(read) != self.records.data.reviewed:
             return np.array([]), np.array([])
         stratum, _ = pd.factorize(pd.Series(self.people.strata))
-        of_read = pd.Series(stratum, index=self.people.ids)[read].to_numpy()
-        is_case, sizes = np.array([verdicts[p] == YES for p in read]), np.bincount(stratum)
+        of_read, is_case, sizes = stratum[read], status[read] == CASE, np.bincount(stratum)
         charts = np.unique(np.linspace(1, len(read), _POINTS).round().astype(int))
         reviewed, cases = (
             np.array([np.bincount(of_read[:n], counted[:n], len(sizes)) for n in charts])

@@ -11,7 +11,7 @@ from anchorcrc_core import CRISP, InputError, Labels, Study
 from anchorcrc_core.analysis.from_counts import LONG_ANALYSIS, analyze_counts
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import Settings
-from anchorcrc_core.analysis.standardising import bands_of
+from anchorcrc_core.analysis.standardising import bands_of, why_unfit
 from anchorcrc_core.files.counts.counts_examples import SYNTHETIC_TITLE
 from anchorcrc_core.files.counts.counts_rows import BadCell, rows_are_for, six_cell_row
 from anchorcrc_core.files.records.tabulate import Records
@@ -289,8 +289,8 @@ def _that_apply(chosen: Settings, counts: StudyCounts) -> Settings:
     columns = counts.subgroups.columns if counts.subgroups else ()
     known = {(column, level) for column, levels, _ in columns for level in levels}
     references = tuple(pair for pair in chosen.reference_levels or () if pair in known)
-    standard, bands = chosen.standard, bands_of(counts)
-    if not bands or (standard and bands[0] < Standard.of(standard).ages[0]):
+    standard = chosen.standard
+    if standard and why_unfit(Standard.of(standard), bands_of(counts)):
         standard = None
     return replace(chosen, standard=standard, reference_levels=references or None)
 

@@ -88,6 +88,11 @@ def allocate(
     return np.asarray(given - before, dtype=np.int64)
 
 
+def in_proportion(sizes: ArrayLike, reviews: int) -> IntArray:
+    """A split that needs no guesses: by the tiers' sizes, once each has its ten."""
+    return allocate(sizes, 0.5, reviews, fewest=FIRST_ROUND_FEWEST)
+
+
 def first_round(sizes: ArrayLike, total: int) -> IntArray:
     """The first of two rounds of ``total`` reviews in all.
 
@@ -95,7 +100,7 @@ def first_round(sizes: ArrayLike, total: int) -> IntArray:
     """
     floor = int(np.minimum(sizes, FIRST_ROUND_FEWEST).sum())
     reviews = min(max(round(FIRST_ROUND_SHARE * total), floor), total)
-    return allocate(sizes, 0.5, reviews, fewest=FIRST_ROUND_FEWEST)
+    return in_proportion(sizes, reviews)
 
 
 def smoothed_shares(cases: ArrayLike, reviewed: ArrayLike) -> FloatArray:

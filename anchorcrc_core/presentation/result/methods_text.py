@@ -202,7 +202,7 @@ def _cautions(result: Result, labels: Labels) -> Iterator[str]:
         | review_text.STATED_WITHOUT_NAMES
         | ({"non_response"} if result.data.not_found else set())
     )
-    of_records = result.data.imported.warnings if result.data.imported else ()
+    of_records = result.data.record_warnings
     notices = [
         notice
         for notice in result.warnings

@@ -75,7 +75,7 @@ def sizes_table(data: StudyCounts) -> Table:
     rows = [
         [name, f"{t.size:,}", f"{t.reviewed:,}"] for name, t in zip(strata, totals, strict=True)
     ]
-    kind = "period" if data.is_series else "group" if data.is_total else ""
+    kind = data.by
     note = f"Summed over {len(data.part_labels)} {kind}s." if data.has_tiers and kind else ""
     heading = "Tier" if data.has_tiers else kind.capitalize()
     return Table([heading, "People", "Reviews"], rows, numeric=(1, 2), note=note)

@@ -100,7 +100,7 @@ def methods_sentences(status: ReviewStatus | None) -> Iterator[str]:
             "on, and measures the margin by the finite-population variance with two cases and two "
             "non-cases added to each stratum."
         )
-    if status.data.imported and "charts_skipped" in (n.code for n in status.data.imported.warnings):
+    if "charts_skipped" in (notice.code for notice in status.data.record_warnings):
         yield "Some charts were skipped, so the estimate may be biased."
     if status.data.unsure:
         yield "Unsure charts were treated as not found."

@@ -65,7 +65,7 @@ def show(controls_side: Callable[[Scenario | None, Accuracy | None], None]) -> N
     )
     if review and not scenario:
         note += " The simulated reviewers make no errors, so your own interval is less precise."
-    of_records = whole.data.imported.warnings if label and whole.data.imported else ()
+    of_records = whole.data.record_warnings if label else ()
     warnings = [each for each in (*of_records, *result.warnings) if not each.is_information]
     st.caption(
         widgets.as_markdown(f"{note} These warnings are about those counts:" if warnings else note)
