@@ -1,13 +1,18 @@
 import json
+from functools import cache
 
 import plotly.graph_objects as go
 import pytest
 import streamlit as st
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from tests.support import ROOT
 
 COUNTS_TAB = "Counts and result"
+
+# Each AppTest would search every installed package again, which takes as long as the test itself.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 class App:
