@@ -91,7 +91,7 @@ def test_a_signal_that_misses_one_groups_cases_is_a_finding():
     missed = {("M", 1, 50): (18, 2, 60), ("M", 0, 50): (72, 208, 840)}
     result = analysed(people(found | missed), {"subgroups": "sex"})
     assert section(result, "subgroup_accuracy").finding == (
-        f"Stream 1 caught 20.0% of cases in sex M, but {360 / 368:.1%} in sex F."
+        f"We estimate that Stream 1 caught 20.0% of cases in sex M, but {360 / 368:.1%} in sex F."
     )
 
 

@@ -14,7 +14,6 @@ from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import (
-    capitalised,
     interval_heading,
     joined,
     shortened,
@@ -74,9 +73,9 @@ def missed_finding(subgroups: Mapping[str, Levels], labels: Labels) -> str:
         return ""
     _, low, worse, high, better = max(gaps, key=lambda gap: gap[0])
     return (
-        f"{capitalised(shortened(labels.signal_stream, 40))} caught {numbers.percent(worse.estimate)} of "
-        f"{shortened(labels.outcome, 40)} in {shortened(low, 30)}, but {numbers.percent(better.estimate)} "
-        f"in {shortened(high, 30)}."
+        f"We estimate that {shortened(labels.signal_stream, 40)} caught {numbers.percent(worse.estimate)} "
+        f"of {shortened(labels.outcome, 40)} in {shortened(low, 30)}, but "
+        f"{numbers.percent(better.estimate)} in {shortened(high, 30)}."
     )
 
 
