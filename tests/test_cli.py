@@ -175,3 +175,9 @@ def test_a_flag_that_counts_once_says_so_when_repeated(run):
 def test_six_typed_counts_are_shown_under_their_meanings(run):
     signalled = run(f"estimate {COUNTS}")[1].splitlines()[1]
     assert signalled.split()[-6:] == ["14", "(n1)", "3", "(n3)", "66", "(n5)"]
+
+
+def test_charts_without_a_result_are_not_called_unsampled(run):
+    assert run(f"estimate {COUNTS}")[1].splitlines()[0].endswith("Not sampled")
+    heading = run(f"estimate {COUNTS} --not-found 2,5")[1].splitlines()[0]
+    assert heading.endswith("Not sampled, or no result")

@@ -134,7 +134,7 @@ def _as_text(study: Study, records: Records | None) -> str:
     result, tables = study.analysis, []
     # Six numbers in a row are easily given in another order, so they are shown before the answer.
     cells = None if result.data.has_tiers else result.counts  # Pooled tiers would mislead.
-    counts = [analysis_tables.counts_table(cells, study.labels)] if cells else []
+    counts = [analysis_tables.counts_table(result.data, study.labels)] if cells else []
     before = [] if records or result.table_results else counts
     if records:
         tables += counts

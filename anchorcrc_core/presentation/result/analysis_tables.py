@@ -7,6 +7,7 @@ from anchorcrc_core.methods.strata.thin_tiers import Basis
 from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.names import ASSUMPTIONS, INTERVALS, NAIVE, estimator_name
+from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result.sentences import (
@@ -117,14 +118,17 @@ def figures_table(result: Result, labels: Labels) -> Table:
     return Table(header, rows, numeric=(1, 2, 3), note=note)
 
 
-def counts_table(counts: CellCounts, labels: Labels) -> Table:
+def counts_table(data: StudyCounts, labels: Labels) -> Table:
+    """The six cells. The last two also hold any sampled charts that have no result."""
+
     def line(name: str, *cells: str) -> list[str]:
-        return [name, *(f"{getattr(counts, cell):,} ({cell})" for cell in cells)]
+        return [name, *(f"{getattr(data.cells, cell):,} ({cell})" for cell in cells)]
 
     header = ["Records", f"Reviewed: {labels.outcome}", f"Reviewed: not {labels.outcome}"]
     signalled = line(f"Signalled by {labels.signal_stream}", "n1", "n3", "n5")
     rows = [signalled, line("Not signalled", "n2", "n4", "n6")]
-    return Table([*header, "Not sampled"], rows, numeric=(1, 2, 3))
+    rest = "Not sampled" if data.drawn == data.reviewed else "Not sampled, or no result"
+    return Table([*header, rest], rows, numeric=(1, 2, 3))
 
 
 def capture_table(counts: CellCounts, labels: Labels) -> Table:

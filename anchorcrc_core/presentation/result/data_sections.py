@@ -99,7 +99,7 @@ def counts(study: Study) -> Section:
         if cells
         else Place.APPENDIX,  # On a slide, the flow shows the six cells.
         build=lambda: [
-            analysis_tables.counts_table(cells, labels) if cells else _every_count(result)
+            analysis_tables.counts_table(result.data, labels) if cells else _every_count(result)
         ],
     )
 

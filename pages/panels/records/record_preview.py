@@ -125,8 +125,8 @@ def details(records: Records, parts: Sequence[Part]) -> None:
         )
     counts_side, rows_side = st.columns(2, gap="large")
     with counts_side:
-        if cells := records.data.cells_alone:
-            widgets.table(analysis_tables.counts_table(cells, draft.labels()))
+        if records.data.cells_alone:
+            widgets.table(analysis_tables.counts_table(records.data, draft.labels()))
         else:
             widgets.table(record_tables.sizes_table(records.data))
     with counts_side if parts else rows_side:
