@@ -24,6 +24,19 @@ class Table:
         styles = self.styles or [""] * len(self.rows)
         return [(self.header, "header"), *zip(self.rows, styles, strict=True)]
 
+    def part(self, run: slice) -> "Table":
+        """Some rows, which keep the subheading that they stand under: a strong row of one cell."""
+        rows = self.styled_rows()[1:]
+        subheadings = [
+            i for i, (row, style) in enumerate(rows) if style == "strong" and not any(row[1:])
+        ]
+        kept = list(range(len(rows))[run])
+        if kept[0] not in subheadings:
+            kept[:0] = [i for i in subheadings if i < kept[0]][-1:]
+        if kept[-1] in subheadings and kept[-1] < len(rows) - 1:
+            kept.pop()  # The next part repeats it.
+        return replace(self, rows=[rows[i][0] for i in kept], styles=[rows[i][1] for i in kept])
+
     def without(self, heading: str) -> "Table":
         return self.without_columns([i for i, name in enumerate(self.header) if name == heading])
 

@@ -105,15 +105,12 @@ def _table(whole: Table, size: float, room: float) -> Iterator[Piece]:
     table, notes = _shortened(whole), [_note(whole.note)] if whole.note else []
     room -= sum(note.least + _GAP for note in notes)
 
-    def some(run: slice) -> Table:
-        return replace(table, rows=table.rows[run], styles=table.styles[run])
-
     def height(run: slice) -> float:
-        return sum(shapes.row_heights(some(run), BODY.width, size))
+        return sum(shapes.row_heights(table.part(run), BODY.width, size))
 
     for run in _runs(len(table.rows), lambda run: height(run) <= room):
         most = height(run) + 2.4 * size * (len(table.rows[run]) + 1)
-        draw = partial(shapes.add_table, table=some(run), size=size)
+        draw = partial(shapes.add_table, table=table.part(run), size=size)
         yield Piece(height(run), most, draw, continues=run.start > 0)
         yield from notes
 

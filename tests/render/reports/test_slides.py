@@ -7,6 +7,7 @@ from pptx import Presentation
 from anchorcrc_core import CRISP, CellCounts, Design, Plan, Study, analyze_groups
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.presentation.elements.blocks import Notices, Place, Text
+from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.render.reports import build_report
 from tests.render.reports.reading import book_of, trees
 from tests.render.reports.specimens import BLOCKS, DIFFERENCES, SITES, TREND, section, showing
@@ -125,6 +126,24 @@ def test_a_table_of_several_slides_waits_in_the_appendix(slides_of):
     assert first.shapes.title.text == "Trend"
     assert len(rest) == 3
     assert all("Appendix" in words(slide) and SITES.note in words(slide) for slide in rest)
+
+
+@pytest.mark.parametrize("sizes", [(2, 17), (9, 9), (8, 10), (30, 1)])
+def test_rows_keep_their_subheading_from_slide_to_slide(sizes, slides_of):
+    rows = []
+    for column, size in zip(("Race", "Age"), sizes, strict=True):
+        rows += [[column, ""], *([f"{column} {i}", "1"] for i in range(size))]
+    styles = ["" if people else "strong" for _, people in rows]
+    seen = []
+    for slide in slides_of(section("Levels", Table(["Level", "People"], rows, styles=styles))):
+        names, under = slide._element.xpath(".//a:tr/a:tc[1]//a:t/text()")[1:], None
+        for name in names:
+            column, *level = name.split()
+            under = under if level else column
+            assert column == under
+            seen += [name] if level else []
+        assert names[-1] != under
+    assert seen == [name for name, people in rows if people]
 
 
 def test_a_paragraph_is_shown_in_brief_and_kept_in_the_notes(slides_of):
