@@ -4,7 +4,14 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from anchorcrc_core import Study, Tier, analyze
+from anchorcrc_core.saved.link import to_query
 from tests.support import HOSTILE, RELEASED_LINK
+
+ROWS_IN_SIGHT = """() => [...document.querySelectorAll('.st-key-view td:first-child')].filter(cell => {
+    const {x, y, height} = cell.getBoundingClientRect();
+    return cell.contains(document.elementFromPoint(x + 5, y + height / 2));
+}).map(cell => cell.textContent)"""
 
 
 def test_the_wheel_holds_the_app_and_no_clutter(wheel):
@@ -64,6 +71,24 @@ def test_a_meeting_is_run_from_the_keyboard(visit):
     user.page.get_by_label("Title of the study").press_sequentially("of a f")
     expect(user.page.get_by_role("radio", name="Signals")).to_be_checked()
     expect(user.page.get_by_test_id("stHeader")).to_be_visible()
+
+
+def test_a_clicker_pages_through_a_long_table_before_it_goes_on(visit):
+    tiers = [Tier(f"Stage {i}", 5, 5, 50) for i in range(20)]
+    user = visit("?" + to_query(Study(analyze(tiers))))
+    user.click("Present", "link")
+    user.click("Tiers", "radio")
+    total = user.page.get_by_text("All tiers")
+    expect(total).not_to_be_in_viewport()
+    seen = set()
+    for _ in range(10):
+        if not user.page.get_by_role("radio", name="Tiers").is_checked():
+            break
+        seen.update(user.page.evaluate(ROWS_IN_SIGHT))
+        user.page.keyboard.press("PageDown")
+        user.settle()
+    assert seen == {tier.name for tier in tiers} | {"★ All tiers"}
+    expect(user.page.get_by_role("radio", name="Tiers")).not_to_be_checked()
 
 
 @pytest.mark.parametrize("kind", ["png", "svg"])

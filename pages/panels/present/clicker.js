@@ -10,6 +10,17 @@ function toggleFullScreen() {
   else document.documentElement.requestFullscreen();
 }
 
+// A table that is taller than the window is paged through before the next view. True if it moved.
+function pageThroughTable(step) {
+  const pane = document.querySelector(".st-key-view > :has(.sheet)");
+  if (!pane) return false;
+  const left = step > 0 ? pane.scrollHeight - pane.clientHeight - pane.scrollTop : pane.scrollTop;
+  if (left < 8) return false;
+  const header = pane.querySelector("thead").offsetHeight;
+  pane.scrollBy(0, step * Math.max(pane.clientHeight - 2 * header, header));
+  return true;
+}
+
 function onKey(event) {
   const { key, target } = event;
   if (event.ctrlKey || event.metaKey || event.altKey || target.closest(KEEP_THEIR_KEYS)) return;
@@ -20,6 +31,7 @@ function onKey(event) {
   if (!step) return;
   event.preventDefault();
   event.stopPropagation();
+  if (pageThroughTable(step)) return;
   const next = all[all.findIndex((view) => view.ariaChecked === "true") + step];
   next?.click();
   if (all.includes(target)) next?.focus();
