@@ -81,9 +81,12 @@ function drawChart(svg, frame) {
   // Below and to the left there is no curve.
   const fits = x(mark.x) - left > 8.5 * mark.text.length && y(mark.y) < bottom - 30;
   const isLeftward = fits || x(mark.x) > right - 8.5 * mark.text.length;
-  const strong = { class: "mark", fill: INK, "font-size": 17, "font-weight": 650, ...HALO };
+  const strong = { class: "mark", fill: mark.colour, "font-size": 17, "font-weight": 650, ...HALO };
   const [across, down] = [isLeftward ? -6 : 14, fits ? 26 : -14];
-  text(x(mark.x) + across, y(mark.y) + down, mark.text, isLeftward ? "end" : "start", strong);
+  // On the target's line, it would be taken for that line's label.
+  const isOnTarget = target && Math.abs(y(mark.y) + down - 6 - y(target.at)) < 13;
+  const baseline = isOnTarget ? y(target.at) + (fits ? 19 : -7) : y(mark.y) + down;
+  text(x(mark.x) + across, baseline, mark.text, isLeftward ? "end" : "start", strong);
 
   svg.setAttribute("font-size", 14);
   svg.setAttribute("aria-label", `${frame.titles[1]} against charts reviewed. ${mark.text}`);
