@@ -54,7 +54,7 @@ def show_scenario() -> None:
         SCENARIO, scenario_controls.request, lambda asked: scenario_sentence(asked.scenarios)
     )
     if job and job.result and isinstance(job.request, ScenarioRequest):
-        simulation_results.show(job.result, job.request.table, None)
+        simulation_results.show(job.result, job.request.table, None, job.request.opening)
 
 
 if (has_own := draft.own_counts() is not None) != choice.had_own_counts:

@@ -66,6 +66,12 @@ def test_the_page_opens_with_a_run_that_survives_a_page_switch_and_goes_stale(pa
     assert "stale" not in page.set("slider", "Sensitivity", 90.0).text
 
 
+def test_the_picture_opens_on_the_sliders_share_and_names_the_true_count(page):
+    (shown,) = page.charts
+    assert "True count: 100" in shown
+    assert page.set("selectbox", "Setting", "10% (n = 100)").charts == [shown]
+
+
 def test_only_the_open_tab_is_drawn(page):
     (first,) = page.charts
     assert "Holds the truth" in first
@@ -73,9 +79,13 @@ def test_only_the_open_tab_is_drawn(page):
     assert len(page.show_tab("sim_tab", "Coverage and width").charts) == 2
     assert not page.show_tab("sim_tab", "Table").charts
     assert "RMSE</th>" in page.set("toggle", "Every interval", True).text
-    for tab in ("Spread of the estimates", "The first 100 intervals"):
+    settings = {
+        "Spread of the estimates": "20% (n = 200)",
+        "The first 100 intervals": "5% (n = 50)",
+    }
+    for tab, setting in settings.items():
         (first,) = page.show_tab("sim_tab", tab).charts
-        assert page.set("selectbox", "Setting", "20% (n = 200)").charts != [first]
+        assert page.set("selectbox", "Setting", setting).charts != [first]
     automatic = page.charts
     assert page.set("selectbox", "Interval", ("ml", "wald")).charts != automatic
 

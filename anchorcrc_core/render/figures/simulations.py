@@ -190,7 +190,7 @@ def intervals_figure(run: Simulation, method: Key, labels: Labels) -> Figure:
         _HEIGHT_BELOW_A_CHOICE,
         xaxis=axis("Simulated study", showgrid=False),
         yaxis=axis(count_axis(labels)),
-        shapes=[truth_line(cases, "y")],
+        shapes=[truth_line(cases, "y") | {"name": f"True count: {cases:,}", "showlegend": True}],
         showlegend=True,
         legend=_LEGEND,
     )

@@ -35,6 +35,7 @@ class ScenarioRequest:
     draws: int
     review: Accuracy
     table: int | None = None  # The paper's table that these scenarios belong to.
+    opening: int = 0  # The scenario that the controls show. The others vary it.
 
     def __post_init__(self) -> None:
         check_work(self.replicates, self.draws, len(self.scenarios))

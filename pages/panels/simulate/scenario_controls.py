@@ -160,4 +160,6 @@ def request() -> ScenarioRequest:
     table = chosen.study
     review = (from_percent(chosen[k], v, zero=True, full=True) for k, v in _REVIEW.items())
     scenarios = published.study_scenarios(table) if table else _own_scenarios()
-    return request_for(scenarios, Accuracy(*review), table)
+    off_the_slider = [abs(100 * s.sample_size / s.population - chosen["rate"]) for s in scenarios]
+    opening = off_the_slider.index(min(off_the_slider))
+    return replace(request_for(scenarios, Accuracy(*review), table), opening=opening)

@@ -21,15 +21,16 @@ class _Shown:
     table: int | None
     labels: Labels
     of_study: bool
+    opening: int
 
     def chart(self, figure: Figure, name: str, alt: str) -> None:
         widgets.chart(figure, name, alt, of_study=self.of_study)
 
-    def one_setting(self, key: str) -> Simulation:
+    def one_setting(self) -> Simulation:
         if len(self.runs) == 1:
             return self.runs[0]
         names = simulations.setting_names(self.runs)
-        return self.runs[names.index(st.selectbox("Setting", names, key=key, width=260))]
+        return self.runs[names.index(st.selectbox("Setting", names, self.opening, width=260))]
 
 
 def _coverage(shown: _Shown) -> None:
@@ -67,14 +68,14 @@ def _tables(shown: _Shown) -> None:
 
 
 def _spread(shown: _Shown) -> None:
-    figure = figures.sampling_figure(shown.one_setting("spread_setting"), shown.labels)
+    figure = figures.sampling_figure(shown.one_setting(), shown.labels)
     shown.chart(figure, "sampling-distributions", "Each estimator's spread around the truth")
 
 
 def _intervals(shown: _Shown) -> None:
     picture = st.container()
     with st.container(horizontal=True):
-        run = shown.one_setting("intervals_setting")
+        run = shown.one_setting()
         methods = simulations.tabled_methods(run)
         method = st.selectbox(
             "Interval",
@@ -96,10 +97,12 @@ _VIEWS = {
 }
 
 
-def show(runs: list[Simulation], table: int | None, labels: Labels | None) -> None:
-    """``labels`` are those of the study that the runs copy, if they copy one."""
+def show(
+    runs: list[Simulation], table: int | None, labels: Labels | None, opening: int = 0
+) -> None:
+    """``labels`` are those of the study that the runs copy, if any. ``opening`` is the run shown first."""
     widgets.text(simulations.conclusion(runs), "lead")
-    shown = _Shown(runs, table, labels or Labels(), of_study=labels is not None)
+    shown = _Shown(runs, table, labels or Labels(), of_study=labels is not None, opening=opening)
     widgets.tabs("sim_tab", {name: partial(view, shown) for name, view in _VIEWS.items()})
     with st.expander("About these intervals"):
         widgets.text(simulations.choice_sentence(runs))
