@@ -2,6 +2,7 @@
 
 import gc
 import json
+import re
 
 import pytest
 
@@ -48,6 +49,14 @@ def test_a_result_is_interim_from_the_moment_that_more_is_drawn(app, tmp_path):
     assert "once all that are pending" in app.show_tab("under_way_tab", "Review more").text
     assert "Interim" not in app.click("Undo this draw").text
     assert app.test.session_state["loaded"].data.drawn == 200
+
+
+def test_the_page_says_why_its_sizes_for_the_next_round_differ(app, tmp_path):
+    read(out := HandedOut(tmp_path, 200, target=60), 1)
+    drop(app, out.list, *out.sheets).click("Use these counts")
+    (size,) = re.findall(r"Draw (\d+) more", labels(app))
+    assert f"A round of {size} leaves some to spare" in app.text
+    assert "±60 is judged by the more cautious" in app.show_tab("under_way_tab", "Review more").text
 
 
 def test_review_may_stop_at_the_target_and_go_on_again(app, out):

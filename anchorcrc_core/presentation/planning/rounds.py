@@ -52,6 +52,11 @@ def small_print(more: NextRound, result: Result) -> str:
     lines = ["The ± is close to that of the finite-population interval, with a faultless review."]
     if data.is_series:
         lines.insert(0, f"This is for the last period, {quoted(data.ordered_labels[-1])}.")
+    if result.review and (target := result.review.target):
+        lines.append(
+            f"Your target of ±{target:g} is judged by the more cautious ± under Progress, so reaching "
+            "it can take more reviews than this suggests."
+        )
     if outlook.guided and replace(outlook, guided=False).is_simple:
         lines.append(
             "After this split the sample is no longer a simple random one, which some of the "

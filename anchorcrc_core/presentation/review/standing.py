@@ -103,7 +103,12 @@ class Standing:
         beyond = (
             f", which is {needed - pending:,} more than are pending" if 0 < pending < needed else ""
         )
-        return f"{opening} That should take about {plural(needed, 'more chart')}{beyond}."
+        text = f"{opening} That should take about {plural(needed, 'more chart')}{beyond}."
+        if (size := self.round_to_draw) > max(needed - pending, 0):
+            text += (
+                f" A round of {size:,} leaves some to spare, and you can still stop at the target."
+            )
+        return text
 
     def curves(self, so_far: tuple[FloatArray, FloatArray] | None, labels: Labels) -> Curves:
         status, read, now = self.status, self.status.data.reviewed, self.status.half_width

@@ -28,8 +28,6 @@ from pages.panels.records import record_preview
 from pages.panels.records.reading import Reading
 from pages.panels.review import further_round, handing_out, progress_view
 
-_TO_SPARE = "That is a little more than the forecast needs. You can still stop at the target."
-
 
 def _say(words: str) -> DeltaGenerator:
     """Gives the row, for the button that does it."""
@@ -84,10 +82,7 @@ def _draw_the_next_round(read: Reading, records: Records, size: int, *, is_next:
     if not (size and records.draw and further_round.is_stampable(read)):
         return
     if st.button(
-        f"Draw {size:,} more",
-        type="primary" if is_next else "secondary",
-        key="one_click",
-        help=_TO_SPARE if records.draw.target else None,
+        f"Draw {size:,} more", type="primary" if is_next else "secondary", key="one_click"
     ):
         last = records.draw.assignment or Assignment()
         twice = round(last.read_twice * size / records.draw.rounds[-1])
