@@ -92,6 +92,19 @@ def test_a_repeating_id_is_found_whatever_its_name_and_place(load, name, spell):
     assert load(content, id=name).counts == COUNTS
 
 
+def test_yearly_lists_are_not_merged_without_a_question(load):
+    def lists(*years):
+        return text([[*HEADER, "Fiscal year"], *([*row, y] for y in years for row in people())])
+
+    merged = load(lists(2021, 2022), id="id")
+    assert f"{len(people())} rows of" in message(merged, "periods_merged")
+    assert "“Fiscal year”" in message(merged, "periods_merged")
+    assert "periods_merged" not in codes(load(lists(2021, 2022), id="id", period="Fiscal year"))
+    assert not codes(load(lists(2021, 2022), id="id", expect_people=len(people())))
+    assert not codes(load(lists(2021, 2022, 2022), id="id"))  # Visits, several of them in one year.
+    assert not codes(load(lists(2021), id="id"))
+
+
 def test_a_persons_id_that_repeats_beside_the_named_one(load):
     rows = [[i, n, s, r] for i, (n, s, r) in enumerate(people() + people()[:9])]
     content = text([["visit_id", "mrn", "signal", "review"], *rows])

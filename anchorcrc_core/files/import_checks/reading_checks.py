@@ -1,5 +1,6 @@
 """Signs that records which could be counted were not counted as the user meant."""
 
+import re
 from collections.abc import Iterator
 from itertools import compress
 
@@ -17,6 +18,7 @@ _NEARLY_ALL = 0.9
 _SURELY_SAMPLED = 7  # With this many expected in the sample, chance finds none once in a thousand.
 _MANY_ROWS = 10
 _ENOUGH_PEOPLE = 20
+_PERIOD_NAME = re.compile(r"year(?!s)|period|quarter|wave|^(yr|fy)$")
 
 
 def _unused_marker(people: People) -> str | None:
@@ -134,6 +136,28 @@ def about_repeats(people: People) -> Iterator[Notice]:
             f"other, and counts as one person ({where}). If it stands for a missing ID, this result "
             "is wrong: give those people their own.",
         )
+
+
+def about_merged_periods(people: People) -> Iterator[Notice]:
+    """Yearly lists set one under another have each ID once in a year. A list of visits has not."""
+    for i, ((sheet, roles), kept) in enumerate(zip(people.parts, people.kept, strict=True)):
+        if roles.period or not (roles.id and roles.result):
+            continue
+        person = people.person[people.rows.sheet == i]
+        merged = len(person) - int(people.members[i].sum())
+        if merged < max(_MANY_ROWS, len(person) / 10):
+            continue
+        for column in [c for c in sheet.columns if _PERIOD_NAME.search(normalised(c))][:5]:
+            levels = Levels.of(sheet[column]).among(kept)
+            pairs = np.unique(person * len(levels.texts) + levels.positions)
+            if len(pairs) == len(person) and column not in roles.columns:
+                yield Notice(
+                    "periods_merged",
+                    f"{merged:,} rows of {quoted(sheet.name)} were merged into others with the same "
+                    f"ID, but no ID repeats within a value of {quoted(column)}. If each value has a "
+                    "list and a sample of its own, this result is wrong: name it as the period.",
+                )
+                return
 
 
 def about_the_overlap(people: People, review: Review, size: int) -> Iterator[Notice]:

@@ -167,6 +167,7 @@ def _import_checks(people: People, review: Review, size: int, size_given: bool) 
     yield from reading_checks.about_the_size(people, review, size, size_given)
     yield from reading_checks.about_the_streams(people, size)
     yield from reading_checks.about_repeats(people)
+    yield from reading_checks.about_merged_periods(people)
     yield from reading_checks.about_the_overlap(people, review, size)
 
 
