@@ -34,6 +34,13 @@ def test_columns_are_chosen_after_loading_and_the_answer_stays(loaded):
     assert ("413 (338 to 511)" in loaded.text, "standardised" in loaded.text) == (True, False)
 
 
+def test_the_table_stands_right_under_the_choice_even_with_groups(app, tmp_path):
+    frame = people()
+    frame.assign(group=frame.index % 2).to_csv(path := tmp_path / "sites.csv", index=False)
+    app.upload("One table", path).click("Use these counts").set("multiselect", "Report by", ["sex"])
+    assert app.test.header[0].value == "By sex"
+
+
 def test_they_outlast_the_records_and_can_still_be_standardised(loaded):
     again = by_sex_and_age(loaded).reloaded()
     assert "load the records again" in again.text

@@ -64,6 +64,8 @@ def _choose_reference(result: Result) -> None:
 def _sections(result: Result, prefix: str = "") -> None:
     study = Study(result, draft.labels())
     shown = sections(study, Place.PAGE | Place.FOLDED)
+    # What Report by asks for stands right under it, or a choice there would seem to do nothing.
+    shown.sort(key=lambda section: not section.key.startswith(("subgroup", "standardised")))
     for section in shown:
         if Place.PAGE in section.places:
             st.header(widgets.as_markdown(section.heading))
