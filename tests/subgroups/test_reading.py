@@ -3,6 +3,8 @@ import pytest
 
 from anchorcrc_core import InputError, Study, Tier, read_records
 from anchorcrc_core.model.ages import proposed_bands, span_of
+from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.presentation.result.sentences import gist
 from anchorcrc_core.render.reports import build_report
 from tests.render.reports.reading import cells
 from tests.review.studies import REGISTRY, HandedOut, fill
@@ -73,6 +75,8 @@ def test_codes_are_named_and_not_banded_and_a_birth_date_is_not_repeated():
     (message,) = (n.message for n in result.warnings if n.code == "ages_not_usable")
     assert "(“-9”, “99”, “999”, “unknown”) in 9 rows" in message
     assert "1961" not in message
+    assert "rows 101, 102" in message
+    assert "102" not in gist(Notice("ages_not_usable", message))  # As an audience sees it.
 
 
 def test_a_blank_is_a_level_and_spellings_are_one():

@@ -55,12 +55,15 @@ def _about_the_unusable(
         {text for text in odd if _HARMLESS.fullmatch(text) or _MADE_A_DATE.fullmatch(text)}
     )
     such_as = f" ({listed(shown, 5)})" if shown else ""
-    message = (
-        f"Column {quoted(column)} holds what cannot be an age{such_as} in {plural(len(rows), 'row')}: "
-        f"{people.rows.describe(rows)}. Those people count as having no age. Correct them if you can."
+    advice = (
+        "A spreadsheet turns bands such as 5-9 into dates, so store them as text"
+        if any(map(_MADE_A_DATE.fullmatch, shown))
+        else "Correct them if you can"
     )
-    if any(map(_MADE_A_DATE.fullmatch, shown)):
-        message += " A spreadsheet turns bands such as 5-9 into dates; store them as text."
+    message = (
+        f"Column {quoted(column)} holds what cannot be an age{such_as} in {plural(len(rows), 'row')}. "
+        f"Those people count as having no age. {advice}: see {people.rows.describe(rows)}."
+    )
     return [Notice("ages_not_usable", message)]
 
 
