@@ -202,8 +202,9 @@ def _fuller(
     return versions[fullest][1], Notice("worksheet_twice", message) if len(versions) > 1 else None
 
 
-def _whose(worksheet: Worksheet) -> str:
-    in_round = f" in round {worksheet.slot.round}" if worksheet.slot.round > 1 else ""
+def _whose(worksheet: Worksheet, among: Sequence[Worksheet]) -> str:
+    has_rounds = any(each.slot.round > 1 for each in among)
+    in_round = f" in round {worksheet.slot.round}" if has_rounds else ""
     return f"the worksheet of {quoted(worksheet.reviewer)}{in_round}"
 
 
@@ -234,7 +235,7 @@ def match(returns: Sequence[Returned], expected: Sequence[Worksheet]) -> Matched
     matched = {}
     for slot, found in versions.items():
         if slot in by_slot:
-            matched[slot], notice = _fuller(found, _whose(by_slot[slot]))
+            matched[slot], notice = _fuller(found, _whose(by_slot[slot], expected))
             notices += filter(None, [notice])
         else:  # Each worksheet of disagreements may hold other charts.
             matched[slot] = _together(found)
@@ -255,7 +256,7 @@ def _together(files: Sequence[tuple[Sheet, Readings]]) -> Readings:
 def _about_gaps(
     matched: Mapping[Slot, Readings], expected: Sequence[Worksheet]
 ) -> Iterator[Notice]:
-    if missing := [_whose(worksheet) for worksheet in expected if worksheet.slot not in matched]:
+    if missing := [_whose(each, expected) for each in expected if each.slot not in matched]:
         yield Notice(
             "worksheet_missing",
             f"No file holds {' or '.join(missing)}. Those charts count as pending until you add it.",
@@ -275,7 +276,7 @@ def _about_gaps(
             if readings.get(person, UNREAD) != UNREAD
         )
         if count := sum(person not in done for person in worksheet.ids[: max(read, default=0)]):
-            skipped[_whose(worksheet)] = count
+            skipped[_whose(worksheet, expected)] = count
     if skipped:
         yield Notice(
             "charts_skipped",

@@ -104,7 +104,7 @@ class Standing:
             f", which is {needed - pending:,} more than are pending" if 0 < pending < needed else ""
         )
         text = f"{opening} That should take about {plural(needed, 'more chart')}{beyond}."
-        if (size := self.round_to_draw) > max(needed - pending, 0):
+        if not status.gap and (size := self.round_to_draw) > max(needed - pending, 0):
             text += (
                 f" A round of {size:,} leaves some to spare, and you can still stop at the target."
             )
