@@ -62,14 +62,16 @@ class Worksheet(NamedTuple):
         ]
         with new_workbook() as (book, output):
             sheet, text = book.add_worksheet("Review"), book.add_format({"num_format": "@"})
-            for column, (width, style) in enumerate(
-                [(7, None), (24, text), (14, None), (40, text)]
-            ):
+            # At the right of its cell, a row's number would run into the ID beside it.
+            place = book.add_format({"align": "left", "font_color": "#586574"})
+            looks = [(7, place), (24, text), (14, None), (40, text)]
+            for column, (width, style) in enumerate(looks):
                 sheet.set_column(column, column, width, style)
             sheet.write_row(
                 0, 0, ["order", "id", "result", "notes"], book.add_format({"bold": True})
             )
             sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
             for row, person in enumerate(self.ids, start=1):
                 sheet.write_number(row, 0, row)
                 sheet.write_string(row, 1, person, text)
@@ -80,10 +82,10 @@ class Worksheet(NamedTuple):
 
             # Some programs drop a text box.
             instructions = book.add_worksheet("Instructions")
-            instructions.set_column(
-                0, 0, 100, book.add_format({"text_wrap": True, "valign": "top"})
-            )
+            instructions.set_column(0, 0, 80, book.add_format({"text_wrap": True, "valign": "top"}))
             instructions.write_column(0, 0, lines)
+            for row, line in enumerate(lines):  # Not every program fits a row to its text.
+                instructions.set_row(row, min(15 * (len(line) // 75 + 2), 409))
 
             stamp, hidden = self._stamp(), book.add_worksheet(STAMP_TAB)
             cells = (stamp[at : at + _CELL_LENGTH] for at in range(0, len(stamp), _CELL_LENGTH))

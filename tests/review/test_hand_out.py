@@ -36,6 +36,7 @@ def test_a_worksheet_shows_nothing_but_the_ids_and_what_to_do(tmp_path):
     header, *rows = book.worksheets[0].iter_rows(values_only=True)
     assert header == ("order", "id", "result", "notes")
     assert [(row[0], *row[2:]) for row in rows] == [(i + 1, None, None) for i in range(len(rows))]
+    assert book.active["A2"].alignment.horizontal == "left"  # Apart from the ID.
     (choices,) = book.active.data_validations.dataValidation
     assert choices.formula1 == '"yes,no,unsure,not found"'
     words = " ".join(str(c.value) for tab in book.worksheets[1:] for (c,) in tab.iter_rows())
@@ -102,6 +103,8 @@ def test_a_further_round_needs_only_the_files_and_draws_nobody_again(tmp_path):
     assert json.loads(study.read_text())["draw"]["rounds"] == [200, 50]
     records = out.records(*sheets, *out.sheets)
     assert (records.data.rounds, records.draw.target) == ((200, 50), 45)
+    without_the_first = out.records(*sheets, out.sheets[1]).warnings
+    assert "the worksheet of “A” in round 1" in " ".join(n.message for n in without_the_first)
     with pytest.raises(InputError, match="target was fixed at the first draw"):
         hand_out([out.list, *out.sheets], 50, target=30)
 
