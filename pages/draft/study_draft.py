@@ -16,6 +16,7 @@ from anchorcrc_core.files.counts.counts_examples import SYNTHETIC_TITLE
 from anchorcrc_core.files.counts.counts_rows import BadCell, rows_are_for, six_cell_row
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.draw_record import Draw
+from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
 from anchorcrc_core.model.standards import Standard
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.model.subgroups import Subgroups
@@ -153,10 +154,17 @@ class StudyDraft(Fields):
         in_form = any(self.form.row.values()) and not self.form_is_example()
         return in_form or (self.grid.has_text() and not (self.grid.on and self.example_title()))
 
+    def own_labels(self) -> Labels:
+        return Labels(**self.words.values())
+
     def labels(self) -> Labels:
-        named = Labels(**self.words.values())
-        title = self.example_title() if named.study == Labels.study else None
-        return replace(named, study=title) if title else named
+        """An example says what it is even under the user's title, since exports have no badge."""
+        named = self.own_labels()
+        if not (title := self.example_title()):
+            return named
+        if named.study != Labels.study:
+            title = f"Example counts: {named.study}"[:MAX_LABEL_LENGTH]
+        return replace(named, study=title)
 
     def _inputs(self) -> tuple[StudyCounts, Settings]:
         counts, chosen = self.counts(), self.settings.read()
@@ -203,7 +211,7 @@ class StudyDraft(Fields):
         return self.study_before_counts(self.own_draw())
 
     def study_before_counts(self, draw: Draw | None) -> Study:
-        labels, settings = Labels(**self.words.values()), self.settings.read()
+        labels, settings = self.own_labels(), self.settings.read()
         return Study(None, labels, self.plan, self.pinned, settings=settings, draw=draw)
 
     def start_review(self, draw: Draw) -> None:

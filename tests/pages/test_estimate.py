@@ -72,6 +72,15 @@ def test_the_example_does_not_take_the_users_names(app):
     assert "111 strokes" in app.click("Bring my entries back").text
 
 
+def test_the_example_is_named_as_one_even_under_the_users_title(app):
+    app.open("present").set("text_input", "Title", "Lupus in Ohio")
+    assert ">Example counts: Lupus in Ohio</h1>" in app.text  # The exports have the same title.
+    assert (
+        ">Lupus in Ohio</h1>"
+        in app.open("estimate").type_counts(*WORKED_EXAMPLE).open("present").text
+    )
+
+
 def test_the_totals_switch_never_brings_back_the_examples_totals(app):
     app.type_counts(5, 6, 0, "3q", 46, 404).set("toggle", "registry size", True)
     assert "Still empty: the registry size" in app.type_counts(5, 6, 0, 39).text
