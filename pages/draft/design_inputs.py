@@ -1,12 +1,13 @@
 """The guesses being weighed on the Design page. They change nothing until a plan is adopted."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from anchorcrc_core import Design, InputError, Plan, TierDesign, TierPlan
 from anchorcrc_core.model.checks import positive, quoted, typed_count
-from anchorcrc_core.model.counts import as_tables
+from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, as_tables
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
 from anchorcrc_core.planning.tier_design import TierGuess, guesses_from
@@ -21,17 +22,36 @@ _SHARES = ("prevalence", "completeness", "ppv")
 _FROM_COUNTS = ("kind", "population", "signals", *_SHARES, "tiers", "level", "reviews", "reach")
 
 
-def _as_shown(design: AnyDesign, digits: int = 17) -> dict[str, Any]:
-    def percent(share: float) -> float:
-        return to_percent(float(f"{share:.{digits}g}"))
+def _percent(share: float, digits: int) -> float:
+    return to_percent(float(f"{share:.{digits}g}"))
 
-    if design.tiers:
-        return {
-            "kind": TIERS,
-            "tiers": [[*t._replace(share=percent(t.share))] for t in design.tiers],
-        }
-    shares = {name: percent(getattr(design, name)) for name in _SHARES}
-    return {"kind": ONE_SIGNAL, "population": f"{design.population:,}", "signals": "", **shares}
+
+def _as_tiers(design: AnyDesign, digits: int) -> dict[str, Any]:
+    tiers = design.tiers
+    if isinstance(design, Design):
+        expected = design._composition
+        signals = round(float(expected.signals))
+        sides = [
+            (SIGNALLED, signals, float(expected.true_signals), True),
+            (NOT_SIGNALLED, design.population - signals, float(expected.missed), False),
+        ]
+        tiers = [TierGuess(name, n, min(cases / n, 1), side) for name, n, cases, side in sides if n]
+    return {"tiers": [[*t._replace(share=_percent(t.share, digits))] for t in tiers]}
+
+
+def _as_one_signal(design: AnyDesign, digits: int) -> dict[str, Any]:
+    """Tiers of which none is signalled give only the size and the prevalence."""
+    shares = {name: getattr(design, name) for name in _SHARES}
+    shown = {name: _percent(share, digits) for name, share in shares.items() if share is not None}
+    return {"population": f"{design.population:,}", "signals": "", **shown}
+
+
+_AS_KIND = {ONE_SIGNAL: _as_one_signal, TIERS: _as_tiers}
+
+
+def _as_shown(design: AnyDesign, digits: int = 17) -> dict[str, Any]:
+    kind = TIERS if design.tiers else ONE_SIGNAL
+    return {"kind": kind, **_AS_KIND[kind](design, digits)}
 
 
 def _suggested_by(counts: StudyCounts, level: float) -> dict[str, Any]:
@@ -90,6 +110,7 @@ class DesignInputs(Fields):
     rounds: str = TWO_ROUNDS
     seed: str | None = None
     suggested: dict[str, Any] | None = None  # What the counts last put here.
+    carried: dict[str, Any] = {}  # What a change of kind last put here.
 
     def follow(self, counts: StudyCounts | None, level: float, *, insist: bool = False) -> bool:
         """Take the guesses from the counts, unless the user has changed them. True if they agree."""
@@ -112,6 +133,21 @@ class DesignInputs(Fields):
         self.allocation = "simple" if design.tiers else plan.allocation
         self.set_reviews(plan.sample_size)
         self.hold()
+
+    def carry_over(self) -> None:
+        """After a change of kind it is still the same registry, unless the user has typed another."""
+        designs = {ONE_SIGNAL: self._signal_design, TIERS: self._tier_design}
+        arrived = designs.pop(self.kind)
+        with suppress(InputError):
+            before, now = next(iter(designs.values()))(), arrived()
+            if before.population == now.population and math.isclose(
+                before.cases, now.cases, rel_tol=0.1
+            ):
+                return
+            values = _AS_KIND[self.kind](before, 4)
+            stand_ins = self.defaults, self.suggested or {}, self.carried
+            if all(any(self[name] == each.get(name) for each in stand_ins) for name in values):
+                self.update(**values, carried=self.carried | values)
 
     def hold(self) -> None:
         """They are now the user's own, and stop following the counts."""

@@ -7,7 +7,7 @@ import pytest
 from anchorcrc_core import Design, Plan, TierDesign, TierPlan
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.saved.link import from_query
-from pages.draft.design_inputs import TIERS
+from pages.draft.design_inputs import ONE_SIGNAL, TIERS
 
 
 @pytest.fixture
@@ -129,6 +129,28 @@ def test_the_guesses_follow_the_counts_until_the_user_changes_them(app):
     app.set("number_input", "Reviews", 60).open("estimate").type_counts(8, 1, 2, 89, 90, 810)
     assert "With 60 reviews" in app.open("design").text
     assert "With 100 reviews" in app.click("Start again").text
+
+
+def test_the_registry_is_carried_from_one_signal_to_tiers_and_back(app):
+    page = app.open("design").set("text_input", "Registry size", "12000")
+    page.set("number_input", "Prevalence", 4.0).set("text_input", "Signals", "400")
+    assert "about 480" in page.set("radio", "What is known", TIERS).text
+    assert [row[1] for row in page.test.session_state["design_tiers"]] == [400, 11_600]
+    page.test.session_state["design_tiers"] = own = [["a", 50, 10, False], ["b", 950, 50, True]]
+    assert (
+        page.run().set("radio", "What is known", ONE_SIGNAL).widget("text_input", "Signals").value
+        == "400"
+    )
+    page.set("radio", "What is known", TIERS)
+    assert page.test.session_state["design_tiers"] == own
+
+
+def test_typed_tiers_give_their_registry_to_one_signal(page):
+    page.test.session_state["design_tiers"] = [["a", 3000, 3, False], ["b", 1000, 60, True]]
+    page.set("radio", "What is known", TIERS).set("radio", "What is known", ONE_SIGNAL)
+    assert page.plan_frame["note"].startswith(
+        "These guesses mean 1,000 signals, 600 of them true, and 90"
+    )
 
 
 def test_exploring_changes_nothing_until_a_plan_is_adopted(app):

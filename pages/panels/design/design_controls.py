@@ -118,6 +118,7 @@ def kind_field() -> str:
         horizontal=True,
         help=f"One signal is the paper's design: flagged or not. Tier: {TERMS['Tier']} Tiers can "
         "be stages, bands of a score, or which streams signalled.",
+        on_change=draft.guesses.carry_over,
         **draft.guesses.widget("kind"),
     )
     return kind
