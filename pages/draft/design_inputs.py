@@ -58,11 +58,15 @@ def _suggested_by(counts: StudyCounts, level: float) -> dict[str, Any]:
     """As much as the counts can say. Pooled, tiers would mislead."""
     latest, values = counts.latest, dict[str, Any]()
     with suppress(InputError):
-        values |= _as_shown(TierDesign(guesses_from(latest)), digits=4)
+        by_tier = TierDesign(guesses_from(latest))
+        values |= _as_shown(by_tier, digits=4)
         values |= {"level": to_percent(level), "reviews": latest.reviewed, "reach": latest.reviewed}
         if not latest.has_tiers:
             tables = as_tables(filter(None, (table.cells for table in latest.tables)))
-            values |= _as_shown(Design._like(tables), digits=4)
+            like = Design._like(tables)
+            # A sample without a missed case does not show that there is none, as ±0 would claim.
+            values |= _as_one_signal(like if like.completeness < 1 else by_tier, digits=4)
+            values["kind"] = ONE_SIGNAL
     return values
 
 

@@ -153,6 +153,11 @@ def test_typed_tiers_give_their_registry_to_one_signal(page):
     )
 
 
+def test_a_sample_without_a_missed_case_does_not_promise_a_margin_of_nothing(app):
+    page = app.type_counts(3, 0, 2, 195, 45, 1755).open("design")
+    assert page.plan_frame["note"].endswith("and 5 missed cases.")  # 1,950 × ½/196
+
+
 def test_exploring_changes_nothing_until_a_plan_is_adopted(app):
     page = app.type_counts(*OWN).open("design").set("text_input", "Registry size", "3000")
     assert not presented(page)
