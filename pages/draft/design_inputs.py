@@ -7,10 +7,11 @@ from typing import Any
 
 from anchorcrc_core import Design, InputError, Plan, TierDesign, TierPlan
 from anchorcrc_core.model.checks import positive, quoted, typed_count
-from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, as_tables
+from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, FloatArray, as_tables
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.planning.plans import AnyDesign, AnyPlan
 from anchorcrc_core.planning.tier_design import TierGuess, guesses_from
+from anchorcrc_core.planning.variance import smallest_sample
 from pages.common.session import Fields, IncompleteError, remembered
 from pages.common.units import from_percent, to_percent
 
@@ -205,6 +206,24 @@ class DesignInputs(Fields):
             return None
         unit = design.cases / 100 if self.unit == RELATIVE else 1
         return positive(self.target, "The target") * unit
+
+    @property
+    def is_split(self) -> bool:
+        return self.kind == ONE_SIGNAL and self.allocation != "simple"
+
+    def reviews_for_target(self, design: AnyDesign) -> int | None:
+        """The fewest that meet it, when they are sampled in the way that is chosen."""
+        if not (target := self.target_in_cases(design)):
+            return None
+        if not self.is_split:
+            return design.sample_size_for(target)
+
+        def meets(reviews: FloatArray) -> bool:
+            with suppress(InputError):  # Too few for this split.
+                return self.plan_for(design, int(reviews)).half_width <= target
+            return False
+
+        return int(smallest_sample(meets, design.population))
 
     def affordable(self, design: AnyDesign) -> int | None:
         return None if self.budget is None else design.sample_size_within(self.budget)

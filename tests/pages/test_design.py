@@ -158,6 +158,15 @@ def test_a_sample_without_a_missed_case_does_not_promise_a_margin_of_nothing(app
     assert page.plan_frame["note"].endswith("and 5 missed cases.")  # 1,950 × ½/196
 
 
+@pytest.mark.parametrize("allocation", ["neyman", "all_signals"])
+def test_the_target_is_met_with_the_split_that_is_chosen(page, allocation):
+    view(page, "Split by signal").set("radio", "Sample this way", allocation)
+    reviews = page.click("Meet the target with this split").widget("number_input", "Reviews").value
+    design = Design(1000, 0.1, 0.54, 0.72)
+    enough, fewer = (Plan(design, n, allocation).half_width for n in (reviews, reviews - 1))
+    assert enough <= 20 < fewer
+
+
 def test_exploring_changes_nothing_until_a_plan_is_adopted(app):
     page = app.type_counts(*OWN).open("design").set("text_input", "Registry size", "3000")
     assert not presented(page)

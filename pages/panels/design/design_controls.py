@@ -181,11 +181,6 @@ def _offer(label: str, reviews_for: Callable[[AnyDesign], int | None]) -> None:
         )
 
 
-def _for_the_target(design: AnyDesign) -> int | None:
-    target = draft.guesses.target_in_cases(design)
-    return design.sample_size_for(target) if target else None
-
-
 def show_limits() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         widgets.number_field(
@@ -196,7 +191,8 @@ def show_limits() -> None:
         )
         units = [RELATIVE, ABSOLUTE]
         st.selectbox("Unit", units, label_visibility="collapsed", **draft.guesses.widget("unit"))
-    _offer("Meet the target", _for_the_target)
+    label = "Meet the target with this split" if draft.guesses.is_split else "Meet the target"
+    _offer(label, draft.guesses.reviews_for_target)
     with st.container(horizontal=True, wrap=False):
         widgets.number_field(
             "Cost per review", placeholder="Optional", **draft.guesses.widget("cost")

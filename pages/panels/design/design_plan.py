@@ -82,6 +82,6 @@ def show(actions: DeltaGenerator) -> None:
             _answer(actions).send_ahead()
         except InputError as error:
             widgets.problem(error)
-            if draft.guesses.allocation != "simple" and not has_grid:
+            if draft.guesses.is_split:
                 label = "Go back to a simple random sample"
                 st.button(label, on_click=draft.guesses.reset, args=("allocation",))
