@@ -103,6 +103,14 @@ def save_and_link(key: str) -> None:
         st.caption(
             f"There are no counts of yours yet, so this saves names, settings and plans.{left_out}"
         )
+    if plan := draft.unadopted_plan():
+        st.info("The plan on the Design page is not adopted, so it will not be saved.")
+        st.button(
+            "Adopt it instead" if draft.plan else "Adopt it",
+            on_click=lambda: draft.update(plan=plan),
+            key=f"adopt_{key}",
+            width="stretch",
+        )
     _caution(study, is_report=False)
     st.download_button(
         "Save the analysis",

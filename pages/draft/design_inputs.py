@@ -128,6 +128,14 @@ class DesignInputs(Fields):
             self.update(**(now := usual | found), suggested=now)
         return not found or now == usual | found
 
+    def own_plan(self) -> AnyPlan | None:
+        """The plan on the Design page, if it is valid and the user has had a hand in it."""
+        usual = {name: self.defaults[name] for name in _FROM_COUNTS}
+        with suppress(InputError):
+            if {name: self[name] for name in _FROM_COUNTS} != (self.suggested or usual):
+                return self.plan()
+        return None
+
     def show(self, plan: AnyPlan) -> None:
         design = plan.design
         self.update(

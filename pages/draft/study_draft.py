@@ -200,9 +200,15 @@ class StudyDraft(Fields):
         shown = not self.report.hides_counts
         return Study(self.result(), self.labels(), self.plan, self.pinned, subgroup_counts=shown)
 
+    def unadopted_plan(self) -> AnyPlan | None:
+        """What the user has worked out on the Design page, and a saved file would not hold."""
+        plan = None if self.draw else self.guesses.own_plan()
+        return None if plan in (self.plan, *self.pinned) else plan
+
     def study_to_save(self) -> Study:
         """At whatever stage it is. An example's counts never go into a study of the user's own."""
-        is_own = self.plan or self.pinned or self.own_draw() or self.words["study"].strip()
+        has_plans = self.plan or self.pinned or self.unadopted_plan()
+        is_own = has_plans or self.own_draw() or self.words["study"].strip()
         has_entries = self.grid.rows() if self.grid.on else any(self.form.row.values())
         if has_entries and not (is_own and self.example_title()):
             counts, settings = self._inputs()

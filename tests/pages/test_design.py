@@ -190,6 +190,18 @@ def test_a_plan_waits_for_its_counts(page):
     assert "registry of 1,000" in presented(page)
 
 
+def test_saving_says_that_a_plan_is_not_adopted_and_does_not_save_the_example_for_it(app):
+    def saved():
+        return from_query(parse_qs(urlsplit(app.click("Copy link").test.code[-1].value).query))
+
+    app.open_tabs["save_popover"] = True
+    assert "not adopted" not in app.open("design").run().text
+    assert "not adopted" in app.set("text_input", "Registry size", "3000").text
+    assert (saved().counts, saved().plan) == (None, None)
+    assert "not adopted" not in app.click("Adopt it").text
+    assert saved().plan.design.population == 3000
+
+
 @pytest.mark.parametrize("name", ["design", "simulate", "guide"])
 def test_a_plan_is_saved_from_any_page_without_the_example(app, start, name):
     app.open("design").set("text_input", "Registry size", "3000").click("Adopt this plan")
