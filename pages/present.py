@@ -1,16 +1,19 @@
 """The result, for the back of the room."""
 
 from base64 import b64encode
+from contextlib import suppress
 from dataclasses import replace
 from html import escape
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from anchorcrc_core import Study
+from anchorcrc_core import InputError, Study
 from anchorcrc_core.presentation import audience
 from anchorcrc_core.presentation.elements.blocks import Answer, Bullets, Section, Text
 from anchorcrc_core.presentation.elements.charts import Chart, Flow, Forest, Story
 from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.planning import plan_sections
 from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.render.figures.charts import chart_figure
 from anchorcrc_core.render.reports.web_page import flow_picture
@@ -120,6 +123,39 @@ def choose_view(story: list[str], more: list[str]) -> None:
         )
 
 
+def stage(title: str, section: Section) -> DeltaGenerator:
+    """Gives the stage, for what stands under the view."""
+    with (place := st.container(key="stage", height=640, border=False, gap="xsmall")):
+        st.html(f'<h1 class="title clamp{" long" if len(title) > 60 else ""}">{escape(title)}</h1>')
+        with st.container(height="stretch", key="view", gap="xsmall"):
+            view(section)
+    return place
+
+
+def desk() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="desk")
+
+
+def your_words() -> None:
+    with st.popover("Your words", icon=":material/edit:"), st.container(width=380):
+        sharing.name_inputs()
+
+
+def show_plan(section: Section) -> None:
+    """A study is often first presented to have its plan approved."""
+    with stage(draft.own_labels().study, section), desk():
+        st.caption("A plan only: the study has no counts yet.")
+        clicker.show()
+        your_words()
+
+
+def plan_without_counts() -> Section | None:
+    with suppress(InputError):
+        if not draft.has_entries():
+            return plan_sections.design(draft.study_before_counts(draft.draw))
+    return None
+
+
 def show(study: Study) -> None:
     # The warnings have no view of their own, since they stand under every view.
     story = {each.name: each for each in audience.story(study) if each.key != "warnings"}
@@ -127,11 +163,9 @@ def show(study: Study) -> None:
     views = story | more
     if controls.view not in views:
         controls.view = next(iter(views))
-    with st.container(key="stage", height=640, border=False, gap="xsmall"):
-        title = study.labels.study
-        st.html(f'<h1 class="title clamp{" long" if len(title) > 60 else ""}">{escape(title)}</h1>')
-        with st.container(height="stretch", key="view", gap="xsmall"):
-            view(views[controls.view])
+    section = views[controls.view]
+    # A plan is the user's own, even while the counts are an example's.
+    with stage((draft.own_labels() if section.key == "design" else study.labels).study, section):
         if doubts := [
             notice
             for notice in sentences.worded(
@@ -141,13 +175,12 @@ def show(study: Study) -> None:
         ]:
             lines = " ".join(f"⚠\ufe0e {escape(sentences.gist(notice))}" for notice in doubts)
             st.html(f'<div class="stage-warnings" role="alert">{lines}</div>')
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="desk"):
+        with desk():
             choose_view(list(story), list(more))
             st.space("stretch")
             widgets.source_badge()
             clicker.show()
-            with st.popover("Your words", icon=":material/edit:"), st.container(width=380):
-                sharing.name_inputs()
+            your_words()
             with (
                 st.popover("Export and save", icon=":material/download:"),
                 st.container(width=380, gap="xsmall"),
@@ -157,5 +190,7 @@ def show(study: Study) -> None:
 
 
 screen = window.size()
-if widgets.result_or_pointer():
+if planned := plan_without_counts():
+    show_plan(planned)
+elif widgets.result_or_pointer():
     show(draft.study())

@@ -149,6 +149,9 @@ class StudyDraft(Fields):
             return self.counts().is_interim
         return False
 
+    def has_entries(self) -> bool:
+        return bool(self.grid.rows()) if self.grid.on else any(self.form.row.values())
+
     def has_own_entries(self) -> bool:
         """Whether the form or the grid holds anything of the user's, valid or not."""
         in_form = any(self.form.row.values()) and not self.form_is_example()
@@ -209,8 +212,7 @@ class StudyDraft(Fields):
         """At whatever stage it is. An example's counts never go into a study of the user's own."""
         has_plans = self.plan or self.pinned or self.unadopted_plan()
         is_own = has_plans or self.own_draw() or self.words["study"].strip()
-        has_entries = self.grid.rows() if self.grid.on else any(self.form.row.values())
-        if has_entries and not (is_own and self.example_title()):
+        if self.has_entries() and not (is_own and self.example_title()):
             counts, settings = self._inputs()
             study = self.study_before_counts(self.draw)
             return replace(study, labels=self.labels(), counts=counts, settings=settings)

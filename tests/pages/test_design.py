@@ -185,6 +185,16 @@ def test_a_plan_does_not_outlive_its_study_unless_that_is_undone(app, change):
     assert "with 50 reviews" in presented(app.open("estimate").click("Bring my entries back"))
 
 
+def test_a_plan_is_presented_before_there_are_counts_with_its_confidence_level(page):
+    page.set("number_input", "Confidence", 90.0).click("Adopt this plan")
+    assert "registry of 1,000, at 90% confidence: with 200 reviews" in page.open("present").text
+
+
+def test_a_plan_is_not_presented_under_the_examples_title(app):
+    app.open("design").set("text_input", "Registry size", "3000").click("Adopt this plan")
+    assert ">Registry case count</h1>" in presented(app)
+
+
 def test_a_plan_waits_for_its_counts(page):
     page.click("Adopt this plan").open("estimate").click("Clear").type_counts(*OWN)
     assert "registry of 1,000" in presented(page)

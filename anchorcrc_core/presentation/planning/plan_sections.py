@@ -1,5 +1,6 @@
 """The sections about a study's designs."""
 
+from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.blocks import Block, Place, Section, Text
 from anchorcrc_core.presentation.planning import plans, tier_plans
 from anchorcrc_core.study import Study
@@ -11,6 +12,8 @@ def design(study: Study) -> Section | None:
     name, plan = next(iter(designs.items()))
     caution = " This formula is not reliable for such a plan." if plan.warnings else ""
     lead = f"{'A plan' if study.plan else name} for a registry of {plan.design.population:,}"
+    if (level := plan.design.confidence_level) != 0.95 or level != study.settings.confidence_level:
+        lead += f", at {numbers.level(level)} confidence"
     sentence = plans.plan_sentence(plan, study.labels)
 
     def blocks() -> list[Block | None]:
