@@ -195,6 +195,13 @@ def test_a_plan_is_not_presented_under_the_examples_title(app):
     assert ">Registry case count</h1>" in presented(app)
 
 
+def test_a_plan_for_another_registry_is_pointed_out_beside_the_counts(app):
+    app.open("design").click("Adopt this plan").open("estimate")
+    assert "include a plan" not in app.type_counts(14, 17, 3, 166, 66, 800).text
+    assert "a plan for a registry of 1,029, not 500" in app.type_counts(*OWN).text
+    assert not presented(app.click("Drop the plans"))
+
+
 def test_a_plan_waits_for_its_counts(page):
     page.click("Adopt this plan").open("estimate").click("Clear").type_counts(*OWN)
     assert "registry of 1,000" in presented(page)

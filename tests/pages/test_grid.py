@@ -173,6 +173,11 @@ def test_the_example_is_labelled_synthetic_and_no_row_of_it_stays_under_a_paste(
     assert "Say whether" in sites.text
 
 
+def test_rows_left_from_the_example_are_pointed_out_once_it_is_edited(grid):
+    assert "still in" not in grid.click("Load example").text
+    assert "counts are still in 4 rows" in grid.type(0, n1="1").text
+
+
 def test_saved_groups_open_in_the_grid_and_can_be_edited(form):
     form.upload("It replaces the counts", SAVED_VERSION_1.with_name("version-1-groups.json"))
     assert "From a saved analysis" in form.switch(False).switch().text

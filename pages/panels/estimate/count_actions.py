@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from html import escape
+from math import isclose
 
 import streamlit as st
 
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.files.counts.counts_examples import synthetic_years
+from anchorcrc_core.model.checks import plural
 from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.presentation.robustness.robustness_text import stated
 from pages.draft import undo
 from pages.draft.study_draft import EXAMPLE, Loaded, draft
 from pages.panels.estimate import grid_edits, settings_form
+
+_SAME_SIZE = 0.2  # A registry may grow this much between its plan and its count.
 
 
 def _replace_counts(loaded: Loaded | None, grid_shape: str | None) -> None:
@@ -33,6 +37,30 @@ def _load_example() -> None:
 
 def _clear() -> None:
     _replace_counts(None, draft.grid.shape if draft.grid.on else None)
+
+
+def _left_over(result: Result) -> None:
+    """Typing over counts drops nothing, so what may belong to the old ones is pointed out."""
+    loaded, data = draft.loaded, result.data
+    if draft.example_title():
+        return
+    if loaded and loaded.origin == "synthetic_counts":
+        kept = sum(table in loaded.data.tables for table in data.tables)
+        if kept:
+            st.warning(
+                f"The synthetic example's counts are still in {plural(kept, 'row')}. Replace or "
+                "delete them before you use this result.",
+                icon=":material/warning:",
+            )
+    size, plans = data.latest.population, filter(None, (draft.plan, *draft.pinned))
+    sizes = (plan.design.population for plan in plans)
+    if other := next((each for each in sizes if not isclose(each, size, rel_tol=_SAME_SIZE)), None):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                f"The reports include a plan for a registry of {other:,}, not {size:,}.",
+                width="content",
+            )
+            st.button("Drop the plans", on_click=draft.reset, args=("plan", "pinned"))
 
 
 def show(
@@ -59,5 +87,7 @@ def show(
                 f"The reports still say that review ran in {len(rounds)} rounds.", width="content"
             )
             st.button("It was one round", on_click=draft.reset, args=("rounds", "draw"))
+    if result:
+        _left_over(result)
     if result and (accuracy := result.settings.accuracy):
         st.caption(f"Review is taken to have {stated(accuracy)}. Undo that on the Robustness page.")
