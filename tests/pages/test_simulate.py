@@ -214,6 +214,11 @@ def test_a_sample_split_by_signal_is_not_copied_as_a_simple_one(app):
     assert page.test.session_state["sim_finished"]["mine"].request.reviews == (50, 100)
 
 
+def test_nor_is_one_that_only_looks_split(like):
+    page = like(StudyCounts.one(CellCounts(82, 11, 18, 849, 300, 10740)))
+    assert page.test.session_state["sim_finished"]["mine"].request.reviews == (100, 860)
+
+
 def test_of_periods_the_last_is_copied(like):
     page = like(StudyCounts.several({"2023": NORTH, "2024": SOUTH}, "period"))
     assert "your last period" in page.text

@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from anchorcrc_core import InputError, Scenario
+from anchorcrc_core.analysis.notices.lookups import codes
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
 from anchorcrc_core.model.checks import quoted
@@ -27,7 +28,8 @@ MINE = "mine"
 
 def _as_scenario(result: Result, census: StudyCounts) -> Scenario | None:
     """Only a simple sample of the paper's table is one."""
-    if not (cells := result.data.cells_alone) or result.settings.sampling != "simple":
+    is_split = result.settings.sampling != "simple" or "not_simple_random_sample" in codes(result)
+    if not (cells := result.data.cells_alone) or is_split:
         return None
     like = Scenario.from_counts(
         census.cells if result.settings.accuracy and census.cells else cells
