@@ -51,7 +51,9 @@ def show_chance(result: Result, estimate: float) -> None:
     rows = [
         [
             f"★ {distribution_name(name)}" if name == headline else distribution_name(name),
-            numbers.chance(chance, certain=not fewest <= count < most),
+            numbers.chance(chance, certain=not fewest <= count < most)
+            if result.row("ml", name).fits_design
+            else "invalid here",
         ]
         for name, chance in chances.items()
     ]
@@ -71,7 +73,9 @@ def show_ingredients(result: Result) -> None:
             st.info("No signal was reviewed, so the data say nothing about the PPV.")
     with right:
         st.header("The adjustment, step by step")
-        if table := analysis_tables.adjustment_table(result):
+        if result.adjustment and not result.row("ml", "adjusted").fits_design:
+            st.info("The adjustment needs a simple random sample.")
+        elif table := analysis_tables.adjustment_table(result):
             widgets.table(table)
         else:
             st.info("The adjustment needs at least two reviews.")

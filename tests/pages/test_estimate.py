@@ -102,6 +102,12 @@ def test_the_posterior_page_sends_bins_and_switches_scale(start):
     assert "Estimate 15.2%" in app.run().charts[0]
 
 
+def test_the_posterior_page_takes_no_figure_from_an_invalid_distribution(app):
+    text = app.type_counts(40, 9, 10, 441, 150, 4350).open("posterior").text
+    assert re.search(r"Adjusted</td><td[^>]*>invalid here", text)
+    assert "Scale each draw" not in text
+
+
 def test_names_are_used_and_shown_as_text(app):
     app.set("text_input", "What is counted", HOSTILE).set("text_input", "Title", HOSTILE)
     for page in ("estimate", "present"):
