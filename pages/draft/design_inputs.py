@@ -149,10 +149,9 @@ class DesignInputs(Fields):
 
     def carry_over(self) -> None:
         """After a change of kind it is still the same registry, unless the user has typed another."""
-        designs = {ONE_SIGNAL: self._signal_design, TIERS: self._tier_design}
-        arrived = designs.pop(self.kind)
         with suppress(InputError):
-            before, now = next(iter(designs.values()))(), arrived()
+            before = self._signal_design() if self.kind == TIERS else self._tier_design()
+            now = self.design()
             if before.population == now.population and math.isclose(
                 before.cases, now.cases, rel_tol=0.1
             ):

@@ -60,9 +60,9 @@ def design_doubt(counts: CellCounts) -> Notice | None:
     return Notice(
         "not_simple_random_sample",
         f"This does not look like a simple random sample: it holds {seen:,} signalled records "
-        f"where about {expected:,.1f} are expected (p < {DESIGN_P_VALUE}). {_UNFIT_ROWS} The "
-        "headline holds if signalled records had a rate of their own, but not if undeclared tiers did. "
-        "Check the counts, or declare how the sample was drawn.",
+        f"where about {expected:,.1f} are expected (p < {DESIGN_P_VALUE}). {_UNFIT_ROWS} Check the "
+        "counts, or declare how the sample was drawn: the headline holds if signalled records had a "
+        "rate of their own, but not if undeclared tiers did.",
     )
 
 
