@@ -15,6 +15,7 @@ Count = TypeVar("Count", int, FloatArray)
 
 MAX_GROUPS = 200
 SIGNALLED, NOT_SIGNALLED = "signalled", "not signalled"
+UNDIVIDED = "everyone"  # The one tier of a list whose signals are not known.
 
 CELL_MEANINGS = {
     "n1": "signalled, reviewed, a case",

@@ -13,7 +13,7 @@ from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.methods.paper.estimators import z_value
 from anchorcrc_core.methods.strata.allocation import IntArray, allocate, next_round
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.counts import BoolArray, FloatArray
+from anchorcrc_core.model.counts import UNDIVIDED, BoolArray, FloatArray
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import StudyCounts, Tier
@@ -54,6 +54,8 @@ class Outlook:
     @property
     def is_simple(self) -> bool:
         """Whether the rounds together stay a simple random sample, as the paper's estimators need."""
+        if [tier.name for tier in self.data.tiers] == [UNDIVIDED]:
+            return True
         return not self.guided and self.sampling == "simple" and not self.data.has_tiers
 
     @cached_property

@@ -6,9 +6,18 @@ import openpyxl
 import pytest
 from scipy import stats
 
-from anchorcrc_core import Design, InputError, Plan, hand_out, open_study
+from anchorcrc_core import Design, InputError, Labels, Plan, analyze_records, hand_out, open_study
+from anchorcrc_core.presentation.result.methods_text import methods_paragraph
 from anchorcrc_core.review.order import worksheet_orders
-from tests.review.studies import REGISTRY, SIGNALLED, HandedOut, fill, ids_in
+from tests.review.studies import (
+    IS_CASE,
+    REGISTRY,
+    SIGNALLED,
+    HandedOut,
+    fill,
+    ids_in,
+    post_stratified,
+)
 from tests.sampling.test_draws import ranked
 
 USUAL = {"id": "mrn", "signal": "flag", "seed": 7}
@@ -161,3 +170,16 @@ def test_only_the_signals_codes_are_kept_since_others_may_hold_an_id():
     values = {"FLAG": {"maybe": True}, "chart": {"see MRN 12345": True}}
     saved = hand_out(REGISTRY.assign(chart=""), 20, **USUAL, values=values).files()["study.json"]
     assert (b"maybe" in saved, b"12345" in saved) == (True, False)
+
+
+def test_signals_that_were_not_named_are_unknown_and_can_be_named_after_two_rounds(tmp_path):
+    out = HandedOut(tmp_path, signal=())
+    read = {person for sheet in out.sheets for person in fill(sheet)}
+    result = analyze_records(out.records())
+    assert result.headline.estimate == pytest.approx(10 * sum(IS_CASE[p] for p in read))
+    assert (result.breakdown.completeness, result.breakdown.missed_cases) == (None, None)
+    assert "signals from" not in methods_paragraph(result, Labels())
+    *more, _ = hand_out([out.list, *out.sheets], 50, seed=8).write(out.folder)
+    read |= {person for sheet in more for person in fill(sheet)}
+    named = analyze_records(out.records(*out.sheets, *more, signal="flag"))
+    assert named.headline.estimate == pytest.approx(post_stratified(read))

@@ -21,7 +21,7 @@ from anchorcrc_core.files.records.streams import StreamTally
 from anchorcrc_core.files.records.subgroups import Roster
 from anchorcrc_core.files.records.tiering import Tiering, Tiers, form_tiers
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, CellCounts
+from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, UNDIVIDED, CellCounts
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.imports import Columns, Import
 from anchorcrc_core.model.notice import Notice
@@ -212,6 +212,8 @@ def count_people(
         review = review_of(people, population, in_progress=in_progress)
     all_listed = not any(unlisted)
     tiers = form_tiers(people, tiering, has_unlisted=not all_listed)
+    if not (tiers or people.streams):  # Signals that are not known must not read as none.
+        tiers = Tiers([UNDIVIDED], np.zeros(people.count, dtype=np.intp), 0, tiering)
     tally = StreamTally.of(people, division.table, tiers, review.status, unlisted)
     tables = tally.by_tier(tiers.names) if tiers else tally.by_signal()
     data = StudyCounts(

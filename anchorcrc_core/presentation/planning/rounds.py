@@ -57,7 +57,7 @@ def small_print(more: NextRound, result: Result) -> str:
             f"Your target of ±{target:g} is judged by the more cautious ± under Progress, so reaching "
             "it can take more reviews than this suggests."
         )
-    if outlook.guided and replace(outlook, guided=False).is_simple:
+    if not outlook.is_simple and replace(outlook, guided=False).is_simple:
         lines.append(
             "After this split the sample is no longer a simple random one, which some of the "
             "paper's estimators need. In proportion, it stays one."

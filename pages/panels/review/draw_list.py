@@ -49,6 +49,10 @@ def _ask(sheet: Sheet, key: str, sampling: str) -> Columns:
             raise IncompleteError("Say what the tiers come from.")
     if columns.id is None or (sampling == "by_signal" and not columns.signals):
         raise IncompleteError("Choose the columns.")
+    if not (columns.signals or columns.tier):
+        st.caption(
+            "No signal column is chosen. The estimate will be less precise until you name one."
+        )
     return columns
 
 
