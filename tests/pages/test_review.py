@@ -59,6 +59,12 @@ def test_the_page_says_why_its_sizes_for_the_next_round_differ(app, tmp_path):
     assert "±60 is judged by the more cautious" in app.show_tab("under_way_tab", "Review more").text
 
 
+def test_the_result_is_not_to_be_reported_before_the_counts_are_used(app, tmp_path):
+    read(out := HandedOut(tmp_path), 1)
+    assert "Report the result" not in drop(app, out.list, *out.sheets).text
+    assert "Report the result" in app.click("Use these counts").text
+
+
 def test_review_may_stop_at_the_target_and_go_on_again(app, out):
     read(out, 0.05)
     assert "Not before 60 charts" in drop(app, out.list, *out.sheets).text

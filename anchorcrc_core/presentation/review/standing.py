@@ -28,6 +28,9 @@ class NextStep(NamedTuple):
     words: str
 
 
+USE_THE_COUNTS = NextStep("report", "Press Use these counts, to get the result of these files.")
+
+
 def hand_out_step(draw: Draw) -> NextStep:
     return NextStep(
         "hand_out",
@@ -83,6 +86,12 @@ class Standing:
         if self.round_to_draw:
             why = "the target is not reached" if self.status.target else "the plan has more"
             return NextStep("draw", f"This round is read, and {why}. Draw the next round.")
+        if not data.draw:
+            return NextStep(
+                "report",
+                "These files have no chart pending. If the sample was drawn here, add its study file to "
+                "check that; otherwise report the result.",
+            )
         return NextStep("report", "Nothing is left to read. Report the result.")
 
     @property

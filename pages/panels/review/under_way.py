@@ -16,7 +16,7 @@ from anchorcrc_core.model.review import Assignment
 from anchorcrc_core.model.strata import StudyCounts
 from anchorcrc_core.planning.next_round import NextRound, Outlook
 from anchorcrc_core.presentation.result.result_sections import answer_block
-from anchorcrc_core.presentation.review.standing import Standing, hand_out_step
+from anchorcrc_core.presentation.review.standing import USE_THE_COUNTS, Standing, hand_out_step
 from anchorcrc_core.review.expected import expected_worksheets
 from anchorcrc_core.review.take_in import as_stopped
 from anchorcrc_core.sampling.id_list import IdList
@@ -92,13 +92,17 @@ def _draw_the_next_round(read: Reading, records: Records, size: int, *, is_next:
         further_round.draw(more, read.intake, assignment, records.draw.seed)
 
 
-def _next_step(read: Reading, standing: Standing, checked: Records | None) -> None:
+def _next_step(
+    read: Reading, standing: Standing, checked: Records | None, *, is_in_use: bool
+) -> None:
     intake, dropped = read.intake, read.dropped
     step = (
         hand_out_step(intake.last_round[0].draw)
         if intake.awaits_handing_out
         else standing.next_step
     )
+    if step.action == "report" and not is_in_use:
+        step = USE_THE_COUNTS
     with _say(step.words):
         if step.action == "hand_out":
             handing_out.download(intake.last_round, is_next=True)
@@ -159,7 +163,7 @@ def from_files(read: Reading | None) -> None:
     to_settle = len(sheet.ids) if (sheet := intake.disagreements) else 0
     standing = _standing(data, to_settle)
     with step_place:
-        _next_step(read, standing, checked)
+        _next_step(read, standing, checked, is_in_use=is_in_use)
         if is_in_use:
             _estimate()
     views = {"Progress": partial(progress_view.show, standing, intake)}
