@@ -65,6 +65,28 @@ def test_the_result_is_not_to_be_reported_before_the_counts_are_used(app, tmp_pa
     assert "Report the result" in app.click("Use these counts").text
 
 
+def test_files_that_are_behind_the_study_are_said_to_be(app, out):
+    older = [sheet.with_stem(f"old-{sheet.stem}") for sheet in out.sheets]
+    for sheet, copy in zip(out.sheets, older, strict=True):
+        fill(sheet, 0.2, to=copy)
+    charts = len(read(out, 0.5))
+    assert "further on" not in drop(app, out.list, *out.sheets).click("Use these counts").text
+    assert (
+        f"further on than these files: it has {charts} reviews" in drop(app, out.list, *older).text
+    )
+
+
+def test_a_signal_that_was_named_after_the_draw_is_remembered(app, tmp_path):
+    estimate = post_stratified(read(out := HandedOut(tmp_path, signal=()), 1))
+    REGISTRY.rename(columns={"flag": "told"}).to_csv(out.list, index=False)
+    drop(app, out.list, *out.sheets).set("multiselect", "Signals", ["told"]).click(
+        "Use these counts"
+    )
+    again = drop(app.reloaded("review"), out.list, *out.sheets)
+    assert again.widget("multiselect", "Signals").value == ["told"]
+    assert f"We estimate {estimate:.0f} cases" in again.text
+
+
 def test_review_may_stop_at_the_target_and_go_on_again(app, out):
     read(out, 0.05)
     assert "Not before 60 charts" in drop(app, out.list, *out.sheets).text

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import streamlit as st
 
-from anchorcrc_core.files.records.roles import Roles, guess_roles
+from anchorcrc_core.files.records.roles import Roles, find_first, guess_roles
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.review.intake import Intake
 from anchorcrc_core.review.take_in import ListNeededError, find_list, returned_parts, take_in
 from pages.common.meanings import with_meanings
 from pages.common.session import IncompleteError, kept, remembered, value_of
+from pages.draft.study_draft import draft
 from pages.panels.records import record_columns
 from pages.panels.records.dropped_files import SLOT, Dropped
 
@@ -19,6 +20,11 @@ def _still_needed(dropped: Dropped, draw: Draw) -> Roles:
     """A draw without a list names no column, and REDCap names its own."""
     columns, listing, named = draw.columns or Columns(), find_list(dropped.sheets, draw), Roles()
     names, guess, row = list(listing.columns), guess_roles(listing), st.container(horizontal=True)
+    known = draft.own_counts()
+    if known and known.imported and draw.follows(known.draw):  # As they were named last time.
+        used = known.imported.columns
+        signals = tuple(filter(None, map(listing.find, used.signals)))
+        guess = Roles(find_first(listing, [used.id]) or guess.id, signals or guess.signals)
     if columns.id is None:
         named = Roles(row.selectbox("ID", names, None, **kept(f"own_id_{dropped.key}", guess.id)))
     if not (columns.signals or columns.tier):

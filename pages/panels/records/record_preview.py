@@ -13,6 +13,7 @@ from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.model.notice import Notice
+from anchorcrc_core.model.review import Progress
 from anchorcrc_core.presentation.result import analysis_tables, record_tables
 from anchorcrc_core.review.take_in import as_stopped
 from pages.common import widgets
@@ -86,8 +87,32 @@ def _is_answered(doubt: Notice, key: str) -> bool:
     return st.checkbox(doubt.if_right or "", **kept(f"sure_{key}_{hash(doubt.message)}"))
 
 
+def _say_if_behind_the_study(records: Records) -> None:
+    """Weeks later, it is easy to drop an old copy of a worksheet, or to forget one."""
+    known = draft.own_counts()
+    if not (known and known.progress and records.progress and records.draw):
+        return
+    if not records.draw.follows(known.draw):
+        return
+
+    def settled(progress: Progress) -> int:
+        return progress.two_readings.disagreements - progress.unsettled
+
+    totals = {
+        "reviews": (known.reviewed, records.data.reviewed),
+        "settled disagreements": (settled(known.progress), settled(records.progress)),
+    }
+    if more := [f"{had:,} {what}, not {has:,}" for what, (had, has) in totals.items() if had > has]:
+        st.warning(
+            f"The study is further on than these files: it has {', and '.join(more)}. Add the latest "
+            "copy of every worksheet, that of the disagreements included.",
+            icon=":material/history:",
+        )
+
+
 def checked(records: Records, row: DeltaGenerator, key: str) -> Records | None:
     """The records, once they match the user's totals and every doubt has its answer."""
+    _say_if_behind_the_study(records)
     try:
         records = _as_expected(records, row, key)
         answers = [_is_answered(n, key) for n in records.warnings if n.if_right]
