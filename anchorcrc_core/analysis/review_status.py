@@ -126,7 +126,7 @@ def about_the_review(data: StudyCounts) -> Iterator[Notice]:
         yield Notice(
             "disagreements_unsettled",
             f"The two readings of {plural(unsettled, 'chart')} disagree, and no third has settled "
-            "them, so the first reviewer's stands. Have a third reader settle them.",
+            "them, so the first reviewer's stands. A third reader's yes or no would settle them.",
         )
     draw = data.draw if data.is_as_drawn else None
     if draw and draw.assignment and draw.still_planned and draw.target is None:

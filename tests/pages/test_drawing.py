@@ -125,6 +125,14 @@ def test_the_second_of_two_rounds_is_one_click(page, offered, registry, tmp_path
     assert len({*first, *drawn(offered)}) == 200
 
 
+def test_the_audience_is_told_that_a_planned_round_is_still_to_come(
+    page, offered, registry, tmp_path
+):
+    page.set("radio", "What is known", TIERS).set("selectbox", "Tiers from", "score")
+    page.click("Draw 80").upload("list", registry, results(tmp_path, "first.csv", drawn(offered)))
+    assert "planned with 120 more reviews" in page.click("Use these counts").open("present").text
+
+
 def test_an_earlier_kind_of_draw_is_repeated_from_its_record(page, offered, registry, tmp_path):
     def repeated():
         sheet = openpyxl.load_workbook(
