@@ -156,13 +156,16 @@ def _checked(
         if person not in readings
     ]
     if added:
-        what = "was added"
+        verb = "were" if added[1:] else "was"
+        what = f"{verb} added"
         if dropped:
-            what = f"was swapped in, and the charts with order {_numbers(dropped)} are gone"
+            what = f"{verb} swapped in, and the charts with order {_numbers(dropped)} are gone"
+        # Only a stamp says which round a file is of.
+        later = "" if sheet.stamp else "If they are of a later round, add that round's study file. "
         raise InputError(
             f"These are not the people who were drawn for that worksheet: "
-            f"{sheet.describe(np.array(added))} {what}. Only drawn people are a random sample. Put "
-            "the IDs back, and mark a chart that cannot be had as not found."
+            f"{sheet.describe(np.array(added))} {what}. {later}Only drawn people are a random sample, so "
+            "put back any ID that was changed, and mark a chart that cannot be had as not found."
         )
     return readings, dropped
 

@@ -232,6 +232,17 @@ def test_a_csv_takes_its_record_from_the_study_file(out):
     assert (bare.data.tiers, codes(bare)) == (whole.data.tiers, {"record_of_draw_missing"})
 
 
+def test_csvs_without_their_latest_study_file_ask_for_it_before_any_correction(out):
+    fill(out.sheets[0])
+    fill(out.sheets[1], other={out.doubled[0]: opposite(out.doubled[0])})
+    later, *_ = hand_out([out.list, *out.sheets], 50, seed=8).write(out.folder)
+    copies = [as_csv(sheet) for sheet in out.sheets]
+    with pytest.raises(InputError, match=r"Add the study file.*conflicting"):
+        out.records(*copies, id=["mrn", "id"], signal="flag", result="result")
+    with pytest.raises(InputError, match="add that round's study file"):
+        out.records(*copies, as_csv(later), out.study)
+
+
 def test_ids_that_lost_their_zeros_in_a_csv_are_known(tmp_path):
     people = pd.DataFrame({"mrn": [f"{i:05}" for i in range(1, 301)], "flag": [1, 0, 0] * 100})
     sheet, study = hand_out(people, 30, id="mrn", signal="flag", seed=1).write(tmp_path)

@@ -205,7 +205,13 @@ def count_people(
         _require_roles(parts)
     people, division = divisions.divide(gather(parts, maps))
     unlisted = divisions.unlisted(people, division, population)
-    review = review_of(people, people.count + sum(unlisted), in_progress=in_progress)
+    has_lost_stamps = not draw and any(is_laid_out_as_worksheet(sheet) for sheet, _ in parts)
+    try:
+        review = review_of(people, people.count + sum(unlisted), in_progress=in_progress)
+    except InputError as error:
+        if has_lost_stamps:  # Two readers' disagreement then looks like a mistake.
+            raise InputError(f"{_STAMP_LOST.message} Without it: {error}") from None
+        raise
     if draw and population is None and not any(review.is_registry):
         population = max(draw.population, people.count)
         unlisted = divisions.unlisted(people, division, population)
@@ -233,7 +239,7 @@ def count_people(
         *review.notices,
         *sampling_checks.about_reused_reviews(people, division, rates),
     ]
-    if not draw and any(is_laid_out_as_worksheet(sheet) for sheet, _ in parts):
+    if has_lost_stamps:
         notices.append(_STAMP_LOST)
     design, columns = None, _columns(people, tiers, maps)
     has_ids = people.ids is not None and not data.is_series
