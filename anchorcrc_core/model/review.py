@@ -41,6 +41,10 @@ class Assignment:
         definition = plain_text(self.case_definition).strip()
         whole_number(len(definition), "The length of the case definition", 0, _LONGEST_DEFINITION)
         target = None if self.target is None else checks.positive(self.target, "The target")
+        if target is not None and target < 1:
+            raise InputError(
+                f"The target is a number of cases, not a share, so ±{target:g} is too small."
+            )
         checked = {
             "reviewers": names,
             "read_twice": twice,

@@ -132,6 +132,7 @@ def test_results_are_never_written_over(out):
         ({"read_twice": 5}, "two reviewers"),
         ({"reviewers": ["A", "a"]}, "“a”"),
         ({"reviewers": ["A", " "]}, "reviewer's name"),
+        ({"target": 0.02}, "cases, not a share"),
         ({"reviewers": "A,B"}, "list of names"),
         ({"reviewers": ["A", "B"], "read_twice": 21}, "read twice, of 20"),
         ({"reviewers": list(map(str, range(21)))}, "reviewers, for 20"),
