@@ -56,10 +56,12 @@ def find_list(sheets: Sequence[Sheet], draw: Draw) -> Sheet:
     needed = [*filter(None, (columns.id, columns.tier, columns.group)), *columns.signals]
     plain = [sheet for sheet in sheets if sheet.stamp is None]
     if not (fitting := [sheet for sheet in plain if all(map(sheet.find, needed))]):
-        has = f"the columns {', '.join(map(quoted, needed))}"
         raise ListNeededError(
-            "Add the registry's list that the sample was drawn from. It has "
-            f"{has if needed else f'the IDs 1 to {draw.population:,}'}."
+            "Add the registry's list that the sample was drawn from. It has the columns "
+            f"{', '.join(map(quoted, needed))}."
+            if needed
+            else "Add a list of the registry, with a column of signals and one that numbers its people "
+            f"from 1 to {draw.population:,}, as the reviewers did."
         )
     return max(fitting, key=lambda sheet: (len(sheet), sheet.find("result") is None))
 

@@ -54,7 +54,7 @@ def test_without_a_list_the_numbers_are_drawn_and_not_named_after_the_example(
     assert set(drawn(offered)) == set(ranked(map(str, range(1, 1030)), 5)[:30])
     assert not any("crisp" in name.lower() for name in offered)
     (sheet := tmp_path / "sheet.xlsx").write_bytes(in_the_zip(offered)[0])
-    assert "It has the IDs 1 to 1,029" in app.upload("list", sheet).text
+    assert "numbers its people from 1 to 1,029" in app.upload("list", sheet).text
     (listed := tmp_path / "list.csv").write_text(
         "number,flag\n" + "".join(f"{n},{n % 2}\n" for n in range(1, 1030))
     )

@@ -86,6 +86,9 @@ def _from_numbers() -> None:
         widgets.problem(IncompleteError("To draw a sample, drop the registry's list of IDs above."))
     label = f"There is no list: draw from the numbers 1 to {size:,}, the size on the Design page"
     if st.checkbox(label, **kept("has_no_list")):
+        st.caption(
+            "To take the results in, you will need a list that gives each person's number and signal."
+        )
         _against_the_plan(size)
         _offer(remembered("numbers", size, lambda: IdList.of(size)), Columns(), plan.sample_size)
 
