@@ -16,6 +16,7 @@ from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.planning import plan_sections
 from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.render.figures.charts import chart_figure
+from anchorcrc_core.render.layout.fitting import even_pages
 from anchorcrc_core.render.reports.web_page import flow_picture
 from pages.common import section_view, sharing, widgets
 from pages.common.session import Fields, value_of
@@ -28,7 +29,7 @@ ensure_routed()
 
 PHONE_WIDTH = 640
 NOMINAL_HEIGHT = 440  # The charts stretch to whatever the window leaves.
-FOREST_ROWS = 11
+FOREST_ROWS, TWO_LINE_ROWS = 11, 8
 
 
 class Controls(Fields):
@@ -48,18 +49,28 @@ def draw_flow(flow: Flow) -> None:
     st.html(f'<img class="stage-flow" src="{picture}" alt="{escape(flow.description)}">')
 
 
+def one_page_of(forest: Forest, name: str) -> Forest:
+    most = TWO_LINE_ROWS if any(row.detail for row in forest.rows) else FOREST_ROWS
+    if len(forest.rows) <= most:
+        return forest
+    pages = {f"{run.start + 1}–{run.stop}": run for run in even_pages(len(forest.rows), most)}
+    chosen = st.segmented_control(
+        "Rows shown",
+        pages,
+        default=next(iter(pages)),
+        required=True,
+        label_visibility="collapsed",
+        key=f"present_rows_{name}",
+    )
+    return replace(forest, rows=forest.rows[pages[chosen]])
+
+
 def draw(chart: Chart, name: str) -> None:
     if isinstance(chart, Flow):
         draw_flow(chart)
         return
-    if isinstance(chart, Forest) and len(chart.rows) > FOREST_ROWS:
-        first = st.select_slider(
-            "Rows shown",
-            range(0, len(chart.rows), FOREST_ROWS),
-            format_func=lambda i: f"from {i + 1}",
-            label_visibility="collapsed",
-        )
-        chart = replace(chart, rows=chart.rows[first : first + FOREST_ROWS])
+    if isinstance(chart, Forest):
+        chart = one_page_of(chart, name)
     size = text_size(*screen) + 2 * (isinstance(chart, Story) and screen[0] > PHONE_WIDTH)
     if isinstance(chart, Forest) and screen[0] <= PHONE_WIDTH:
         chart = chart.narrowed()

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from anchorcrc_core import Study, Tier, analyze
+from anchorcrc_core import CellCounts, Study, Tier, analyze, analyze_groups
 from anchorcrc_core.saved.link import to_query
 from tests.support import HOSTILE, RELEASED_LINK
 
@@ -89,6 +89,17 @@ def test_a_clicker_pages_through_a_long_table_before_it_goes_on(visit):
         user.settle()
     assert seen == {tier.name for tier in tiers} | {"★ All tiers"}
     expect(user.page.get_by_role("radio", name="Tiers")).not_to_be_checked()
+
+
+def test_a_clicker_pages_through_a_long_forest_plot(visit):
+    sites = {f"Site {i}": CellCounts(9 + i, 5, 4, 90, 50 + 7 * i * i, 900) for i in range(14)}
+    user = visit("?" + to_query(Study(analyze_groups(sites, draws=100))))
+    user.click("Present", "link")
+    user.click("Groups", "radio")
+    user.sees("Site 0")
+    user.page.keyboard.press("PageDown")
+    user.sees("Site 13")
+    expect(user.page.get_by_role("radio", name="Groups")).to_be_checked()
 
 
 @pytest.mark.parametrize("kind", ["png", "svg"])

@@ -3,7 +3,8 @@ const FORWARD = ["ArrowRight", "ArrowDown", "PageDown", " "];
 const BACK = ["ArrowLeft", "ArrowUp", "PageUp"];
 const KEEP_THEIR_KEYS = "input, textarea, [role=dialog], [role=menu], [data-testid=stPopoverBody]";
 
-const views = () => [...document.querySelectorAll(".st-key-present_view [role=radio]")];
+const choices = (key) => [...document.querySelectorAll(`[class*="st-key-${key}"] [role=radio]`)];
+const beside = (all, step) => all[all.findIndex((each) => each.ariaChecked === "true") + step];
 
 function toggleFullScreen() {
   if (document.fullscreenElement) document.exitFullscreen();
@@ -24,7 +25,7 @@ function pageThroughTable(step) {
 function onKey(event) {
   const { key, target } = event;
   if (event.ctrlKey || event.metaKey || event.altKey || target.closest(KEEP_THEIR_KEYS)) return;
-  const all = views();
+  const all = choices("present_view");
   if (key.toLowerCase() === "f") return toggleFullScreen();
   if (key === " " && event.composedPath()[0].matches("button") && !all.includes(target)) return;
   const step = FORWARD.includes(key) - BACK.includes(key);
@@ -32,7 +33,7 @@ function onKey(event) {
   event.preventDefault();
   event.stopPropagation();
   if (pageThroughTable(step)) return;
-  const next = all[all.findIndex((view) => view.ariaChecked === "true") + step];
+  const next = beside(choices("present_rows_"), step) ?? beside(all, step);
   next?.click();
   if (all.includes(target)) next?.focus();
 }
