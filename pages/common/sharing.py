@@ -80,7 +80,7 @@ def _caution(study: Study, *, is_report: bool) -> None:
 def export_buttons(study: Study) -> None:
     _caution(study, is_report=True)
     if study.counts and study.counts.subgroups:
-        hint = "Reports then give only percentages and ratios for subgroups. That is not a disclosure review."
+        hint = "Subgroups then have only percentages and ratios. That is not a disclosure review."
         st.checkbox(
             "Leave subgroups' raw counts out of reports",
             help=hint,

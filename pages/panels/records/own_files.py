@@ -22,7 +22,7 @@ def _still_needed(dropped: Dropped, draw: Draw) -> Roles:
     names, guess, row = list(listing.columns), guess_roles(listing), st.container(horizontal=True)
     known = draft.own_counts()
     if known and known.imported and draw.follows(known.draw):  # As they were named last time.
-        used = known.imported.columns
+        used = known.imported.columns or Columns()
         signals = tuple(filter(None, map(listing.find, used.signals)))
         guess = Roles(find_first(listing, [used.id]) or guess.id, signals or guess.signals)
     if columns.id is None:
