@@ -29,7 +29,7 @@ ensure_routed()
 
 PHONE_WIDTH = 640
 NOMINAL_HEIGHT = 440  # The charts stretch to whatever the window leaves.
-FOREST_ROWS, TWO_LINE_ROWS = 11, 8
+FOREST_ROWS, TWO_LINE_ROWS = 11, 6
 
 
 class Controls(Fields):
@@ -50,10 +50,13 @@ def draw_flow(flow: Flow) -> None:
 
 
 def one_page_of(forest: Forest, name: str) -> Forest:
-    most = TWO_LINE_ROWS if any(row.detail for row in forest.rows) else FOREST_ROWS
-    if len(forest.rows) <= most:
+    if len(forest.rows) > TWO_LINE_ROWS and screen[0] > PHONE_WIDTH:
+        forest = forest.on_single_lines()
+    if len(forest.rows) <= FOREST_ROWS:
         return forest
-    pages = {f"{run.start + 1}–{run.stop}": run for run in even_pages(len(forest.rows), most)}
+    pages = {
+        f"{run.start + 1}–{run.stop}": run for run in even_pages(len(forest.rows), FOREST_ROWS)
+    }
     chosen = st.segmented_control(
         "Rows shown",
         pages,

@@ -54,6 +54,14 @@ class Forest:
         left = low - margin if low < 0 else max(low - margin, 0)
         return cls(rows, title, (left, high + margin), rule)
 
+    def on_single_lines(self) -> "Forest":
+        """For a low window, where a row's detail would print over the next name."""
+        rows = [
+            row._replace(name=f"{row.name} ({row.detail})", detail="") if row.detail else row
+            for row in self.rows
+        ]
+        return replace(self, rows=rows)
+
     def narrowed(self) -> "Forest":
         """For a phone: each row's figures go under its name, to leave the intervals some room."""
         rows = [
