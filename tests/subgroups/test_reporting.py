@@ -86,6 +86,16 @@ def test_an_unreliable_level_is_in_no_finding(result):
     )
 
 
+def test_age_is_not_said_to_explain_a_difference_that_was_never_standardised():
+    all_of_one_age = {("Other", 0, 70): (30, 70, 300)}
+    result = analysed(people(CELLS | all_of_one_age), standard="us2000")
+    assert not result.subgroups["sex"]["Other"].standardised
+    assert section(result, "subgroup-1").finding == (
+        "Compared with Female, prevalence is higher in Male and Other. After standardising for "
+        "age, it is not clearly different in Male; the rest could not be standardised."
+    )
+
+
 def test_a_signal_that_misses_one_groups_cases_is_a_finding():
     found = {("F", 1, 50): (90, 10, 300), ("F", 0, 50): (2, 198, 600)}
     missed = {("M", 1, 50): (18, 2, 60), ("M", 0, 50): (72, 208, 840)}
@@ -118,6 +128,19 @@ def test_a_standardised_figure_that_leaves_the_young_out_names_its_ages():
 
 def test_a_level_without_a_standardised_figure_is_explained(result):
     assert "too few reviews" in section(result, "subgroups").blocks[0].note
+
+
+def test_the_table_names_each_set_of_bands_once():
+    note = section(analysed(standard="us2000"), "subgroups").blocks[0].note
+    assert "in the bands 20–39, 40–59 and 60+." in note
+    # The 20 reviews of each sex at 80 fill a band only together.
+    oldest = {(sex, 0, 85): (2, 18, 200) for sex in ("Female", "Male")}
+    reading = BY_SEX_AND_AGE | {"age_bands": [20, 40, 60, 80]}
+    result = analysed(people(CELLS | oldest), reading, standard="us2000")
+    assert (
+        "20–39, 40–59, 60–79 and 80+ for all; 20–39, 40–59 and 60+ for sex."
+        in section(result, "subgroups").blocks[0].note
+    )
 
 
 def test_with_a_review_that_errs_they_are_labelled_as_uncorrected():

@@ -85,20 +85,14 @@ def journal_table(study: Study, result: Result) -> Table:
             level.people, level.reviewed, level.cases, level.prevalence, level.standardised
         )
 
-    data, bands = result.data, subgroup_text.bands_by_column(result.subgroups)
+    data, bands = result.data, subgroup_text.bands_used(result.subgroups, result.standardised)
     everyone = figures(
         data.population, data.reviewed, result.headline, result.prevalence, result.standardised
     )
     notes = [_sums(result)]
-    if result.standardised or bands:
-        overall = (
-            f"{subgroup_text.in_bands(result.standardised)} for all" if result.standardised else ""
-        )
-        used, standard = (
-            "; ".join(filter(None, [overall, bands])),
-            subgroup_text.standard_of(result),
-        )
-        notes.append(f"Standardised to {standard.words}, in the bands {used}.")
+    if bands:
+        standard = subgroup_text.standard_of(result)
+        notes.append(f"Standardised to {standard.words}, in the bands {bands}.")
         if _lacks_a_standardised_figure(result):
             notes.append(subgroup_text.WITHOUT_A_FIGURE)
     header = [
@@ -110,7 +104,7 @@ def journal_table(study: Study, result: Result) -> Table:
     ]
     table = _by_level(result, header, cells, notes, ["All", *everyone])
     hidden = [] if study.subgroup_counts else [1, 2, 3]
-    return table.without_columns([*hidden, *([] if result.standardised or bands else [5])])
+    return table.without_columns([*hidden, *([] if bands else [5])])
 
 
 def _changes(comparison: Comparison | None, scale: Scale) -> list[str]:

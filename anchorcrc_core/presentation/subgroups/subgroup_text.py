@@ -46,10 +46,14 @@ def column_finding(column: str, levels: Levels, when: str) -> str:
     text = f"Compared with {reference}, prevalence{when} is {before}."
     if not after:
         return text
-    if after == before:
+    if not all(adjusted.values()):
+        ending = f"it is {after}; the rest could not be standardised"
+    elif all(changes.direction(adjusted[k]) == changes.direction(crude[k]) for k in crude):
         return f"{text} That holds after standardising for age."
-    is_clear = any(map(changes.direction, adjusted.values()))
-    ending = f"it is {after}" if is_clear else "no difference is clear"
+    elif any(map(changes.direction, adjusted.values())):
+        ending = f"it is {after}"
+    else:
+        ending = "no difference is clear"
     return f"{text} After standardising for age, {ending}."
 
 
@@ -119,14 +123,19 @@ def in_bands(figure: Standardised) -> str:
     return joined(band_names(figure.bands, figure.beyond))
 
 
-def bands_by_column(subgroups: Mapping[str, Levels]) -> str:
-    first = {
-        k: next((v.standardised for v in levels.values() if v.standardised), None)
-        for k, levels in subgroups.items()
-    }
-    return "; ".join(
-        f"{in_bands(figure)} for {column}" for column, figure in first.items() if figure
-    )
+def bands_used(subgroups: Mapping[str, Levels], overall: Standardised | None = None) -> str:
+    """Each set of bands once, with what it served unless it served everything."""
+    figures = [("all", overall)] + [
+        (column, next((each.standardised for each in levels.values() if each.standardised), None))
+        for column, levels in subgroups.items()
+    ]
+    served: dict[str, list[str]] = {}
+    for name, figure in figures:
+        if figure:
+            served.setdefault(in_bands(figure), []).append(name)
+    if len(served) == 1:
+        return next(iter(served))
+    return "; ".join(f"{bands} for {joined(names)}" for bands, names in served.items())
 
 
 def how_standardised(study: Study) -> str:
@@ -179,7 +188,7 @@ def methods_sentences(study: Study) -> Iterator[str]:
         )
     if words := how_standardised(study):
         yield words
-        if columns := bands_by_column(subgroups):
+        if columns := bands_used(subgroups):
             yield f"Subgroups that were compared shared their bands: {columns}."
         yield (
             "Intervals for standardised figures, and their differences, ratios and trends, come from the "
