@@ -99,8 +99,8 @@ class Intake:
         read = drawn[np.isin(status[drawn], (CASE, NOT_A_CASE))]
         if not len(read) or len(read) != self.records.data.reviewed:
             return np.array([]), np.array([])
-        stratum, _ = pd.factorize(pd.Series(self.people.strata))
-        of_read, is_case, sizes = stratum[read], status[read] == CASE, np.bincount(stratum)
+        tier = self.roster.tier
+        of_read, is_case, sizes = tier[read], status[read] == CASE, np.bincount(tier)
         charts = np.unique(np.linspace(1, len(read), _POINTS).round().astype(int))
         reviewed, cases = (
             np.array([np.bincount(of_read[:n], counted[:n], len(sizes)) for n in charts])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -39,7 +40,7 @@ class _Reviewing:
     is_simple: bool
     rng: np.random.Generator
 
-    @property
+    @cached_property
     def _truth(self) -> tuple[IntArray, IntArray]:
         sampler = Sampler(self.census, (REVIEWS,))
         return sampler.sizes, sampler.cases

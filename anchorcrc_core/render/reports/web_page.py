@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -24,6 +25,7 @@ def _runs(*columns: Iterable[float]) -> list[list[tuple[float, ...]]]:
     return [list(points) for is_gap, points in stretches if not is_gap]
 
 
+@cache
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("anchorcrc_core.render.reports"),
