@@ -112,13 +112,13 @@ class Levels(Mapping[str, Level]):
         reference = self[self.reference]
 
         def against(level: Level) -> Comparison:
-            adjusted = (
+            own, theirs = (
                 each.standardised.share if each.standardised else None
                 for each in (level, reference)
             )
             confidence = level.confidence_level
             crude = compare(level.share, reference.share, confidence)
-            return Comparison(*crude, *compare(next(adjusted), next(adjusted), confidence))
+            return Comparison(*crude, *compare(own, theirs, confidence))
 
         return {name: against(level) for name, level in self.items() if name != self.reference}
 

@@ -104,15 +104,11 @@ def _slots(returned: Returned, expected: Sequence[Worksheet]) -> dict[Slot, list
 
     best = max(expected, key=likeness)
     is_doubled = all(len(readers.get(person, ())) > 1 for person in people)
-    if (
-        is_doubled
-        and (likeness(best)[0] < 0.9 or "disagree" in sheet.name.casefold())
-        and not any(row.reader for row in rows)
-    ):
-        return {third: rows}
-    if 10 * len(people - set(best.ids)) <= len(people) and not any(row.reader for row in rows):
-        return {best.slot: rows}
-    twice = {row.person for row in rows if row.reader}
+    if not (twice := {row.person for row in rows if row.reader}):
+        if is_doubled and (likeness(best)[0] < 0.9 or "disagree" in sheet.name.casefold()):
+            return {third: rows}
+        if 10 * len(people - set(best.ids)) <= len(people):
+            return {best.slot: rows}
     found: dict[Slot, list[Row]] = {}
     for row in rows:
         own = readers.get(row.person, [best.slot])

@@ -18,7 +18,7 @@ from anchorcrc_core.files.cells.values import (
 )
 from anchorcrc_core.files.records.people import coded_values
 from anchorcrc_core.files.records.roles import Part
-from anchorcrc_core.model.checks import quoted
+from anchorcrc_core.model.checks import plural, quoted
 from pages.common import widgets
 from pages.common.session import IncompleteError, kept, remembered
 
@@ -46,7 +46,7 @@ def _columns(parts: Sequence[Part]) -> dict[str, _Column]:
 
 
 def _label(value: str, rows: int) -> str:
-    return f"{quoted(value) if value else 'Blank'} ({rows:,} {'rows' if rows > 1 else 'row'})"
+    return f"{quoted(value) if value else 'Blank'} ({plural(rows, 'row')})"
 
 
 def _commonest(counts: Counter[str]) -> str:

@@ -5,6 +5,7 @@ from html import escape
 import streamlit as st
 
 from anchorcrc_core import Study, compare_streams
+from anchorcrc_core.analysis.notices.lookups import codes
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.presentation.elements import glossary
 from anchorcrc_core.presentation.elements.blocks import Answer, Place
@@ -39,7 +40,7 @@ def show_answer(result: Result) -> None:
     section_view.block(answer_block(result, draft.labels()), "answer")
     _tiles(result.featured[1])
     widgets.notices(result.warnings)
-    doubts = {"may_under_cover", "zero_uncertainty"} & {notice.code for notice in result.warnings}
+    doubts = {"may_under_cover", "zero_uncertainty"} & codes(result)
     if doubts and result.headline and result.headline.interval == result.paper_interval:
         st.button(
             "Use the finite-population interval as the headline",
