@@ -107,6 +107,10 @@ class Progress(NamedTuple):
     unsettled: int = 0
 
     @property
+    def settled(self) -> int:
+        return self.two_readings.disagreements - self.unsettled
+
+    @property
     def unsure(self) -> int:
         return sum(tally.unsure for tally in self.by_tier)
 

@@ -115,9 +115,15 @@ class Design(AnyDesign):
     def cases(self) -> float:
         return self.population * self.prevalence
 
+    @property
+    def _strata(self) -> tuple[int, int]:
+        """The whole people with a signal, and without."""
+        signals = round(float(self._composition.signals))
+        return signals, self.population - signals
+
     def _registry(self, sample_size: int, signals_reviewed: int | None = None) -> FixedRegistry:
         """The nearest registry of whole people."""
-        cases, signals = round(self.cases), round(float(self._composition.signals))
+        cases, signals = round(self.cases), self._strata[0]
         true = max(
             min(round(self.cases * self.completeness), cases), cases + signals - self.population
         )

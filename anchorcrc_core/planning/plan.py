@@ -77,7 +77,7 @@ class Plan(AnyPlan):
         checks.instance(self.design, "design", Design)
         object.__setattr__(self, "sample_size", self.design._reviews(self.sample_size))
         checks.one_of(self.allocation, "The allocation", ALLOCATIONS)
-        signals, others = self._strata
+        signals, others = self.design._strata
         least = signals if self.allocation == "all_signals" else min(signals, FEWEST_REVIEWS)
         least += min(others, FEWEST_REVIEWS)
         if self.allocation != "simple" and self.sample_size < least:
@@ -87,14 +87,9 @@ class Plan(AnyPlan):
             )
 
     @property
-    def _strata(self) -> tuple[int, int]:
-        signals = round(float(self.design._composition.signals))
-        return signals, self.design.population - signals
-
-    @property
     def signals_reviewed(self) -> float:
         expected, n = self.design._composition, self.sample_size
-        signals, others = self._strata
+        signals, others = self.design._strata
         if self.allocation == "simple":
             return n * float(expected.signals) / expected.population
         if self.allocation == "all_signals":
@@ -108,7 +103,7 @@ class Plan(AnyPlan):
 
     @property
     def split(self) -> dict[str, int] | None:
-        return None if self.allocation == "simple" else self.split_for(*self._strata)
+        return None if self.allocation == "simple" else self.split_for(*self.design._strata)
 
     def split_for(self, signals: int, others: int) -> dict[str, int]:
         """The split for a real list, whose signals will differ from the guess."""
@@ -135,7 +130,7 @@ class Plan(AnyPlan):
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        signals, others = self._strata
+        signals, others = self.design._strata
         flagged, rest = self.signals_reviewed, self.sample_size - self.signals_reviewed
         missed = float(self.design._composition.missed) * rest / max(others, 1)
         shortfalls = [

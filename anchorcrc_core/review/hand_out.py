@@ -10,10 +10,10 @@ from typing import Any
 
 from anchorcrc_core.analysis.from_records import analyze_records
 from anchorcrc_core.files.cells.sheet import Sheet
-from anchorcrc_core.files.cells.values import ValueMap, checked_maps, listed_values
+from anchorcrc_core.files.cells.values import ValueMap, checked_maps
 from anchorcrc_core.files.formats import Source
 from anchorcrc_core.files.outputs import write_file
-from anchorcrc_core.files.records.id_list import read_id_list
+from anchorcrc_core.files.records.id_list import as_recorded, read_id_list
 from anchorcrc_core.files.records.reading import open_records
 from anchorcrc_core.files.records.roles import Roles, find_first, require_columns
 from anchorcrc_core.files.records.tiering import Tiering
@@ -224,14 +224,8 @@ def hand_out(
             tier=find_first(sheet, [tier]),
         )
         listed = read_id_list((sheet, roles), maps, tiering)
-        columns = Columns(
-            roles.id,
-            roles.signals,
-            roles.tier,
-            listed.cuts,
-            tiering.by_stream,
-            values=listed_values(maps, roles.signals),
-        )
+        named = Columns(roles.id, roles.signals, roles.tier, by_stream=tiering.by_stream)
+        columns = as_recorded(named, listed, maps)
         sample = list_draws.draw_first(listed, columns, _split(reviews, listed), seed, None)
     draw, worksheets = assigned(sample, listed, assignment)
     return Handout(

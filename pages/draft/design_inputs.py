@@ -31,10 +31,10 @@ def _as_tiers(design: AnyDesign, digits: int) -> dict[str, Any]:
     tiers = design.tiers
     if isinstance(design, Design):
         expected = design._composition
-        signals = round(float(expected.signals))
+        signals, others = design._strata
         sides = [
             (SIGNALLED, signals, float(expected.true_signals), True),
-            (NOT_SIGNALLED, design.population - signals, float(expected.missed), False),
+            (NOT_SIGNALLED, others, float(expected.missed), False),
         ]
         tiers = [TierGuess(name, n, min(cases / n, 1), side) for name, n, cases, side in sides if n]
     return {"tiers": [[*t._replace(share=_percent(t.share, digits))] for t in tiers]}

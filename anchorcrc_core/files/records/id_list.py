@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from anchorcrc_core.files.cells.values import ValueMap
+from anchorcrc_core.files.cells.values import ValueMap, listed_values
 from anchorcrc_core.files.records.divisions import Division, divide
 from anchorcrc_core.files.records.people import People, gather
 from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.files.records.tiering import Tiering, Tiers, form_tiers
 from anchorcrc_core.model.counts import BoolArray
+from anchorcrc_core.model.imports import Columns
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.sampling.id_list import IdList
 
@@ -42,6 +43,11 @@ def list_people(
     if tiers is None:
         return IdList(tabulate)
     return IdList(tabulate, tier_order=tuple(tiers.names), cuts=tiers.tiering.cuts)
+
+
+def as_recorded(columns: Columns, listed: IdList, maps: Mapping[str, ValueMap]) -> Columns:
+    """With the cuts that were used, proposed or not, and with the signals' codes."""
+    return columns._replace(cuts=listed.cuts, values=listed_values(maps, columns.signals))
 
 
 def read_id_list(

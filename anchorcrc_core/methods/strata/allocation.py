@@ -108,14 +108,19 @@ def smoothed_shares(cases: ArrayLike, reviewed: ArrayLike) -> FloatArray:
     return np.asarray(np.add(cases, 0.5) / np.add(reviewed, 1), dtype=float)
 
 
+def cautious_shares(cases: ArrayLike, reviewed: ArrayLike) -> FloatArray:
+    """(x + 2)/(n + 4), so that a tier which happens to look pure is not taken to be."""
+    return np.asarray(np.add(cases, 2) / np.add(reviewed, 4))
+
+
 def guiding_shares(cases: ArrayLike, reviewed: ArrayLike, kinds: Sequence[int]) -> FloatArray:
-    """(x + 2)/(n + 4), with x and n summed over the tiers of each kind.
+    """The :func:`cautious_shares`, with cases and reviews summed over the tiers of each kind.
 
     A tier that looked purer than it is would otherwise get few more reviews, and keep its error.
     """
     member_of = np.equal.outer(kinds, np.unique(kinds))  # Tiers by kinds.
     x, n = (np.asarray(each) @ member_of @ member_of.T for each in (cases, reviewed))
-    return np.asarray((x + 2) / (n + 4))
+    return cautious_shares(x, n)
 
 
 def next_round(

@@ -63,16 +63,8 @@ class CellSum:
 
     @cached_property
     def distribution(self) -> Distribution:
-        """The finite-population distribution.
-
-        Each stratum's prior pulls the mean away from the estimate, and many pulls would add up. So
-        a sum over groups keeps none, and from three strata on a table keeps only the largest upward
-        pull and the largest downward one.
-        """
-        together = posterior_total(self.strata)
-        if self.over_groups:
-            return together.with_mean(self.estimate)
-        return replace(together, start=together.start - _surplus(self.pulls))
+        """The finite-population distribution."""
+        return _without_surplus_pulls(posterior_total(self.strata), self)
 
     @property
     def pulls(self) -> FloatArray:
@@ -86,18 +78,25 @@ class CellSum:
         return Term(1 / sum(stratum.size for stratum in self.strata), self)
 
 
-def _surplus(pulls: FloatArray) -> float:
-    if len(pulls) < 3:
-        return 0
-    return -float(pulls.max(initial=0) + pulls.min(initial=0) - pulls.sum())
+def _without_surplus_pulls(
+    together: Distribution, cells: "CellSum | WeightedCellSum"
+) -> Distribution:
+    """Each stratum's prior pulls the mean away from the estimate, and many pulls would add up.
+
+    So a sum over groups keeps none, and from three strata on a table keeps only the largest upward
+    pull and the largest downward one.
+    """
+    if cells.over_groups:
+        return together.with_mean(cells.estimate)
+    if len(pulls := cells.pulls) < 3:
+        return together
+    surplus = float(pulls.sum() - (pulls.max(initial=0) + pulls.min(initial=0)))
+    return replace(together, start=together.start - surplus)
 
 
 @dataclass(frozen=True, eq=False)
 class WeightedCellSum:
-    """Σ weight × cases over the parts of one sample, such as its age bands, counted in ``unit``s.
-
-    The rule for pulls is that of a :class:`CellSum`, applied to the weighted pulls of all the cells.
-    """
+    """Σ weight × cases over the parts of one sample, such as its age bands, counted in ``unit``s."""
 
     weights: Sequence[float]
     parts: Sequence[CellSum]
@@ -119,12 +118,16 @@ class WeightedCellSum:
     def distribution(self) -> Distribution:
         weights = np.divide(self.weights, self.unit)
         together = add(list(map(on_grid, self._counts, weights))).trimmed()
-        if self.parts[0].over_groups:
-            return together.with_mean(self.estimate)
-        pulls = np.concatenate(
-            [w * part.pulls for w, part in zip(weights, self.parts, strict=True)]
-        )
-        return replace(together, start=together.start - _surplus(pulls))
+        return _without_surplus_pulls(together, self)
+
+    @property
+    def over_groups(self) -> bool:
+        return self.parts[0].over_groups
+
+    @property
+    def pulls(self) -> FloatArray:
+        weighted = zip(self.weights, self.parts, strict=True)
+        return np.concatenate([weight / self.unit * part.pulls for weight, part in weighted])
 
     @property
     def share(self) -> "Term":

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anchorcrc_core.methods.paper.estimators import z_value
+from anchorcrc_core.methods.strata.allocation import cautious_shares
 from anchorcrc_core.model.counts import BoolArray, FloatArray
 
 FEWEST_TO_STOP = 60
@@ -18,11 +19,8 @@ def stopping_half_width(
     sizes: ArrayLike, cases: ArrayLike, reviewed: ArrayLike, more: ArrayLike = 0
 ) -> FloatArray:
     """z √ Σ (Nh − n)(Nh + 1) p(1 − p)/(n + 2), after ``more`` reviews that leave each p as it is."""
-    size, p, n = (
-        np.asarray(sizes, dtype=float),
-        np.add(cases, 2) / np.add(reviewed, 4),
-        np.add(reviewed, more),
-    )
+    size, n = np.asarray(sizes, dtype=float), np.add(reviewed, more)
+    p = cautious_shares(cases, reviewed)
     variance = (size - n) * (size + 1) * p * (1 - p) / (n + 2)
     return np.asarray(z_value(TARGET_LEVEL) * np.sqrt(np.maximum(variance, 0).sum(-1)))
 

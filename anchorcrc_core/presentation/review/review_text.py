@@ -65,8 +65,7 @@ def agreement(status: ReviewStatus) -> str:
 
 
 def settling(status: ReviewStatus) -> str:
-    left = status.progress.unsettled
-    settled = status.progress.two_readings.disagreements - left
+    left, settled = status.progress.unsettled, status.progress.settled
     kept = f"the first reading was kept in {plural(left, 'unsettled disagreement')}"
     if not settled:
         return f"T{kept[1:]}." if left else ""

@@ -13,7 +13,6 @@ from anchorcrc_core.files.records.roles import Part
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.review import Progress
 from anchorcrc_core.presentation.result import analysis_tables, record_tables
 from anchorcrc_core.review.take_in import as_stopped
 from pages.common import widgets
@@ -94,13 +93,9 @@ def _say_if_behind_the_study(records: Records) -> None:
         return
     if not records.draw.follows(known.draw):
         return
-
-    def settled(progress: Progress) -> int:
-        return progress.two_readings.disagreements - progress.unsettled
-
     totals = {
         "reviews": (known.reviewed, records.data.reviewed),
-        "settled disagreements": (settled(known.progress), settled(records.progress)),
+        "settled disagreements": (known.progress.settled, records.progress.settled),
     }
     if more := [f"{had:,} {what}, not {has:,}" for what, (had, has) in totals.items() if had > has]:
         st.warning(

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from anchorcrc_core.files.cells.sheet import Sheet
-from anchorcrc_core.files.cells.values import ValueMap, listed_values
-from anchorcrc_core.files.records.id_list import read_id_list
+from anchorcrc_core.files.cells.values import ValueMap
+from anchorcrc_core.files.records.id_list import as_recorded, read_id_list
 from anchorcrc_core.files.records.roles import Roles, guess_roles, require_columns
 from anchorcrc_core.files.records.tiering import Tiering, typed_cuts
 from anchorcrc_core.model.imports import Columns
@@ -59,7 +59,7 @@ def _ask(sheet: Sheet, key: str, sampling: str) -> Columns:
 def read(
     sheet: Sheet, key: str, sampling: str, recorded: Columns | None = None
 ) -> tuple[IdList, Columns]:
-    """The columns come back with the cuts that were used, proposed or not, and with their codes."""
+    """The columns come back as the record of a draw keeps them."""
     if not (recorded and recorded.id):
         recorded = None
     columns = recorded or _ask(sheet, f"{key}_{sheet.how_read}", sampling)
@@ -70,8 +70,7 @@ def read(
     def listed_with(maps: dict[str, ValueMap]) -> tuple[IdList, Columns]:
         inputs = part, maps, tiering
         listed = remembered(f"{_SLOT}_ids", inputs, lambda: read_id_list(*inputs))
-        codes = listed_values(maps, columns.signals)
-        return listed, columns._replace(cuts=listed.cuts, values=codes)
+        return listed, as_recorded(columns, listed, maps)
 
     listed, columns = meanings.with_meanings([part], _SLOT, listed_with)
     widgets.notices(listed.warnings)
