@@ -16,7 +16,7 @@ from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.strata import Tier
 from anchorcrc_core.planning.brief import Brief
 from anchorcrc_core.planning.tier_variance import planned_variance, unplanned_variance
-from anchorcrc_core.planning.variance import SMALLEST_SAMPLE, smallest_sample
+from anchorcrc_core.planning.variance import SMALLEST_SAMPLE, smallest_between
 from anchorcrc_core.simulation.designs import DesignComparison
 from anchorcrc_core.simulation.engine import Simulation
 
@@ -79,7 +79,9 @@ class AnyDesign(ABC):
     def baseline_sample_size(self, margin: float) -> int:
         # The allowance lets equal designs come out equal, despite rounding error.
         allowed = margin * (1 + 1e-12)
-        return int(smallest_sample(lambda n: self.baseline_margins(n) <= allowed, self.population))
+        return smallest_between(
+            lambda n: self.baseline_margins(n) <= allowed, SMALLEST_SAMPLE, self.population
+        )
 
     def as_margin(self, variance: ArrayLike) -> FloatArray:
         return np.asarray(z_value(self.confidence_level) * np.sqrt(np.maximum(variance, 0)))
@@ -173,7 +175,7 @@ class AnyPlan(ABC):
         return design.as_margin(unplanned_variance(sizes, shares, drawn, design.population))
 
     def smallest_sample(self, meets: Callable[[FloatArray], ArrayLike]) -> int:
-        return max(int(smallest_sample(meets, self.design.population)), self.fewest_reviews)
+        return smallest_between(meets, self.fewest_reviews, self.design.population)
 
     @cached_property
     def expected_margin(self) -> float:

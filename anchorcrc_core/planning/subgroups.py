@@ -127,7 +127,7 @@ class SubgroupPlan:
         """The sample in which every level meets its target, in proportion."""
         if (targets := self.targets) is None:
             return None
-        return self.plan.smallest_sample(lambda n: (self.in_proportion(n) <= targets).all())
+        return self.plan.smallest_sample(lambda n: (self.in_proportion(n) <= targets).all(-1))
 
     @cached_property
     def needed_by_each(self) -> FloatArray:

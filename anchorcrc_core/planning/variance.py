@@ -11,6 +11,7 @@ from anchorcrc_core.model.counts import BoolArray, FloatArray
 
 ESTIMATORS = ("ml", "random_sample", "plug_in")
 SMALLEST_SAMPLE = 2
+_TRIED_AT_ONCE = np.arange(0.5, 12) / 12
 
 
 class Composition(NamedTuple):
@@ -96,3 +97,13 @@ def smallest_sample(meets: Callable[[FloatArray], ArrayLike], population: int) -
         met = np.asarray(meets(middle))
         fails, enough = np.where(met, fails, middle), np.where(met, middle, enough)
     return enough
+
+
+def smallest_between(meets: Callable[[FloatArray], ArrayLike], fewest: int, most: int) -> int:
+    """The same for a single plan. ``meets`` is given several sizes at once, which is much quicker."""
+    fails, enough = fewest - 1.0, float(most)
+    while enough - fails > 1:
+        tried = np.rint((fails + 1) * ((enough - 1) / (fails + 1)) ** _TRIED_AT_ONCE)
+        fails = tried[~np.asarray(meets(tried))].max(initial=fails)
+        enough = tried[tried > fails].min(initial=enough)
+    return int(enough)
