@@ -135,6 +135,7 @@ def choose_view(story: list[str], more: list[str]) -> None:
         st.menu_button(
             "More",
             more,
+            format_func=widgets.as_markdown,
             key="present_more",
             on_click=lambda: controls.update(view=value_of("present_more")),
         )

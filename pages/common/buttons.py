@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from anchorcrc_core import InputError
 from pages.common.session import Fields
 
 _SECONDS_ON_OFFER = 10  # A run that follows at once must not take the file from a slow browser.
@@ -28,6 +29,17 @@ class _File(NamedTuple):
     build: Callable[[], bytes | str]
     name: str
     mime: str
+
+    def for_the_browser(self) -> dict[str, str]:
+        content = self.build()
+        encoded = base64.b64encode(content.encode() if isinstance(content, str) else content)
+        request = secrets.token_hex(4)
+        return {
+            "name": self.name,
+            "mime": self.mime,
+            "base64": encoded.decode(),
+            "request": request,
+        }
 
 
 class _Click(Fields):
@@ -76,18 +88,18 @@ def before_the_page() -> None:
         action()
 
 
-def after_the_page() -> None:
+def after_the_page(explain: Callable[[InputError], None]) -> None:
+    """``explain`` says why a file cannot be made."""
     _click.key = None  # What was typed may have taken the button away.
     if _click.action:
         st.rerun()
     if file := _click.wanted:
         try:
-            content = file.build()
+            _click.update(built=file.for_the_browser(), built_at=time.monotonic())
+        except InputError as error:
+            explain(error)
         finally:
             _click.wanted = None
-        encoded = base64.b64encode(content.encode() if isinstance(content, str) else content)
-        built = {"name": file.name, "mime": file.mime, "base64": encoded.decode()}
-        _click.update(built=built | {"request": secrets.token_hex(4)}, built_at=time.monotonic())
     if time.monotonic() - _click.built_at > _SECONDS_ON_OFFER:
         _click.built = None
     _mount(key="buttons", data={"file": _click.built})

@@ -56,6 +56,11 @@ def problem(error: InputError) -> None:
         st.error(as_markdown(str(error)), icon=":material/error:")
 
 
+def passing_problem(error: InputError) -> None:
+    """For one that has no place on the page."""
+    st.toast(as_markdown(str(error)), icon=":material/error:", duration="long")
+
+
 def notices(warnings: Iterable[Notice]) -> None:
     for notice in worded(warnings, draft.labels()):
         words = as_markdown(notice.message)

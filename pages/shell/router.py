@@ -57,7 +57,7 @@ def run() -> None:
     if save.open:  # Opening it sends whatever was being typed, so the file is never behind.
         with save, st.container(width=340, gap="xsmall"):
             sharing.save_and_link("corner")
-    buttons.after_the_page()
+    buttons.after_the_page(widgets.passing_problem)
     tab_storage.save()
     if problem := tab_storage.problem():
         advice = "Open a saved analysis, or enter the counts again."

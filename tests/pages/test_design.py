@@ -331,3 +331,10 @@ def test_a_plan_is_saved_from_any_page_without_the_example(app, start, name):
     opened = start(query=query)
     assert "plan is on the Design page" in opened.text
     assert opened.open("design").widget("text_input", "Registry size").value == "3,000"
+
+
+def test_the_check_by_simulation_shows_subgroups_names_as_typed(page, tmp_path):
+    people = REGISTRY.assign(income=np.where(REGISTRY.index % 2, "$0-$9,999", "$10,000+"))
+    people.to_csv(path := tmp_path / "list.csv", index=False)
+    plan_for(page, "Subgroups").add("registry's list", path).set("selectbox", "Column", "income")
+    assert r"for \$0-\$9,999 (planned" in page.click("Take its shares").click("Check by").text

@@ -166,3 +166,20 @@ def test_trying_synthetic_records_neither_takes_the_users_title_nor_loses_their_
     assert ">Synthetic example" in app.open("present").text
     assert "110.9" in app.open("estimate").click("Bring my entries back").text
     assert ">Our strokes" in app.open("present").text
+
+
+def test_the_file_of_people_is_offered_only_while_the_records_are_loaded(app, offered):
+    app.upload("One table", RECORD_FILES / "redcap-repeated-rows.csv").click("Use these counts")
+    app.widget("button", "Join other studies")
+    assert "It holds IDs" in app.text
+    (build,) = (build for name, build in offered.items() if name.endswith("-people.csv"))
+    assert len(build().splitlines()) == 1 + 1029
+    (app := app.reloaded()).widget("button", "Join other studies")
+    assert "load them again to get it" in app.text
+
+
+def test_a_file_that_cannot_be_made_is_explained(app, monkeypatch):
+    monkeypatch.setattr("anchorcrc_core.files.spreadsheet._MOST_ROWS", 100)
+    app.upload("One table", RECORD_FILES / "redcap-repeated-rows.csv").click("Use these counts")
+    (said,) = app.click("People (Excel)").test.toast
+    assert "cannot hold 1,029 rows. Write CSV instead." in said.value

@@ -55,7 +55,7 @@ def _check(plan: AnyPlan, *, is_asked: bool) -> None:
             _checked.design_check = plan, plans.aim_of(plan, draft.labels()).check
     checked, verdict = _checked.design_check
     if checked == plan:
-        st.info(verdict, icon=":material/casino:")
+        st.info(widgets.as_markdown(verdict), icon=":material/casino:")
 
 
 def _answer(actions: DeltaGenerator) -> LivePlan:

@@ -150,7 +150,8 @@ def _say_what_the_split_rests_on(plan: AnyPlan) -> None:
     if draft.plan == plan:
         widgets.text(words, "note")
     else:
-        st.info(f"{words} If they are not yours, change them there first.", icon=":material/info:")
+        said = widgets.as_markdown(f"{words} If they are not yours, change them there first.")
+        st.info(said, icon=":material/info:")
 
 
 def _from_list(dropped: Dropped, sampling: str) -> None:
