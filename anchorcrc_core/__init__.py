@@ -15,7 +15,8 @@ from anchorcrc_core.model.checks import InputError
 from anchorcrc_core.model.counts import CRISP, CellCounts
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.next_round import NextRound, review_more
 from anchorcrc_core.planning.plan import Design, Plan
 from anchorcrc_core.planning.power import power_to_compare

@@ -12,7 +12,7 @@ from anchorcrc_core.model.corrections import UNCORRECTED, Corrections
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.measure import Measure
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import SMALL_COUNTS
 from anchorcrc_core.planning.interfaces import AnyPlan
 from anchorcrc_core.planning.plan import MAX_PINNED

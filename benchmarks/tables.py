@@ -5,7 +5,7 @@ from functools import partial
 from anchorcrc_core import CellCounts
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.settings import Settings
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from benchmarks.measuring import median_seconds, report_ratio
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from anchorcrc_core import InputError, Study
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.audience import Talk
 from anchorcrc_core.presentation.elements.blocks import Answer, Bullets, Place, Section, Text
 from anchorcrc_core.presentation.elements.charts import Chart, Flow, Forest, Story

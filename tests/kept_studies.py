@@ -7,7 +7,8 @@ from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.tier_plan import TierDesign, TierPlan
 
 _YEARS = {"2021": TierTable.from_cells(CRISP, (2, 9)), "2022": CellCounts(5, 6, 0, 39, 46, 404)}

@@ -16,7 +16,8 @@ from anchorcrc_core.analysis.stratification import AnalysedTier, Stratification
 from anchorcrc_core.methods.strata.estimands import CellSum
 from anchorcrc_core.methods.strata.finite_population import Stratum
 from anchorcrc_core.methods.strata.thin_tiers import Basis
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import NO_BAND, Cell
 
 

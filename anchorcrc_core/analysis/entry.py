@@ -11,7 +11,8 @@ from anchorcrc_core.analysis.settings import DEFAULT_DRAWS, Settings
 from anchorcrc_core.methods.robustness.review_accuracy import Rate
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts
-from anchorcrc_core.model.strata import StudyCounts, TableLike, TierTable
+from anchorcrc_core.model.strata import TableLike, TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 def analyze(

@@ -22,7 +22,7 @@ from anchorcrc_core.analysis.subgroups import with_subgroups
 from anchorcrc_core.analysis.values import Breakdown, Comparison, EstimatorRow, Trend, known
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 LONG_ANALYSIS = 200  # From so many tiers on, people wait long enough to want to see progress.
 

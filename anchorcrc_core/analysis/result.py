@@ -36,7 +36,7 @@ from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.names import ASSUMPTIONS, NAIVE
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.version import __version__
 
 

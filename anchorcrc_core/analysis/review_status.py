@@ -16,7 +16,7 @@ from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.counts import FloatArray
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Progress, Tally
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 _GAPS = {
     "worksheet_missing": "Add the worksheet that is missing.",

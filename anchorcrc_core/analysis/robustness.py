@@ -19,7 +19,8 @@ from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
 from anchorcrc_core.methods.strata.finite_population import Stratum
 from anchorcrc_core.model.checks import InputError
 from anchorcrc_core.model.counts import FloatArray
-from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
+from anchorcrc_core.model.strata import Tier, TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 
 Kind = TypeVar("Kind", bound=Result)
 

@@ -15,7 +15,7 @@ from anchorcrc_core.methods.strata.estimands import Term
 from anchorcrc_core.model.ages import Span, band_names, spans_of, with_gaps
 from anchorcrc_core.model.checks import InputError
 from anchorcrc_core.model.standards import Choice, Standard
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import NO_BAND, Cell
 
 _ADULT = 25

@@ -9,7 +9,8 @@ from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.finite_population import Stratum, posterior_total
 from anchorcrc_core.methods.strata.thin_tiers import Basis, Pool, ThinTierRule
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
-from anchorcrc_core.model.strata import StudyCounts, Tier, merged
+from anchorcrc_core.model.strata import Tier, merged
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from anchorcrc_core.analysis.values import Breakdown, Quantity
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import NOT_HERE, ONLY_HERE, SHARED, Cell
 
 _LATER_MEASURES = ("sensitivity", "specificity", "cases_only_here")

@@ -33,7 +33,8 @@ from anchorcrc_core.model.counts import (
 )
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.periods import PERIOD_UNITS
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements.blocks import Notices, Place
 from anchorcrc_core.presentation.result import analysis_tables, reading_section, record_tables
 from anchorcrc_core.presentation.sections import sections

@@ -7,7 +7,7 @@ from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP
 from anchorcrc_core.model.checks import InputError, whole_number
 from anchorcrc_core.model.labels import plain_text
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 _LONGEST_REASON = 200
 

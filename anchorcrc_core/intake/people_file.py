@@ -16,7 +16,7 @@ from anchorcrc_core.files.spreadsheet import to_csv, to_workbook
 from anchorcrc_core.intake.intake import Intake
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.draw_record import stratum_name
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 _RESULTS = np.array(
     ["yes", "no", "ineligible", "", "not found", "pending", ""], dtype=object

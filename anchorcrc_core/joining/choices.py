@@ -10,7 +10,7 @@ from anchorcrc_core.model.checks import InputError, listed, quoted
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, Labels
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.standards import Standard
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.study import Study
 
 _IN_WORDS = {

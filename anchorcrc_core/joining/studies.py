@@ -15,7 +15,7 @@ from anchorcrc_core.model import checks
 from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.joined import of_studies
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, plain_text
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.saved.study_file import open_study
 from anchorcrc_core.study import Study, as_study
 

@@ -13,7 +13,7 @@ from anchorcrc_core.model.ages import MAX_BANDS, band_names
 from anchorcrc_core.model.checks import InputError, listed, quoted
 from anchorcrc_core.model.imports import Import
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import (
     BLANK,
     MAX_LEVELS,

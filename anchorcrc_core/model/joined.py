@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from anchorcrc_core.model.checks import InputError, listed
 from anchorcrc_core.model.draw_record import Draw
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 def _refuse_other_shapes(studies: Mapping[str, StudyCounts], by: str) -> None:

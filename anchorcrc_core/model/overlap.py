@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anchorcrc_core.model.checks import listed
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 
 IntArray = NDArray[np.int64]
 

@@ -12,7 +12,8 @@ from anchorcrc_core.methods.strata.allocation import IntArray
 from anchorcrc_core.methods.strata.estimands import CellSum
 from anchorcrc_core.methods.strata.thin_tiers import ThinTierRule, estimable_strata
 from anchorcrc_core.model.counts import FloatArray
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import NO_BAND, Cell
 from anchorcrc_core.planning.interfaces import AnyPlan
 from anchorcrc_core.planning.subgroups import SubgroupPlan

@@ -16,7 +16,8 @@ from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import UNDIVIDED, BoolArray, FloatArray
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.tier_variance import remaining_variance
 from anchorcrc_core.planning.variance import smallest_sample
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from anchorcrc_core.methods.strata.allocation import smoothed_shares
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.strata import StudyCounts, Tier, merged
+from anchorcrc_core.model.strata import Tier, merged
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 class TierGuess(NamedTuple):

@@ -13,7 +13,8 @@ from anchorcrc_core.model.imports import Columns, Import, Line, ListChanges
 from anchorcrc_core.model.labels import plain_text
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Progress, Tally
-from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
+from anchorcrc_core.model.strata import Tier, TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import STREAM_LEVELS, Cell, Subgroup, Subgroups
 from anchorcrc_core.saved.plans import fields
 

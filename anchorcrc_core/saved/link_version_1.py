@@ -7,7 +7,7 @@ from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.model.checks import MAX_SEED, InputError, plural, quoted, typed_count
 from anchorcrc_core.model.counts import CELL_MEANINGS, CellCounts, cell_name
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.study import Study
 
 _SETTINGS = ("level", "ppv", "draws", "seed", "headline", "sampling", "imputation")

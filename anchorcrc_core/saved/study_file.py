@@ -21,7 +21,7 @@ from anchorcrc_core.model.checks import (
 )
 from anchorcrc_core.model.draw_record import read_draw
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.saved.counts import (
     corrections_from_dict,
     counts_from_dict,

@@ -11,7 +11,8 @@ import pandas as pd
 from anchorcrc_core.methods.paper.estimators import Estimate, Limits
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import FloatArray
-from anchorcrc_core.model.strata import StudyCounts, TableLike
+from anchorcrc_core.model.strata import TableLike
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.batches import in_batches
 from anchorcrc_core.simulation.engine import KEPT_INTERVALS, check_replicates
 from anchorcrc_core.simulation.performance import Performance, summary_frame

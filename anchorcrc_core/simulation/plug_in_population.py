@@ -5,7 +5,8 @@ import numpy as np
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods.robustness.imperfect_review import rogan_gladen
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
-from anchorcrc_core.model.strata import StudyCounts, Tier, TierTable
+from anchorcrc_core.model.strata import Tier, TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 def census_like(

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from anchorcrc_core.methods.strata.allocation import IntArray
 from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.finite_population import Stratum
 from anchorcrc_core.methods.strata.thin_tiers import ThinTierRule, estimable_strata
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 class Reviews(NamedTuple):

@@ -11,7 +11,8 @@ from anchorcrc_core.analysis.breakdown import accuracy_in_general
 from anchorcrc_core.analysis.stratification import Stratification
 from anchorcrc_core.methods.strata.accuracy_in_general import MEASURES
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.sampling import by_signal
 from anchorcrc_core.validation.tier_audit import SHAPES, synthetic_age_bands, synthetic_tiers
 

@@ -17,7 +17,7 @@ from anchorcrc_core.analysis.values import Quantity
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.periods import Timeline
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.scenario import FixedRegistry
 from anchorcrc_core.validation.coverage_audit import SIGNAL_QUALITIES
 

@@ -20,7 +20,8 @@ from anchorcrc_core.analysis.settings import Settings
 from anchorcrc_core.methods.strata.allocation import IntArray
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.validation import subgroup_audit
 from anchorcrc_core.validation.subgroup_audit import (
     Outcome,

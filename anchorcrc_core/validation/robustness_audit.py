@@ -15,7 +15,7 @@ from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.thin_tiers import ThinTierRule, estimable_strata
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.sampling import Sampler
 from anchorcrc_core.validation.tier_audit import identical_groups, synthetic_tiers
 

@@ -14,7 +14,7 @@ from anchorcrc_core.methods.strata.allocation import IntArray, allocate
 from anchorcrc_core.methods.strata.stopping import may_stop, stopping_half_width
 from anchorcrc_core.model import checks
 from anchorcrc_core.model.counts import CellCounts, as_tables
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.next_round import RoundForecast
 from anchorcrc_core.planning.stopping import Forecast
 from anchorcrc_core.review.order import worksheet_orders

@@ -22,7 +22,8 @@ from anchorcrc_core.model import checks
 from anchorcrc_core.model.ages import band_names
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED
 from anchorcrc_core.model.standards import STANDARDS
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import Cell, Subgroup, Subgroups
 
 PEOPLE, BANDS = 10_000, (20, 30, 40, 50, 60, 70, 80)

@@ -11,7 +11,8 @@ from scipy.special import expit
 
 from anchorcrc_core.analysis.notices.steering import too_many_to_guide
 from anchorcrc_core.model import checks
-from anchorcrc_core.model.strata import StudyCounts, TableLike, Tier
+from anchorcrc_core.model.strata import TableLike, Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.designs import compare_designs
 from anchorcrc_core.simulation.real import REAL_REGISTRIES
 

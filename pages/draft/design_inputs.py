@@ -10,7 +10,7 @@ import numpy as np
 from anchorcrc_core import Design, InputError, Labels, Plan, TierDesign, TierPlan
 from anchorcrc_core.model.checks import quoted, typed_count
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, FloatArray, as_tables
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.brief import (
     RELATIVE,
     Brief,

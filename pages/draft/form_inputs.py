@@ -5,7 +5,8 @@ from anchorcrc_core.files.counts.counts_columns import PARTS
 from anchorcrc_core.files.counts.counts_rows import Row
 from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.model.counts import CELL_MEANINGS, PARTS_OF_CELLS, PartOfCells, cell_name
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from pages.common.session import Fields, IncompleteError, remembered
 
 TOTALS = {"population": "The registry size", "signals": "The number of signals"}

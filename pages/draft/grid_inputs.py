@@ -30,7 +30,7 @@ from anchorcrc_core.files.counts.counts_rows import (
     table_rows,
     tier_rows,
 )
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from pages.common.session import Fields, IncompleteError, remembered
 
 _DRAFTS = {"cells": "tables", "totals": "tables", "tiers": "tiers"}

@@ -20,7 +20,7 @@ from anchorcrc_core.model import joined
 from anchorcrc_core.model.corrections import UNCORRECTED, Corrections
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import Subgroups
 from anchorcrc_core.planning.interfaces import AnyPlan
 from anchorcrc_core.presentation.result.sentences import EXAMPLE_TITLE

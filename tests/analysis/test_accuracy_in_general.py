@@ -5,7 +5,7 @@ import pytest
 from scipy.special import expit, logit
 
 from anchorcrc_core import CRISP, CellCounts, Study, Tier, analyze
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.render import terminal

@@ -6,7 +6,7 @@ import pytest
 from anchorcrc_core import CRISP, CellCounts, InputError, analyze_groups, analyze_periods
 from anchorcrc_core.analysis import from_counts
 from anchorcrc_core.analysis.settings import Settings
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from tests.support import FIVE_YEARS, codes
 
 LARGE = CellCounts(33, 9, 12, 546, 865, 10935)

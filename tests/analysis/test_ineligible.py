@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from anchorcrc_core import CRISP, InputError, Study, Tier, analyze, analyze_groups, analyze_periods
-from anchorcrc_core.model.strata import StudyCounts, merged
+from anchorcrc_core.model.strata import merged
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import NO_BAND, Cell, Subgroup, Subgroups
 from anchorcrc_core.saved import link, study_file
 from tests.support import codes

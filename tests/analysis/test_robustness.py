@@ -15,7 +15,7 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.analysis import robustness
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.result.methods_text import methods_in_full
 
 QUICK = {"draws": 2000}

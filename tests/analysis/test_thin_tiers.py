@@ -13,7 +13,7 @@ from anchorcrc_core import (
     compare_designs,
     review_more,
 )
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.planning import rounds
 from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.simulation.sampling import Reviews, analyse

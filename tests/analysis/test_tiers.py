@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from anchorcrc_core import CRISP, CellCounts, Tier, analyze, analyze_groups
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from tests.support import FOUR_TIERS, codes
 
 

@@ -9,7 +9,8 @@ from anchorcrc_core import CRISP, CellCounts, InputError, Tier, analyze, read_co
 from anchorcrc_core.cli import main
 from anchorcrc_core.files.counts import counts_examples
 from anchorcrc_core.files.counts.counts_rows import read_rows, table_rows, tier_rows
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from tests.support import RECORD_FILES, TWO_SITES
 
 SIX = "n1,n2,n3,n4,n5,n6"

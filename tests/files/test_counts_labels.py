@@ -2,7 +2,7 @@ import pytest
 
 from anchorcrc_core import CRISP
 from anchorcrc_core.files.counts.counts_labels import added_periods
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 def groups(labels):

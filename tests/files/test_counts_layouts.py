@@ -15,7 +15,7 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.cli import main
 from anchorcrc_core.model.overlap import first_overlap
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from tests.support import codes
 
 SIX = "n1,n2,n3,n4,n5,n6"

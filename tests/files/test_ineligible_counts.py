@@ -7,7 +7,7 @@ import pytest
 from anchorcrc_core import InputError, read_counts
 from anchorcrc_core.cli import main
 from anchorcrc_core.files.counts.counts_rows import read_rows, table_rows, tier_rows
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from tests.analysis.test_ineligible import TWO
 
 PAIR = "ineligible_signalled,ineligible_unsignalled"

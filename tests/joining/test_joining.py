@@ -22,7 +22,7 @@ from anchorcrc_core import (
 )
 from anchorcrc_core.cli import main
 from anchorcrc_core.joining.studies import taken_apart
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.result.methods_text import methods_in_full
 from anchorcrc_core.presentation.result.python_code import reproducing_code

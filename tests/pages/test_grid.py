@@ -10,7 +10,7 @@ import pytest
 
 from anchorcrc_core import CRISP, Study, analyze, save_study
 from anchorcrc_core.files.counts.counts_columns import NESTED
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from tests.analysis.test_sites_within_years import ROWS as SITES_AND_YEARS
 from tests.pages.conftest import App
 from tests.support import RECORD_FILES, SAVED_VERSION_1

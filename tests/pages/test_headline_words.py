@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from anchorcrc_core import CellCounts, Study, analyze
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.robustness.robustness_text import (
     GUARANTEE_QUESTION,
     NOT_FOUND_QUESTION,

@@ -5,7 +5,7 @@ import pytest
 from anchorcrc_core import CellCounts, Scenario, Tier, save_study, simulate
 from anchorcrc_core.analysis.from_counts import analyze_counts
 from anchorcrc_core.analysis.settings import Settings
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.designs import compare_designs
 from pages.shell import lifetimes
 

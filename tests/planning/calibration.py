@@ -4,7 +4,8 @@ import numpy as np
 
 from anchorcrc_core.methods.strata.estimands import CellSum, evaluate, total
 from anchorcrc_core.methods.strata.finite_population import Stratum
-from anchorcrc_core.model.strata import StudyCounts, Tier
+from anchorcrc_core.model.strata import Tier
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.next_round import RoundForecast
 from anchorcrc_core.planning.tier_plan import TierDesign, TierPlan
 

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from anchorcrc_core import CRISP, CellCounts, InputError, Labels, Tier, analyze, review_more
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.next_round import NextRound, RoundForecast
 from anchorcrc_core.presentation.planning import rounds
 from tests.planning.calibration import REGISTRIES, second_round

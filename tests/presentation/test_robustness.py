@@ -1,7 +1,8 @@
 import pytest
 
 from anchorcrc_core import CRISP, CellCounts, Labels, Study, Tier, analyze, open_study, save_study
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.presentation.result.methods_text import methods_in_full

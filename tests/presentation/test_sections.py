@@ -16,7 +16,7 @@ from anchorcrc_core import (
     open_study,
 )
 from anchorcrc_core.analysis.values import Quantity
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import glossary, numbers
 from anchorcrc_core.presentation.elements.blocks import Place

@@ -32,7 +32,7 @@ from anchorcrc_core import (
     write_report,
 )
 from anchorcrc_core.model.draw_record import read_draw
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.saved.link import from_query, to_query

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from anchorcrc_core import CellCounts, InputError, Tier, analyze
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.designs import compare_designs, reviews_for_width
 from anchorcrc_core.simulation.plug_in_population import census_like
 from anchorcrc_core.simulation.real import REAL_REGISTRIES

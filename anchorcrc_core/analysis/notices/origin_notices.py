@@ -7,7 +7,7 @@ from anchorcrc_core.analysis.notices.paper_notices import SAMPLED_BY_SIGNAL
 from anchorcrc_core.analysis.review_status import about_the_review
 from anchorcrc_core.model.checks import listed
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 def _sharing(data: StudyCounts, fact: str) -> str:

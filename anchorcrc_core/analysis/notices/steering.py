@@ -5,7 +5,8 @@ strata those errors add up. See docs/validation.md.
 """
 
 from anchorcrc_core.analysis.stratification import Stratification
-from anchorcrc_core.model.strata import MAX_TIERS, StudyCounts
+from anchorcrc_core.model.strata import MAX_TIERS
+from anchorcrc_core.model.study_counts import StudyCounts
 
 # Any way of guiding a round holds up to so many strata, and so does the correction for errors.
 MOST_STRATA_ANY_GUIDE = 5

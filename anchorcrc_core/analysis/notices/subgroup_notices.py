@@ -11,7 +11,7 @@ from anchorcrc_core.analysis.standardising import Standardiser, ages_of_groups
 from anchorcrc_core.methods.strata.age_bands import FEWEST_IN_A_BAND
 from anchorcrc_core.model.checks import listed, quoted
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import Subgroup
 
 _MOST_WEIGHT_UNFILLED = 0.08

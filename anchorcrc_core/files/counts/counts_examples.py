@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from anchorcrc_core.files.counts.counts_columns import NESTED, ON_REQUEST, SHAPES
 from anchorcrc_core.model.counts import CellCounts
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 SYNTHETIC_TITLE = "Synthetic example: five years of better reporting"
 

@@ -19,7 +19,7 @@ from anchorcrc_core.files.sheets.cell_checks import check_cells
 from anchorcrc_core.files.sheets.sheet import Sheet
 from anchorcrc_core.files.sheets.values import MEANINGS, cell_text, normalised
 from anchorcrc_core.model.checks import InputError, quoted
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 # They show where the header is, and on which sheet. In a frequency list, "ineligible" is a result.
 HEADINGS = (*(name for name in columns.COUNTS if name != "ineligible"), "tier")

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from anchorcrc_core.model.checks import listed
 from anchorcrc_core.model.periods import names_weeks, read_timeline
 from anchorcrc_core.model.spellings import ENGLISH_MONTHS, MONTHS
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 _WORD = re.compile(r"[^\W\d_]{0,2}\d+|[^\W\d_]+")  # "Q1" and "FY20" stay whole; "North2020" is two.
 _NUMBER = re.compile(r"[\d\s,.'<>]+")

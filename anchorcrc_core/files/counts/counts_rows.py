@@ -28,14 +28,8 @@ from anchorcrc_core.model.counts import (
 )
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH, plain_text
 from anchorcrc_core.model.overlap import overlaps
-from anchorcrc_core.model.strata import (
-    MAX_TIERS,
-    TIER_COUNTS,
-    StudyCounts,
-    Tier,
-    TierTable,
-    side_named,
-)
+from anchorcrc_core.model.strata import MAX_TIERS, TIER_COUNTS, Tier, TierTable, side_named
+from anchorcrc_core.model.study_counts import StudyCounts
 
 Row = dict[str, str]  # Each cell's text, by its column's key. An empty cell may be left out.
 

@@ -13,7 +13,8 @@ from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.counts import BoolArray
 from anchorcrc_core.model.draw_record import EVERYONE, Draw, fingerprint, stratum_name
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts, Tier, side_named
+from anchorcrc_core.model.strata import Tier, side_named
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 def as_drawn(parts: Sequence[Part], tiering: Tiering, draw: Draw) -> tuple[list[Part], Tiering]:

@@ -40,7 +40,7 @@ from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.imports import Columns, Import, Line, ListChanges
 from anchorcrc_core.model.notice import Notice
 from anchorcrc_core.model.review import Progress, Tally
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 
 _STAMP_LOST = Notice(
     "record_of_draw_missing",

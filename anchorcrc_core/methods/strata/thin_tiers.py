@@ -10,7 +10,8 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from anchorcrc_core.methods.strata.finite_population import Stratum
-from anchorcrc_core.model.strata import StudyCounts, Tier, side_named
+from anchorcrc_core.model.strata import Tier, side_named
+from anchorcrc_core.model.study_counts import StudyCounts
 
 FEWEST_REVIEWS = 2  # A stratum's variance cannot be estimated from less.
 # A tier that would expect this many reviews at its partner's rate did not go without by chance.

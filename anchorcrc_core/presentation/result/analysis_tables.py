@@ -7,7 +7,7 @@ from anchorcrc_core.methods.strata.thin_tiers import Basis
 from anchorcrc_core.model.counts import CellCounts
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.names import ASSUMPTIONS, INTERVALS, NAIVE, estimator_name
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result.sentences import (

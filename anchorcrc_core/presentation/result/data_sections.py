@@ -6,7 +6,8 @@ from fractions import Fraction
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.strata import TIER_COUNTS, StudyCounts, Tier, merged
+from anchorcrc_core.model.strata import TIER_COUNTS, Tier, merged
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers, palette
 from anchorcrc_core.presentation.elements.blocks import Place, Section, Text

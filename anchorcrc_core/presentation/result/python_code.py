@@ -7,7 +7,8 @@ from functools import partial
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.settings import DEFINITIONS
 from anchorcrc_core.model.overlap import first_overlap
-from anchorcrc_core.model.strata import StudyCounts, TierTable
+from anchorcrc_core.model.strata import TierTable
+from anchorcrc_core.model.study_counts import StudyCounts
 
 
 def _table(table: TierTable, indent: str) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from anchorcrc_core.model.checks import listed, plural, quoted
 from anchorcrc_core.model.imports import Line
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import Subgroup
 from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.elements.tables import Table

@@ -4,7 +4,8 @@ from anchorcrc_core.files.records.roles import NOTES_NAME, Part
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.files.sheets.values import is_free_text, normalised
 from anchorcrc_core.model.checks import plural, quoted
-from anchorcrc_core.model.strata import StudyCounts, Tier, merged
+from anchorcrc_core.model.strata import Tier, merged
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements.tables import Table
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 4, 6

@@ -11,7 +11,7 @@ from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.draw_record import Draw, Round
 from anchorcrc_core.model.imports import ListChanges
 from anchorcrc_core.model.labels import Labels
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.result.sentences import (
     is_declared_by_signal,

@@ -8,7 +8,7 @@ from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.model.standards import Standard
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.blocks import in_paragraphs
 from anchorcrc_core.presentation.result import methods_text, sample_text

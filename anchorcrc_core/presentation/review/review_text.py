@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from anchorcrc_core.analysis.review_status import ReviewStatus
 from anchorcrc_core.methods.strata.stopping import FEWEST_TO_STOP, TARGET_LEVEL
 from anchorcrc_core.model.checks import plural
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 
 SKIPPED = "Some charts were skipped, so the estimate may be biased."

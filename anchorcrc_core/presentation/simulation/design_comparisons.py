@@ -3,7 +3,7 @@
 from typing import Any
 
 from anchorcrc_core.methods.strata.allocation import FIRST_ROUND_SHARE
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.tables import Table, rows_of
 from anchorcrc_core.presentation.simulation.simulations import least_coverage

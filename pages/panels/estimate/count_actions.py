@@ -11,7 +11,7 @@ from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.files.counts.counts_examples import synthetic_years
 from anchorcrc_core.model.checks import listed, plural
 from anchorcrc_core.model.joined import forgetting
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.result import sentences
 from anchorcrc_core.presentation.robustness.robustness_text import stated
 from pages.common import buttons, widgets

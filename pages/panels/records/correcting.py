@@ -19,7 +19,7 @@ from anchorcrc_core.files.sheets.values import (
 from anchorcrc_core.model.checks import plural, quoted
 from anchorcrc_core.model.corrections import UNKNOWN
 from anchorcrc_core.model.periods import PERIOD_UNITS
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from pages.common import buttons, widgets
 from pages.common.session import value_of
 from pages.draft.study_draft import draft

@@ -11,7 +11,7 @@ from anchorcrc_core.intake.intake import Intake
 from anchorcrc_core.intake.lines import PARTS, columns_in_use, meanings_in
 from anchorcrc_core.model.corrections import UNCORRECTED
 from anchorcrc_core.model.imports import Line
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.result.reading_section import AGE, PERIOD, REPORTED_BY, lines
 from pages.common import buttons, widgets
 from pages.common.session import Fields

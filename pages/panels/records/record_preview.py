@@ -14,7 +14,7 @@ from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.intake.ending import ended_like
 from anchorcrc_core.model.checks import typed_count
 from anchorcrc_core.model.notice import Notice
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.result import analysis_tables, record_tables
 from pages.common import buttons, widgets
 from pages.common.session import Fields, kept

@@ -5,7 +5,7 @@ import streamlit as st
 from anchorcrc_core import InputError
 from anchorcrc_core.files.records.tabulate import Records
 from anchorcrc_core.intake.ending import as_closed
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.review.hand_over import handed_over
 from pages.common import buttons, widgets
 from pages.common.session import IncompleteError, kept

@@ -18,7 +18,7 @@ from anchorcrc_core.intake.ending import as_stopped
 from anchorcrc_core.intake.intake import Intake
 from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.review import Assignment, typed_names
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.next_round import NextRound, RoundForecast
 from anchorcrc_core.presentation.result.result_sections import answer_block
 from anchorcrc_core.presentation.review.progress import (

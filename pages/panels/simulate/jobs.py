@@ -10,7 +10,7 @@ import numpy as np
 
 from anchorcrc_core import simulate
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.simulation.designs import DesignComparison, check_reviews, compare_designs
 from anchorcrc_core.simulation.engine import Simulation, check_replicates, check_work
 from anchorcrc_core.simulation.scenario import Scenario

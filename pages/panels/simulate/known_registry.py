@@ -7,7 +7,7 @@ import streamlit as st
 
 from anchorcrc_core import Labels
 from anchorcrc_core.model.checks import typed_count
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.simulation import design_comparisons as words
 from anchorcrc_core.render.figures import design_comparisons as figures
 from anchorcrc_core.simulation.designs import USUAL_DESIGNS

@@ -10,7 +10,7 @@ from anchorcrc_core.analysis.notices.lookups import codes
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.methods.robustness.review_accuracy import Accuracy
 from anchorcrc_core.model.checks import quoted
-from anchorcrc_core.model.strata import StudyCounts
+from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.presentation.simulation.simulations import scenario_sentence
 from anchorcrc_core.simulation.plug_in_population import census_like
 from pages.common import widgets
