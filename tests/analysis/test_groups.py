@@ -48,6 +48,7 @@ def test_more_than_200_groups_are_refused():
 
 @pytest.mark.parametrize("groups", [2, 5, 20])
 @pytest.mark.parametrize("rates", [(0.1,), (0.1, 0.5)])
+@pytest.mark.slow
 def test_the_total_covers_93_percent(groups, rates):
     assert group_coverage(groups, rates, 2000, np.random.default_rng(0)) >= 0.93
 

@@ -11,13 +11,16 @@ from hatchling.builders.wheel import WheelBuilder
 from tests.browser.harness import CHROMIUM, Visitor, chromium, serving
 from tests.support import ROOT
 
+# A test's page closes before the best compiler and thrift with memory would pay for themselves.
+_FOR_SHORT_VISITS = "--js-flags=--max-opt=2 --min-semi-space-size=64 --initial-old-space-size=400"
+
 
 @pytest.fixture(scope="package")
 def browser():
     if CHROMIUM is None:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("Browser tests need Chromium or Chrome on the PATH.")
-    with chromium() as running:
+    with chromium(_FOR_SHORT_VISITS) as running:
         yield running
 
 

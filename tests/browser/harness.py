@@ -51,10 +51,10 @@ def serving(command, port=0, **options):
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     expect.set_options(timeout=TIMEOUT_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*_FLAGS, *flags])
 
 
 class Visitor:

@@ -42,6 +42,7 @@ def simulated_sd(plan, rng):
     return np.std(ppv * (n1 + n3 + n5) + n2 / (n2 + n4) * (n2 + n4 + n6))
 
 
+@pytest.mark.slow
 def test_the_planned_se_is_within_2_percent_wherever_no_warning_shows():
     rng = np.random.default_rng(0)
     plans = [plan for plan in PAPER_PLANS + GRID_PLANS if not plan.warnings]
@@ -83,7 +84,10 @@ def test_the_sample_size_is_the_smallest_that_meets_the_target(
 
 
 @pytest.mark.parametrize("assurance", [0.8, 0.9])
-@pytest.mark.parametrize(("design", "target"), [(PAPER, 30), (Design(20_000, 0.02, 0.8, 0.5), 100)])
+@pytest.mark.parametrize(
+    ("design", "target"),
+    [(PAPER, 30), pytest.param(Design(20_000, 0.02, 0.8, 0.5), 100, marks=pytest.mark.slow)],
+)
 def test_the_assurance_holds_on_fresh_simulations(design, target, assurance):
     def share_meeting(reviews):
         tables = Plan(design, reviews).registry.draw_tables(10_000, np.random.default_rng(99))

@@ -42,6 +42,7 @@ def test_the_audit_prints_only_the_parts_asked_for(capsys):
 
 
 @pytest.mark.parametrize("way", stopping_audit.WAYS)
+@pytest.mark.slow
 def test_interim_and_stopped_reviews_cover_as_a_fixed_size_does(way):
     census, runs = REAL_REGISTRIES["coronary"].census, 300
     found = stopping_audit.coverages(census, way, runs, np.random.default_rng(0), is_simple=False)
