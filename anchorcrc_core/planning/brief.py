@@ -10,6 +10,7 @@ from anchorcrc_core.model.labels import plain_text
 RELATIVE, ABSOLUTE, POINTS = "percent_of_estimate", "cases", "percentage_points"
 TARGET_UNITS = {RELATIVE: "% of the estimate", ABSOLUTE: "cases", POINTS: "percentage points"}
 MAX_PLANNED_LEVELS = 12
+CURRENCIES = "$€£"
 
 
 class PlannedLevel(NamedTuple):
@@ -82,10 +83,12 @@ class Brief:
     lost: float = 0.0
     subgroups: PlannedSubgroups | None = None
     other: OtherRegistry | None = None
+    currency: str = ""  # Its sign, if the cost was typed with one.
     example_guesses: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         checks.one_of(self.target_unit, "The target's unit", TARGET_UNITS)
+        checks.one_of(self.currency, "The currency", ("", *CURRENCIES))
         for name in ("target", "budget"):
             if (amount := getattr(self, name)) is not None:
                 object.__setattr__(self, name, checks.positive(amount, f"The {name}"))

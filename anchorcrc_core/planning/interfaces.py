@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -160,6 +161,9 @@ class AnyPlan(ABC):
     @abstractmethod
     def elsewhere(self, design: Any, reviews: int) -> "AnyPlan":
         """The same way of sampling, in a design of the same kind and with no brief."""
+
+    def with_reviews(self, reviews: int) -> "AnyPlan":
+        return replace(self, sample_size=reviews)  # type: ignore[type-var]
 
     @property
     def fewest_reviews(self) -> int:

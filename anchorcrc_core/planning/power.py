@@ -102,9 +102,12 @@ class ComparisonPlan:
     def power(self) -> float:
         return power_to_compare(self.plan, self.other)
 
-    def power_if(self, truth: AnyDesign) -> float:
-        """With the same difference."""
-        gap = self.wanted.prevalence - self.plan.design.prevalence
+    @property
+    def gap(self) -> float:
+        return self.wanted.prevalence - self.plan.design.prevalence
+
+    def power_if(self, truth: AnyDesign, gap: float) -> float:
+        """The other's prevalence lies so far above the ``truth``'s."""
         there = truth.resized(self.wanted.population, truth.prevalence + gap)
         own = self.plan.margins(self.plan.sample_size, truth)
         return float(_power(truth, own, there, self.other.margins(self.other.sample_size, there)))
@@ -117,7 +120,7 @@ class ComparisonPlan:
     def smallest_difference(self) -> float | None:
         """That has the power wanted, in the same direction. None if no prevalence is far enough."""
         design, other = self.plan.design, self.other
-        side = np.sign(self.wanted.prevalence - design.prevalence)
+        side = np.sign(self.gap)
         reach = z_value(design.confidence_level) + ndtri(self.wanted.power)
         gap, there, margin = 0.0, other.design, other.expected_margin
         for _ in range(_MOST_STEPS):

@@ -17,7 +17,7 @@ from anchorcrc_core.planning.tier_plan import TierDesign, TierPlan
 _DESIGN = ("population", "prevalence", "completeness", "ppv", "confidence_level", "cost_per_review")
 _TIER_DESIGN = ("tiers", "confidence_level", "cost_per_review")
 _TIER = ("name", "size", "share", "signalled")
-_BRIEF = "target target_unit budget signals lost subgroups other example_guesses"
+_BRIEF = "target target_unit budget signals lost subgroups other currency example_guesses"
 
 
 class UnknownKeyError(InputError):

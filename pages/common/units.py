@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from anchorcrc_core import InputError
 from anchorcrc_core.model.checks import positive, quoted
+from anchorcrc_core.planning.brief import CURRENCIES
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)")
 _IN_THOUSANDS = re.compile(
@@ -43,7 +44,7 @@ def typed_amount(text: str, name: str) -> float | None:
     """A number above 0, such as 45.50, 45,50 or $12,500. None if the field is empty."""
     if not text.strip():
         return None
-    text = text.strip().strip("±$€£ ") or text
+    text = text.strip().strip(f"± {CURRENCIES}") or text
     if _POINT_OR_THOUSANDS.fullmatch(text):
         raise InputError(
             f"{name} is {quoted(text)}, which can be read two ways. Type {text.replace('.', '')} "

@@ -12,6 +12,7 @@ from anchorcrc_core.model.checks import quoted, typed_count
 from anchorcrc_core.model.counts import NOT_SIGNALLED, SIGNALLED, FloatArray, as_tables
 from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.planning.brief import (
+    CURRENCIES,
     RELATIVE,
     Brief,
     OtherRegistry,
@@ -203,7 +204,7 @@ class DesignInputs(Fields):
         self.update(
             **_as_shown(design),
             level=large_percent_as_typed(design.confidence_level),
-            cost=as_typed(design.cost_per_review),
+            cost=plan.brief.currency + as_typed(design.cost_per_review),
         )
         brief = plan.brief
         self.update(
@@ -266,7 +267,9 @@ class DesignInputs(Fields):
         if self.kind == TIERS and self.tiers != self.carried.get("tiers"):
             shares = {(name, share) for name, _, share, _ in found.get("tiers", ())}
             kept = (name for name, _, share, _ in self.tiers if (name, share) in shares)
-            return [f"% cases of {quoted(name)}" for name in kept]
+            sizes = [[row[1] for row in each] for each in (self.tiers, found.get("tiers", ()))]
+            own = ["the tiers' sizes"] if sizes[0] == sizes[1] else []
+            return own + [f"% cases of {quoted(name)}" for name in kept]
         unused = "completeness" if self.signals.strip() else None
         return [
             words
@@ -358,6 +361,7 @@ class DesignInputs(Fields):
             if isinstance(design, Design) and self.signals.strip()
             else None,
             lost=self.lost_share(),
+            currency=next((sign for sign in CURRENCIES if sign in self.cost), ""),
             subgroups=self._subgroups() if self.aim == SUBGROUPS else None,
             other=self._other(design) if self.aim == DIFFERENCE else None,
         )

@@ -338,3 +338,16 @@ def test_the_check_by_simulation_shows_subgroups_names_as_typed(page, tmp_path):
     people.to_csv(path := tmp_path / "list.csv", index=False)
     plan_for(page, "Subgroups").add("registry's list", path).set("selectbox", "Column", "income")
     assert r"for \$0-\$9,999 (planned" in page.click("Take its shares").click("Check by").text
+
+
+def test_a_draw_that_leaves_the_adopted_plan_says_so_and_offers_both_ways(page, tmp_path):
+    REGISTRY.to_csv(path := tmp_path / "list.csv", index=False)
+    page.set("text_input", "Cost", "€40").click("Adopt this plan").set(
+        "number_input", "Reviews", 240
+    )
+    assert "costing €9,600" in page.text
+    assert "not by the plan that you adopted, of 200" in page.open("review").add("list", path).text
+    assert page.click("Draw by the adopted plan").widget("button", "Draw 200 records")
+    assert "you adopted" not in page.text
+    page.set("number_input", "Reviews", 240).click("Adopt this one instead")
+    assert page.test.session_state["plan"].sample_size == 240

@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from anchorcrc_core.model.checks import plural
 from anchorcrc_core.model.counts import BoolArray, FloatArray
@@ -20,7 +22,7 @@ from anchorcrc_core.presentation.elements import numbers, palette
 from anchorcrc_core.presentation.elements.charts import Line
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.planning import tier_plans
-from anchorcrc_core.presentation.result.sentences import shortened
+from anchorcrc_core.presentation.result.sentences import joined, shortened
 
 # From this sampling rate on, the paper's unadjusted interval is over 5% wider than the margin.
 _HIGH_RATE, _ADJUSTED_FROM = 0.3, 0.2
@@ -77,6 +79,10 @@ class Aim:
         )
 
     @property
+    def reviews_in_all(self) -> int:
+        return self.plan.reviews_in_all
+
+    @property
     def to_draw(self) -> int:
         return self.plan.to_draw
 
@@ -90,6 +96,18 @@ class Aim:
         return self.plan.expected_margin
 
     @property
+    def reviews(self) -> str:
+        """The number on the slider, and any that the aim adds to it."""
+        return f"{self.plan.sample_size:,} reviews"
+
+    @property
+    def reviews_needed(self) -> str:
+        return f"{self.needed:,} reviews"
+
+    def money(self, amount: float | None) -> str:
+        return (self.plan.brief.currency if amount else "") + numbers.money(amount)
+
+    @property
     def size(self) -> str:
         reviews = self.plan.reviews_in_all
         return f"{reviews:,} reviews ({numbers.rate(reviews / self.design.population)} of the registry)"
@@ -98,7 +116,7 @@ class Aim:
     def effort(self) -> str:
         """The size, with the charts to draw and their cost."""
         drawn = f"; draw {self.to_draw:,}" if self.plan.brief.lost else ""
-        cost = "" if self.cost is None else f", costing {numbers.money(self.cost)}"
+        cost = "" if self.cost is None else f", costing {self.money(self.cost)}"
         return f"{self.size.removesuffix(')')}{drawn}{cost})"
 
     def _margin(self, margin: float, design: AnyDesign) -> str:
@@ -110,6 +128,17 @@ class Aim:
     def if_true(self, truth: AnyDesign) -> str:
         """What the plan gives if these are the right guesses."""
         return self._margin(float(self.plan.margins(self.plan.sample_size, truth)), truth)
+
+    def prevalence_in(self, truth: AnyDesign) -> str:
+        return f"The prevalence is {numbers.percent(truth.prevalence)}"
+
+    def if_its_own_guess_is_wrong(self) -> Iterator[list[str]]:
+        """Rows of what may be so, and what the plan then gives."""
+        yield from ()
+
+    @property
+    def further_guesses(self) -> dict[str, str]:
+        return {}
 
     @property
     def sentence(self) -> str:
@@ -130,7 +159,7 @@ class Aim:
             return f"{text} The random sample alone would need {more} for that precision."
         return f"{text} With this many, the random sample alone would do as well."
 
-    def doubts(self) -> Iterator[Notice]:
+    def _where_rough(self) -> Iterator[Notice]:
         plan, design = self.plan, self.design
         yield from plan.warnings
         is_high = _HIGH_RATE <= plan.sample_size / design.population < 1
@@ -140,19 +169,45 @@ class Aim:
                 "Report the finite-population interval, which is under Settings.",
             )
 
-    def _cautions(self) -> Iterator[Notice]:
-        if self.plan.brief.to_draw(self.plan.reviews_in_all) > self.design.population:
-            yield doubt("After the lost charts, the registry is too small for so many reviews.")
-        yield from self.doubts()
+    def _cannot_replace(self, reviews: ArrayLike, people: ArrayLike) -> BoolArray:
+        return np.asarray(np.greater(reviews, np.multiply(people, 1 - self.plan.brief.lost) + 1e-6))
+
+    @property
+    def _drawn_whole(self) -> str:
+        """Where lost charts cannot be made up for by drawing more."""
+        plan, design = self.plan, self.design
+        if self._cannot_replace(plan.reviews_in_all, design.population):
+            return "the registry"
+        if not (split := plan.split):
+            return ""
+        short = self._cannot_replace(list(split.values()), design.strata[0])
+        names = joined([shortened(name, 30) for name in compress(split, short)])
+        return names and (names if design.tiers else f"the {names} stratum")
+
+    @property
+    def shortfall(self) -> str:
+        return self._drawn_whole and (
+            f"Lost charts cannot all be replaced in {self._drawn_whole}, where everyone is drawn, so "
+            "the result will be less precise than this."
+        )
+
+    def doubts(self) -> Iterator[Notice]:
+        yield from [doubt(self.shortfall)] if self.shortfall else ()
+        yield from self._where_rough()
 
     @property
     def caution(self) -> str:
         """For the planner, with what to do about it."""
-        return _once_each(notice.message for notice in self._cautions())
+        return _once_each(notice.message for notice in self.doubts())
+
+    @property
+    def about_the_curves(self) -> str:
+        return ""
 
     @property
     def footnote(self) -> str:
-        return _once_each(notice.fact for notice in self._cautions())
+        facts = (notice.fact for notice in self.doubts())
+        return _once_each(filter(None, [self.about_the_curves, *facts]))
 
     @property
     def y_title(self) -> str:
@@ -185,7 +240,7 @@ class Aim:
     @property
     def mark(self) -> Point:
         margin = self.plan.expected_margin
-        return Point(margin, f"{self.plan.sample_size:,} reviews: {numbers.plus_minus(margin)}")
+        return Point(margin, f"{self.reviews}: {numbers.plus_minus(margin)}")
 
     @property
     def goal(self) -> Point | None:
@@ -200,9 +255,6 @@ class Aim:
     @cached_property
     def _simulated(self) -> checking.Simulated:
         return checking.of_the_total(self.plan)
-
-    def _how_often(self, is_met: BoolArray) -> str:
-        return f"{np.mean(is_met):.0%} of {len(is_met):,} simulated studies"
 
     @property
     def check(self) -> str:
@@ -226,5 +278,6 @@ class Aim:
             f"{self._margin(margin, design)}."
         )
         if target := self.target:
-            met = self._how_often(self._simulated.margins <= target)
+            is_met = self._simulated.margins <= target
+            met = f"{np.mean(is_met):.0%} of {len(is_met):,} simulated studies"
             yield f"The target of {self._margin(target, design)} was met in {met}."

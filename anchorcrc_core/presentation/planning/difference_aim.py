@@ -1,6 +1,7 @@
 """A plan for the difference between two groups, sites or years."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from anchorcrc_core.model.counts import FloatArray
@@ -35,6 +36,10 @@ class DifferenceAim(Aim):
         return self.comparison.needed
 
     @property
+    def reviews_in_all(self) -> int:
+        return self.plan.sample_size + self.comparison.other.sample_size
+
+    @property
     def to_draw(self) -> int:
         other = self.comparison.other
         return self.plan.to_draw + min(
@@ -42,13 +47,38 @@ class DifferenceAim(Aim):
         )
 
     @property
+    def reviews(self) -> str:
+        return f"{self.plan.sample_size:,} and {self.comparison.other.sample_size:,} reviews"
+
+    @property
+    def reviews_needed(self) -> str:
+        return replace(self, plan=self.plan.with_reviews(self.needed)).reviews
+
+    @property
     def size(self) -> str:
         rate = numbers.rate(self.plan.sample_size / self.design.population)
-        other = self.comparison.other.sample_size
-        return f"{self.plan.sample_size:,} and {other:,} reviews ({rate} of each)"
+        return f"{self.reviews} ({rate} of each)"
 
     def if_true(self, truth: AnyDesign) -> str:
-        return _chance(self.comparison.power_if(truth))
+        return _chance(self.comparison.power_if(truth, self.comparison.gap))
+
+    def prevalence_in(self, truth: AnyDesign) -> str:
+        other = numbers.percent(truth.prevalence + self.comparison.gap)
+        return f"{super().prevalence_in(truth)}, and the other's {other}"
+
+    def if_its_own_guess_is_wrong(self) -> Iterator[list[str]]:
+        for gap in (0.5 * self.comparison.gap, 0.75 * self.comparison.gap):
+            other = numbers.percent(self.design.prevalence + gap)
+            power = self.comparison.power_if(self.design, gap)
+            yield [f"The other's prevalence is {other}", _chance(power)]
+
+    @property
+    def further_guesses(self) -> dict[str, str]:
+        wanted = self.comparison.wanted
+        return {
+            "The other's size": f"{wanted.population:,}",
+            "The other's prevalence": numbers.percent(wanted.prevalence),
+        }
 
     @property
     def _prevalences(self) -> str:
@@ -70,7 +100,7 @@ class DifferenceAim(Aim):
         power = _chance(self.comparison.power)
         return f"With {self.effort}, the power to tell {self._prevalences} is {power}. {self._smallest}"
 
-    def doubts(self) -> Iterator[Notice]:
+    def _where_rough(self) -> Iterator[Notice]:
         plans = self.plan, self.comparison.other
         sampled = [plan for plan in plans if plan.sample_size < plan.design.population]
         smaller, larger = sorted(plan.sample_size for plan in plans)
@@ -99,7 +129,7 @@ class DifferenceAim(Aim):
     @property
     def mark(self) -> Point:
         power = self.comparison.power
-        return Point(100 * power, f"{self.plan.sample_size:,} reviews: {_chance(power)}")
+        return Point(100 * power, f"{self.reviews}: {_chance(power)}")
 
     @property
     def goal(self) -> Point:

@@ -21,7 +21,7 @@ class PlanChart:
     aim: Aim
     top_rate: float
     known_ppv: bool
-    affordable: int | None  # The reviews that the budget buys.
+    affordable: Aim | None  # The plan that the budget buys.
 
     @cached_property
     def _lines(self) -> list[Line]:
@@ -29,6 +29,7 @@ class PlanChart:
 
     def frame(self) -> Frame:
         aim, design, goal = self.aim, self.aim.design, self.aim.goal
+        assumed = plans.assumed_signals(design) if isinstance(design, Design) else ""
         lines = [
             {"name": name, "x": x.tolist(), "y": y.round(3).tolist(), "colour": ink, "dash": dash}
             for name, x, y, ink, dash, _ in self._lines
@@ -38,10 +39,13 @@ class PlanChart:
             "titles": ["Charts reviewed (share of the registry)", aim.y_title],
             "population": design.population,
             "right": max(float(line.x[-1]) for line in self._lines),
-            "note": plans.assumed_signals(design) if isinstance(design, Design) else "",
-            "target": goal and {"at": goal.at, "text": f"{goal.text}: {aim.needed:,} reviews"},
+            "note": " ".join(filter(None, [aim.about_the_curves, assumed])),
+            "target": goal and {"at": goal.at, "text": f"{goal.text}: {aim.reviews_needed}"},
             "budget": self.affordable
-            and {"at": self.affordable, "text": f"Budget: {self.affordable:,} reviews"},
+            and {
+                "at": self.affordable.plan.sample_size,
+                "text": f"Budget: {self.affordable.reviews}",
+            },
         }
 
     def plan_frame(self, plan: AnyPlan) -> Frame:
@@ -51,7 +55,7 @@ class PlanChart:
             "problem": "",
             "sentence": aim.sentence,
             "caution": aim.caution,
-            "mark": Mark(plan.reviews_in_all, *aim.mark, palette.BLUE)._asdict(),
+            "mark": Mark(plan.sample_size, *aim.mark, palette.BLUE)._asdict(),
             "top": aim.top(self._lines),
             "table": table.to_html() if table else "",
         }

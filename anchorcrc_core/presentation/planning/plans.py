@@ -20,6 +20,7 @@ from anchorcrc_core.presentation.planning.aims import Aim
 from anchorcrc_core.presentation.planning.difference_aim import DifferenceAim
 from anchorcrc_core.presentation.planning.subgroup_aim import SubgroupAim
 
+CHOSEN = "Chosen design"
 NEGLIGIBLE_GAIN = 0.05
 USUAL_TARGET = 0.2  # Of the expected cases.
 AMONG_ALL = "A plan's prevalence is among everyone listed, with the ineligible as non-cases."
@@ -78,7 +79,7 @@ def named(chosen: AnyPlan | None, pinned: Sequence[AnyPlan]) -> dict[str, AnyPla
     plans = {
         f"Design {letter}": plan for letter, plan in zip(ascii_uppercase, pinned, strict=False)
     }
-    return ({"Chosen design": chosen} if chosen else {}) | plans
+    return ({CHOSEN: chosen} if chosen else {}) | plans
 
 
 def _row(plan: AnyPlan) -> dict[str, Any]:
@@ -97,15 +98,24 @@ def _row(plan: AnyPlan) -> dict[str, Any]:
         "standard_error": plan.standard_error,
         "half_width": plan.half_width,
         "relative_half_width": plan.half_width / design.cases,
-        "warnings": " ".join(notice.message for notice in plan.warnings),
+        "warnings": " ".join(notice.message for notice in aim.doubts()),
     }
+    if plan.reviews_in_all > plan.sample_size:  # These would be of the sample in proportion alone.
+        row |= dict.fromkeys(
+            ("signals_reviewed", "standard_error", "half_width", "relative_half_width")
+        )
     row |= tier_plans.columns(plan) if plan.design.tiers else {}
-    return row | {"expected_margin": aim.margin_of_total, "to_draw": aim.to_draw}
+    return row | {
+        "expected_margin": aim.margin_of_total,
+        "reviews_in_all": aim.reviews_in_all,
+        "to_draw": aim.to_draw,
+    }
 
 
 def plans_frame(plans: dict[str, AnyPlan]) -> pd.DataFrame:
     frame = pd.DataFrame({"design": name} | _row(plan) for name, plan in plans.items())
-    last = ["expected_margin", "to_draw"]  # Programs may read the released columns by position.
+    # Programs may read the released columns by position.
+    last = ["expected_margin", "reviews_in_all", "to_draw"]
     return frame[[*frame.columns.drop(last), *last]]
 
 
@@ -115,36 +125,49 @@ def sampling_of(plan: AnyPlan) -> str:
     return "Subgroups at their own rates" if plan.reviews_in_all > plan.sample_size else way
 
 
-def comparison_table(plans: dict[str, AnyPlan]) -> Table:
-    def column(plan: AnyPlan) -> dict[str, str]:
-        design, aim = plan.design, aim_of(plan, Labels())
-        margin = aim.margin_of_total
-        return {
-            "Registry size": f"{design.population:,}",
-            "Prevalence": numbers.percent(design.prevalence),
-            "Share of cases signalled": numbers.percent(design.completeness),
-            "Signals that are true (PPV)": numbers.percent(design.ppv),
-            "Sampling": sampling_of(plan),
-            "Reviews": f"{plan.reviews_in_all:,}",
-            **({"Charts to draw in all": f"{aim.to_draw:,}"} if has_more_to_draw else {}),
-            "Cost": numbers.money(aim.cost),
-            "Confidence level": numbers.level(design.confidence_level),
-            "Expected ±": f"{numbers.plus_minus(margin)} (±{numbers.percent(margin / design.cases)})",
-            **(
-                {}
-                if type(aim) is Aim
-                else {f"{aim.name}: {aim.outcome_heading.lower()}": aim.if_true(design)}
-            ),
-            "Formula reliable": "no" if any(aim.doubts()) else "yes",
-        }
+def _compared(aim: Aim, *, with_draws: bool) -> list[dict[str, str]]:
+    """What it gives, what it takes, and what it assumes."""
+    design, margin = aim.design, aim.margin_of_total
+    gives = {
+        "Expected ±": f"{numbers.plus_minus(margin)} (±{numbers.percent(margin / design.cases)})"
+    }
+    if type(aim) is not Aim:
+        gives[f"{aim.name}: {aim.outcome_heading.lower()}"] = aim.if_true(design)
+    takes = {
+        "Formula reliable": "no" if any(aim.doubts()) else "yes",
+        "Reviews": aim.reviews.removesuffix(" reviews"),
+        **({"Charts to draw in all": f"{aim.to_draw:,}"} if with_draws else {}),
+        "Cost": aim.money(aim.cost),
+        "Sampling": sampling_of(aim.plan),
+    }
+    assumes = {
+        "Registry size": f"{design.population:,}",
+        "Prevalence": numbers.percent(design.prevalence),
+        "Share of cases signalled": numbers.percent(design.completeness),
+        "Signals that are true (PPV)": numbers.percent(design.ppv),
+        "Confidence level": numbers.level(design.confidence_level),
+    }
+    return [gives, takes, assumes | aim.further_guesses]
 
-    has_more_to_draw = any(plan.brief.lost or plan.brief.other for plan in plans.values())
-    columns = list(map(column, plans.values()))
-    names = dict.fromkeys(name for each in columns for name in each)
-    in_order = sorted(names, key=lambda name: name == "Formula reliable")
-    rows = [[name, *(each.get(name, numbers.MISSING) for each in columns)] for name in in_order]
+
+def each_once(plans: dict[str, AnyPlan]) -> dict[str, AnyPlan]:
+    """A chosen design that is pinned too goes by its letter."""
+    chosen = plans.get(CHOSEN)
+    pinned = {f"{k} (chosen)" if v == chosen else k: v for k, v in plans.items() if k != CHOSEN}
+    return pinned if chosen in pinned.values() else plans
+
+
+def comparison_table(plans: dict[str, AnyPlan]) -> Table:
+    plans = each_once(plans)
+    with_draws = any(plan.brief.lost or plan.brief.other for plan in plans.values())
+    columns = [_compared(aim_of(plan, Labels()), with_draws=with_draws) for plan in plans.values()]
+    rows = [
+        [name, *(each.get(name, numbers.MISSING) for each in part)]
+        for part in zip(*columns, strict=True)
+        for name in dict.fromkeys(name for each in part for name in each)
+    ]
     styles = ["strong" if row[0] == "Expected ±" else "" for row in rows]
-    caption = "The guesses, the sample and the expected precision of each design"
+    caption = "The expected precision, the sample and the guesses of each design"
     return Table(["Design", *plans], rows, range(1, len(plans) + 1), styles, caption=caption)
 
 
@@ -173,7 +196,7 @@ def lines_of(aim: Aim, top_rate: float, *, known_ppv: bool = False) -> list[Line
 def precision_chart(aim: Aim) -> Curves:
     plan, needed = aim.plan, aim.needed or 0
     lines = lines_of(aim, highest_rate(plan.design, max(plan.sample_size, needed)))
-    top, mark = aim.top(lines), Mark(plan.reviews_in_all, *aim.mark, palette.BLUE)
+    top, mark = aim.top(lines), Mark(plan.sample_size, *aim.mark, palette.BLUE)
     if goal := aim.goal:
         span = np.array([0, lines[0].x[-1]])
         lines.append(Line(goal.text, span, np.full(2, goal.at), palette.MUTED, "dash"))

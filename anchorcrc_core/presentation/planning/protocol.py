@@ -69,10 +69,11 @@ def _charts_and_cost(aim: Aim) -> Iterator[str]:
             f"To allow for {numbers.rate(lost)} of charts being lost or ineligible, we will draw "
             f"{aim.to_draw:,}."
         )
+        yield from filter(None, [aim.shortfall])
     else:
         yield "This makes no allowance for lost charts."
     if aim.cost is not None:
-        each, total = map(numbers.money, (aim.design.cost_per_review, aim.cost))
+        each, total = map(aim.money, (aim.design.cost_per_review, aim.cost))
         yield f"At {each} a chart, review will cost {total}."
 
 
@@ -94,12 +95,13 @@ def paragraph(aim: Aim) -> str:
     return " ".join(_sentences(aim))
 
 
-def _other_guesses(design: AnyDesign) -> Iterator[tuple[str, AnyDesign]]:
+def _other_guesses(aim: Aim) -> Iterator[tuple[str, AnyDesign]]:
     """Those that cannot hold are left out."""
+    design = aim.design
     for factor in (0.5, 1.5):
         with suppress(InputError):
             other = design.resized(design.population, design.prevalence * factor)
-            yield f"The prevalence is {numbers.percent(other.prevalence)}", other
+            yield aim.prevalence_in(other), other
     if not isinstance(design, Design):
         return
     words = {"completeness": "The signals catch {} of cases", "ppv": "Of the signals, {} are true"}
@@ -112,10 +114,11 @@ def _other_guesses(design: AnyDesign) -> Iterator[tuple[str, AnyDesign]]:
 
 def if_wrong(aim: Aim) -> Table:
     rows = []
-    for name, truth in [("The guesses are right", aim.design), *_other_guesses(aim.design)]:
+    for name, truth in [("The guesses are right", aim.design), *_other_guesses(aim)]:
         with suppress(InputError):
             rows.append([name, aim.if_true(truth)])
-    note = "Each row changes one guess, and keeps the planned reviews."
+    rows[1:1] = aim.if_its_own_guess_is_wrong()
+    note = "Each row keeps the planned reviews, and the guesses that it does not name."
     return Table(["If", aim.outcome_heading], rows, (1,), ["strong"] + [""] * (len(rows) - 1), note)
 
 
@@ -163,4 +166,4 @@ def sections(study: Study) -> list[Section]:
         main,
         lambda: [plans.comparison_table(designs)],
     )
-    return [*found, compared] if len(designs) > 1 else found
+    return [*found, compared] if len(plans.each_once(designs)) > 1 else found

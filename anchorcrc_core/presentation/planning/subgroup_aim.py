@@ -61,6 +61,15 @@ class SubgroupAim(Aim):
         return self.levels.needed
 
     @property
+    def reviews(self) -> str:
+        extra = self.levels.subgroups.extra
+        return f"{self.plan.sample_size:,} + {extra:,} reviews" if extra else super().reviews
+
+    @property
+    def reviews_needed(self) -> str:
+        return super().reviews_needed + " in proportion" * bool(self.levels.subgroups.extra)
+
+    @property
     def margin_of_total(self) -> float:
         return self.levels.margin_of_total
 
@@ -95,7 +104,7 @@ class SubgroupAim(Aim):
             return f"{text} The target is missed in {self._named(self.levels.short)}."
         return f"{text} Every subgroup meets the target." if self.plan.brief.target else text
 
-    def doubts(self) -> Iterator[Notice]:
+    def _where_rough(self) -> Iterator[Notice]:
         levels, shares = self.levels, self.design.strata[1]
         quotas = levels.quotas(levels.reviews, levels.sizes)
         is_sampled = quotas < levels.sizes
@@ -106,6 +115,21 @@ class SubgroupAim(Aim):
                 f"{RELIABLE_CASES} charts that are unlike the rest of their stratum.",
                 "Check by simulation.",
             )
+
+    @property
+    def _drawn_whole(self) -> str:
+        levels = self.levels
+        if not levels.subgroups.extra:
+            return super()._drawn_whole
+        quotas = levels.quotas(levels.reviews, levels.sizes)
+        short = np.asarray(self._cannot_replace(quotas, levels.sizes).any(-1))
+        is_whole = self._cannot_replace(levels.reviews, levels.people)[short].all()
+        return self._named(short) and ("" if is_whole else "a stratum of ") + self._named(short)
+
+    @property
+    def about_the_curves(self) -> str:
+        words = "The curves are for a sample in proportion; only the dot has the further reviews."
+        return words if self.levels.subgroups.extra else ""
 
     @property
     def y_title(self) -> str:
@@ -123,8 +147,8 @@ class SubgroupAim(Aim):
 
     @property
     def mark(self) -> Point:
-        widest, own = float(self._margins.max()), " (own rates)" * bool(self.levels.subgroups.extra)
-        return Point(widest, f"{self.plan.reviews_in_all:,} reviews: {self._written(widest)}{own}")
+        widest = float(self._margins.max())
+        return Point(widest, f"{self.reviews}: {self._written(widest)}")
 
     @property
     def goal(self) -> Point | None:
@@ -165,9 +189,9 @@ class SubgroupAim(Aim):
             if subgroups.column
             else f"for {plural(len(levels.names), 'subgroup')}"
         )
-        yield f"We will report {by} ({shares}), and assume the same of each."
+        yield f"We will report {by} ({shares}), and make the same guesses for each."
         own = (
-            f", of which {subgroups.extra:,} oversample {self._topped_up}"
+            f", of which {subgroups.extra:,} are added for {self._topped_up}"
             if subgroups.extra
             else ""
         )
@@ -176,5 +200,9 @@ class SubgroupAim(Aim):
             f"{self._range}, and {self._margin(self.margin_of_total, self.design)} in all."
         )
         if (targets := levels.targets) is not None and self.goal:
-            met = self._how_often(np.asarray((self._simulated.margins <= targets).all(-1)))
-            yield f"All the subgroups together met the target of {self._written(self.goal.at)} in {met}."
+            met = (self._simulated.margins <= targets).mean(0)
+            least, most = f"{met.min():.0%}", f"{met.max():.0%}"
+            yield (
+                f"Each subgroup met the target of {self._written(self.goal.at)} in "
+                f"{least if least == most else f'{least} to {most}'} of {_RUNS} simulated studies."
+            )

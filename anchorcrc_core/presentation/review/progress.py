@@ -117,7 +117,8 @@ class ReviewProgress:
         if size := self.round_to_draw:
             beyond = " beyond those pending" if data.pending else ""
             return (
-                f"Draw {size:,} more{beyond}. You can stop part-way, once the target is safely met."
+                f"Draw {size:,} more{beyond}. That leaves some to spare: you can stop part-way, once the "
+                "target is safely met."
             )
         if data.pending and self._forecast.margins(data.pending) <= self._forecast.target:
             return f"The {plural(data.pending, 'pending chart')} should reach it."

@@ -11,7 +11,7 @@ from anchorcrc_core.files.sheets.sheet import Sheet
 from anchorcrc_core.model.checks import quoted
 from anchorcrc_core.planning.brief import MAX_PLANNED_LEVELS
 from anchorcrc_core.planning.interfaces import AnyPlan
-from anchorcrc_core.presentation.elements import numbers
+from anchorcrc_core.presentation.planning.plans import aim_of
 from pages.common import buttons, uploads, widgets
 from pages.common.session import kept
 from pages.draft.design_inputs import AIMS, DIFFERENCE, ONE_SIGNAL, SUBGROUPS, TOTAL
@@ -83,6 +83,7 @@ def _subgroups() -> None:
                 _from_the_list()
             except InputError as error:
                 widgets.problem(error)
+    st.space(12)  # For the table's toolbar, which would cover the button above it.
     columns = {"% of the registry": st.column_config.TextColumn(alignment="right")}
     rows_editor.edit("levels", {"Subgroup": "str", "% of the registry": "str"}, columns)
 
@@ -110,9 +111,10 @@ def offer_own_rates(plan: AnyPlan) -> None:
     raised = plan if guesses.own_rates else guesses.at_own_rates(base)
     if not ((extra := raised.reviews_in_all - plan.sample_size) or guesses.own_rates):
         return
-    dearer = raised.cost and base.cost and f", costing {numbers.money(raised.cost - base.cost)}"
+    more = raised.cost and base.cost and raised.cost - base.cost
+    dearer = f", costing {aim_of(plan, draft.labels()).money(more)}" if more else ""
     st.checkbox(
-        f"Sample those that miss the target at their own rate: {extra:,} more reviews{dearer or ''}",
+        f"Sample those that miss the target at their own rate: {extra:,} more reviews{dearer}",
         help="The draw on the Review page then needs a list with the subgroups and the signals.",
         **guesses.widget("own_rates"),
     )

@@ -166,8 +166,11 @@ def _offer(label: str, reviews_for: Callable[[AnyDesign], int | None]) -> None:
         widgets.problem(error)
         return
     if reviews:
+        words = f"{reviews:,} reviews"
+        with suppress(InputError):  # The aim may be half typed.
+            words = plans.aim_of(draft.guesses.plan_for(design, reviews), draft.labels()).reviews
         buttons.button(
-            f"{label}: {reviews:,} reviews",
+            f"{label}: {words}",
             draft.guesses.set_reviews,
             reviews,
             key=f"design_offer_{reviews_for.__name__}",

@@ -78,7 +78,7 @@ def _what_if(plan: AnyPlan) -> None:
     )
 
 
-def _splits(plan: Plan) -> None:
+def _ways_compared(plan: Plan) -> None:
     possible, reasons = [], []
     for allocation in ALLOCATIONS:
         try:
@@ -86,6 +86,15 @@ def _splits(plan: Plan) -> None:
         except InputError as error:
             reasons.append(str(error))
     widgets.table(replace(plans.allocation_table(possible, plan), note=" ".join(reasons)))
+
+
+def _splits(plan: Plan) -> None:
+    if plan.reviews_in_all > plan.sample_size:
+        widgets.text(
+            "Subgroups are sampled at their own rates, so this applies within each of them."
+        )
+    else:
+        _ways_compared(plan)
     design_controls.allocation_field(horizontal=True)
     st.caption(
         "After a split the ML estimate and the finite-population interval stay valid; the random "

@@ -13,7 +13,8 @@ from pathlib import Path
 import streamlit as st
 
 from anchorcrc_core import InputError
-from anchorcrc_core.planning.interfaces import AnyPlan
+from anchorcrc_core.planning.interfaces import AnyDesign, AnyPlan
+from anchorcrc_core.presentation.planning.aims import Aim
 from anchorcrc_core.presentation.planning.plan_frames import Frame, PlanChart
 from anchorcrc_core.presentation.planning.plans import aim_of
 from pages.common import widgets
@@ -33,13 +34,18 @@ _mount = st.components.v2.component(
 )
 
 
+def _within_budget(design: AnyDesign) -> Aim | None:
+    reviews = draft.guesses.affordable(design)
+    return aim_of(draft.guesses.plan_for(design, reviews), draft.labels()) if reviews else None
+
+
 def _chart(plan: AnyPlan) -> PlanChart:
     guesses, design = draft.guesses, plan.design
     return PlanChart(
         aim_of(plan, draft.labels()),
         top_rate=design_controls.top_rate(design),
         known_ppv=guesses.known_ppv,
-        affordable=if_valid(guesses.affordable, design),
+        affordable=if_valid(_within_budget, design),
     )
 
 

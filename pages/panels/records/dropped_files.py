@@ -56,6 +56,7 @@ class _Seen(Fields):
     """Each is the key of an upload."""
 
     opened_studies: tuple[str, ...] = ()
+    on_screen: str | None = None  # The one of those that was put there.
     of_another_study: str | None = None
 
 
@@ -97,6 +98,7 @@ def _open_the_study(studies: dict[str, Study]) -> None:
     if furthest in new and not (is_bare and draft.draw and draft.draw.follows(study.draw)):
         with undo.replacing():
             draft.open(study, "file")
+        _seen.on_screen = furthest
         st.rerun()
 
 
@@ -140,7 +142,8 @@ def opened(files: Files, origin: str = "records", draw: Draw | None = None) -> D
         asking.withdraw(list(files.values()))
         raise
     asking.withdraw([key for file, key in files.items() if file.name in contents.opened.left_alone])
-    _say_what_was_left_alone(contents.left_alone)
+    used = [file.name for file, key in files.items() if key == _seen.on_screen]
+    _say_what_was_left_alone({k: why for k, why in contents.left_alone.items() if k not in used})
     sheets: dict[File, list[Sheet]] = {}
     for sheet in contents.tables:
         sheets.setdefault(contents.opened.tables[sheet], []).append(sheet)

@@ -1,7 +1,7 @@
 """Draw the planned sample, from the registry's list or from the numbers 1 to N."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 import streamlit as st
@@ -25,6 +25,7 @@ from pages.draft.design_inputs import (
     ONE_ROUND,
     SUBGROUPS,
     TIERS,
+    TOTAL,
     TWO_ROUNDS,
 )
 from pages.draft.study_draft import draft
@@ -87,10 +88,45 @@ def _tier_split(listed: IdList, sizes: Mapping[str, int]) -> list_draws.Wanted:
     return list_draws.as_planned(plan, listed)
 
 
+def _on_design() -> AnyPlan | None:
+    with suppress(InputError):
+        return draft.with_example_guesses(draft.guesses.plan())
+    return None
+
+
+def _what_the_plan_adds(plan: AnyPlan) -> Iterator[str]:
+    aim = aim_of(plan, draft.labels())
+    if extra := plan.reviews_in_all - plan.sample_size:
+        yield f"The plan adds {plural(extra, 'review')} for subgroups at their own rate."
+    if other := aim.reviews_in_all - plan.reviews_in_all:
+        yield f"The other group's {other:,} reviews are drawn as a study of their own."
+    if plan == draft.plan and draft.guesses.aim == TOTAL and aim.target:
+        target = numbers.plus_minus(aim.target)
+        yield f"The plan's target is {target}. To be able to stop at it, type it below."
+
+
+def _say_if_not_the_studys_plan(plan: AnyPlan | None) -> None:
+    if not draft.plan or draft.plan == plan:
+        return
+    size = aim_of(draft.plan, draft.labels()).size
+    st.warning(
+        f"This draw is not by the plan that you adopted, of {size}, which the reports give.",
+        icon=":material/warning:",
+    )
+    with st.container(horizontal=True):
+        buttons.button("Draw by the adopted plan", draft.guesses.show, draft.plan)
+        buttons.button("Adopt this one instead", lambda: draft.update(plan=plan), disabled=not plan)
+
+
 def _offer(listed: IdList, columns: Columns, wanted: list_draws.Wanted) -> None:
     count = sum(wanted.values()) if isinstance(wanted, Mapping) else wanted
+    plan = _on_design()
+    _say_if_not_the_studys_plan(plan)
+    notes = [*_what_the_plan_adds(plan)] if plan else []
     if lost := draft.guesses.lost_share():
-        widgets.text(f"The draw allows for {numbers.rate(lost)} of charts being lost.", "note")
+        notes.append(f"The draw allows for {numbers.rate(lost)} of charts being lost.")
+    if notes:
+        widgets.text(" ".join(notes), "note")
     is_pressed = handing_out.form(f"Draw {plural(count, 'record')}", is_first=True)
     if draft.own_counts():
         st.caption(

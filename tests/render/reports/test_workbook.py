@@ -23,9 +23,7 @@ def test_the_released_sheets_keep_their_order_and_cells(name):
     assert list(found)[: len(RELEASED[name]) + 1] == ["Overview", *RELEASED[name]]
     for sheet, rows in RELEASED[name].items():
         near = [[pytest.approx(v) if isinstance(v, float) else v for v in row] for row in rows]
-        added = (
-            2 if sheet == "Designs" else 0
-        )  # The margin and the charts to draw, at the far right.
+        added = 3 if sheet == "Designs" else 0  # At the far right.
         assert [row[: len(row) - added] for row in found[sheet]] == near, sheet
 
 
