@@ -94,7 +94,7 @@ class Handout:
             Path(folder).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
-                f"Cannot make the folder {quoted(folder, 200)}: {error.strerror}. Choose another."
+                f"Cannot make the folder {quoted(folder)}: {error.strerror}. Choose another."
             ) from None
         for path, content in files.items():
             write_file(path, content)

@@ -39,7 +39,16 @@ class Stream:
 
     @cached_property
     def _everyone(self) -> Domain:
-        return Domain.of(self.data, self.analysed, self.cells)
+        """Tiers that the total merges are merged here too, as a stream's signals may be such a tier."""
+        data, into = self.data, list[int]()
+        for own, table, pools in zip(
+            data.tiers_of_tables, data.tables, self.analysed.tables, strict=True
+        ):
+            places = {tier.name: place for place, tier in zip(own, table.tiers, strict=True)}
+            firsts = {part.name: pool.parts[0].name for pool in pools for part in pool.parts}
+            into += (places[firsts.get(name, name)] for name in places)
+        cells = [cell._replace(tier=into[cell.tier]) for cell in self.cells]
+        return Domain.of(data, self.analysed, cells)
 
     def _level(self, *levels: int) -> Level:
         people = self._everyone.where(lambda cell: cell.level in levels)

@@ -92,7 +92,7 @@ def unpacked(file: File) -> list[File]:
 
 def _walked(folder: Path) -> list[File]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"Cannot read {quoted(error.filename, 200)}: {why_unusable(error)}")
+        raise InputError(f"Cannot read {quoted(error.filename)}: {why_unusable(error)}")
 
     paths: list[Path] = []
     for parent, folders, names in os.walk(folder, onerror=refuse):
@@ -100,7 +100,7 @@ def _walked(folder: Path) -> list[File]:
         paths += [path for name in names if (path := Path(parent, name)).is_file()]
         check_files(len(paths), str(folder))
     if not (files := in_a_folder((path.relative_to(folder).as_posix(), path) for path in paths)):
-        raise InputError(f"The folder {quoted(folder, 200)} holds no file.")
+        raise InputError(f"The folder {quoted(folder)} holds no file.")
     return files
 
 

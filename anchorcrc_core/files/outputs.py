@@ -39,14 +39,14 @@ def write_file(path: Path, data: bytes) -> None:
     except OSError as error:
         is_new = not os.path.lexists(path)  # So no other program can have it open.
         why = f"{error.strerror}. Choose another folder or name." if is_new else why_unusable(error)
-        raise InputError(f"Cannot write {quoted(path, 200)}: {why}") from None
+        raise InputError(f"Cannot write {quoted(path)}: {why}") from None
 
 
 def refuse_losing_work(path: Path, data: bytes = b"") -> None:
     """Raise InputError if ``data`` would replace a worksheet, or the record of a draw that it lacks."""
     if os.path.isfile(path) and (work := _work_in(path, data)):
         raise InputError(
-            f"Writing {quoted(path, 200)} would overwrite {work}. Choose another name, or move "
+            f"Writing {quoted(path)} would overwrite {work}. Choose another name, or move "
             "that file first."
         )
 
@@ -83,14 +83,14 @@ def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | N
     for output, source in product(written, filter(None, inputs)):
         if _same_file(output, source):
             raise InputError(
-                f"Writing {quoted(output, 200)} would overwrite the input {quoted(source, 200)}. "
+                f"Writing {quoted(output)} would overwrite the input {quoted(source)}. "
                 "Choose another name."
             )
     for first, second in combinations(written, 2):
         if _same_file(first, second):
             raise InputError(
-                f"Writing {quoted(second, 200)} would overwrite the other output, "
-                f"{quoted(first, 200)}. Give each its own name."
+                f"Writing {quoted(second)} would overwrite the other output, "
+                f"{quoted(first)}. Give each its own name."
             )
 
 
@@ -99,7 +99,7 @@ def _check_windows_name(path: Path) -> None:
     windows = PureWindowsPath(path)
     if sign := re.search(r'[:*?"<>|]', str(windows).removeprefix(windows.drive)):
         raise InputError(
-            f"Cannot write {quoted(path, 200)}: on Windows, a name cannot contain {quoted(sign[0])}."
+            f"Cannot write {quoted(path)}: on Windows, a name cannot contain {quoted(sign[0])}."
         )
 
 

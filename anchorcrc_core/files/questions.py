@@ -24,7 +24,7 @@ class Question(InputError):
 
     def __init__(self, name: str, topic: Topic, doubt: str, options: Sequence[str]) -> None:
         self.name, self.topic, self.doubt, self.options = name, topic, doubt, list(options)
-        flag = _FLAGS.get(topic) or f"--read-by {quoted(f'{name}=ANSWER', 200)}"
-        choices = " or ".join(quoted(option, 200) for option in self.options[:30])
+        flag = _FLAGS.get(topic) or f"--read-by {quoted(f'{name}=ANSWER')}"
+        choices = " or ".join(quoted(option) for option in self.options[:30])
         choices += ", " if choices else ""
         super().__init__(f"{doubt} Answer {choices}with {flag} ({topic}= in Python).")

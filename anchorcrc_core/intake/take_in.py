@@ -162,7 +162,7 @@ def take_in(files: Sequence[File], stated: Stated) -> Intake:
         intake = _of_tables(codebook, draw, stated)
     records, left_alone = intake.records, contents.left_alone
     listing = (
-        (f"File {quoted(name, 200)} was left alone: {why}", 1) for name, why in left_alone.items()
+        (f"File {quoted(name)} was left alone: {why}", 1) for name, why in left_alone.items()
     )
     return replace(
         intake,

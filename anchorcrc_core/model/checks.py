@@ -28,7 +28,7 @@ class InputError(ValueError):
     """
 
 
-def quoted(value: object, limit: int = 60) -> str:
+def quoted(value: object, limit: int = 200) -> str:
     """A user's text for use inside a message. Pages show what is between these quotes literally."""
     text = "".join(c if c.isprintable() else " " for c in str(value))
     text = text.replace("“", '"').replace("”", '"')

@@ -245,5 +245,5 @@ def open_study(path: str | os.PathLike[str]) -> Study:
         with Path(path).open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {quoted(path, 200)}: {why_unusable(error)}") from None
+        raise InputError(f"Cannot read {quoted(path)}: {why_unusable(error)}") from None
     return from_json(data)

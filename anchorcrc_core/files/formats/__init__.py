@@ -48,7 +48,7 @@ def read_file(path: object) -> tuple[bytes, str]:
         check_size(file.stat().st_size, file.name)
         return file.read_bytes(), file.name
     except OSError as error:
-        raise InputError(f"Cannot read {quoted(file, 200)}: {why_unusable(error)}") from None
+        raise InputError(f"Cannot read {quoted(file)}: {why_unusable(error)}") from None
 
 
 def open_source(

@@ -46,6 +46,6 @@ def check_unpacked(size: int, name: str) -> None:
 def check_files(files: int, name: str) -> None:
     if files > MAX_FILES:
         raise InputError(
-            f"{quoted(name, 200)} holds more than {MAX_FILES} files, which is the limit. Give the "
+            f"{quoted(name)} holds more than {MAX_FILES} files, which is the limit. Give the "
             "study a folder of its own."
         )

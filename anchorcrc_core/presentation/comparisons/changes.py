@@ -10,6 +10,7 @@ from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import (
+    abridged,
     interval_heading,
     joined,
     share_caught,
@@ -32,7 +33,7 @@ def direction(change: Quantity | None) -> int:
 def featured(result: Result) -> tuple[str, Result]:
     """The result whose count leads, and when it applies. Of periods, that is the latest."""
     label, leading = result.featured
-    return "" if label is None else f" in {shortened(label, 30)}", leading
+    return "" if label is None else f" in {abridged(label)}", leading
 
 
 def trend_unit(result: Result) -> str:
@@ -47,7 +48,7 @@ def is_in_known_order(result: Result) -> bool:
 
 def _ends(result: Result) -> list[tuple[str, Result]]:
     """The first period and the last, each with its label shortened."""
-    periods = [(shortened(label, 30), each) for label, each in result.periods.items()]
+    periods = [(abridged(label), each) for label, each in result.periods.items()]
     return [periods[0], periods[-1]]
 
 
@@ -107,7 +108,7 @@ def accuracy_sentence(result: Result, labels: Labels) -> str:
 
 def range_sentence(result: Result) -> str:
     shares = sorted(
-        (each.prevalence.estimate, shortened(label, 30))
+        (each.prevalence.estimate, abridged(label))
         for label, each in result.table_results.items()
         if each.prevalence
     )
@@ -130,7 +131,7 @@ def verdicts(
     found: dict[str, list[str]] = {verdict: [] for verdict in (*words[1:], words[0])}
     for label, change in differences.items():
         if change:
-            found[words[direction(change)]].append(shortened(label, 30))
+            found[words[direction(change)]].append(abridged(label))
     return "; ".join(
         f"{verdict} in {joined(names) if len(names) <= _MOST_NAMED else plural(len(names), kind)}"
         for verdict, names in found.items()
@@ -144,7 +145,7 @@ def chance_note(comparisons: int) -> str:
 
 def comparison_sentence(result: Result) -> str:
     differences = {label: each.prevalence_difference for label, each in result.comparisons.items()}
-    reference = shortened(result.reference, 30)
+    reference = abridged(result.reference)
     if not (found := verdicts(differences, result.table_name)):
         return f"Nothing can be compared with {reference}, for want of an estimate."
     return f"Against {reference}, prevalence{Scale.of(result).among} is {found}."

@@ -19,6 +19,7 @@ from anchorcrc_core.presentation.elements.charts import (
 )
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import (
+    abridged,
     among_all,
     capitalised,
     interval_heading,
@@ -53,7 +54,7 @@ def over_time(result: Result, title: str, shares: Sequence[Share], scale: Scale)
         x_title="",
         y_title=scale.heading(title),
         y_range=(0, 1.06 * top or 1),
-        ticks=[shortened(label, 16) for label in result.periods],
+        ticks=[abridged(label, 16) for label in result.periods],
         y_suffix=scale.suffix,
     )
 
@@ -63,7 +64,7 @@ def trend(study: Study) -> Section | None:
     if sum(bool(period.headline) for period in result.periods.values()) < 2:
         return None
     scale, outcome = Scale.of(result), shortened(labels.outcome, LABEL_LIMIT)
-    cases = f"Estimated {outcome}{scale.among}, with {interval_heading(result)}"
+    cases = f"Prevalence of {outcome}{scale.among}, with {interval_heading(result)}"
     signals = f"Signals from {shortened(labels.signal_stream, LABEL_LIMIT)}{among_all(result)}"
     title = "Share" if scale.of_eligible else "Share of the registry"
     shares: list[Share] = [
@@ -81,7 +82,8 @@ def trend(study: Study) -> Section | None:
         heading="Over time",
         finding=finding,
         places=_EVERYWHERE | Place.EXHIBIT,
-        caption=f"Estimated {labels.outcome} and signals from {labels.signal_stream}, in each period",
+        caption=f"Prevalence of {labels.outcome} in each period, beside the share signalled by "
+        f"{labels.signal_stream}",
         build=lambda: [
             over_time(result, title, shares, Scale(scale.per)),
             Text(note, "note"),
@@ -119,7 +121,7 @@ def share_row(
     name: str, detail: str, share: Quantity, scale: Scale, colour: str = palette.BLUE
 ) -> ForestRow:
     return ForestRow(
-        name=shortened(name, LABEL_LIMIT),
+        name=abridged(name, 40),
         detail=detail,
         estimate=scale.per * share.estimate,
         low=scale.per * share.low,
@@ -163,7 +165,8 @@ def estimates(study: Study) -> Section | None:
         | (Place.ON_REQUEST | Place.APPENDIX if result.periods else Place.MAIN)
         | Place.RESULTS
         | Place.EXHIBIT,
-        caption=f"Estimated {study.labels.outcome} among {study.labels.population}, "
+        caption=f"Estimated number and prevalence of {study.labels.outcome} among "
+        f"{study.labels.population}, "
         f"in each {result.table_name}",
         build=lambda: [
             comparison_tables.estimates_table(result),

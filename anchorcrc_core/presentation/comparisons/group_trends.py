@@ -14,7 +14,7 @@ from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.elements.charts import Series
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.elements.tables import Table
-from anchorcrc_core.presentation.result.sentences import interval_heading, shortened
+from anchorcrc_core.presentation.result.sentences import abridged, interval_heading
 from anchorcrc_core.study import Study
 
 _LOOKS = (
@@ -41,7 +41,7 @@ def _chart(result: Result) -> Series | None:
     if len(result.group_trends) > len(_LOOKS) or not any(result.group_trends.values()):
         return None
     shares: list[Share] = [
-        (shortened(group, 24), partial(_prevalence, group=group), colour, dash)
+        (abridged(group, 24), partial(_prevalence, group=group), colour, dash)
         for group, (colour, dash) in zip(result.group_trends, _LOOKS, strict=False)
     ]
     return over_time(result, "Prevalence", shares, Scale.of(result))

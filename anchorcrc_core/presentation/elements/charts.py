@@ -9,7 +9,7 @@ import numpy as np
 from anchorcrc_core.model.counts import FloatArray
 from anchorcrc_core.model.labels import Labels
 from anchorcrc_core.presentation.elements import numbers
-from anchorcrc_core.presentation.result.sentences import shortened
+from anchorcrc_core.presentation.result.sentences import abridged, shortened
 
 LABEL_LIMIT = 30
 
@@ -66,7 +66,7 @@ class Forest:
         """For a phone: each row's figures go under its name, to leave the intervals some room."""
         rows = [
             row._replace(
-                name=shortened(row.name, 22),
+                name=abridged(row.name, 22),
                 detail=", ".join(filter(None, [row.text, row.detail])),
                 written=" ",
             )

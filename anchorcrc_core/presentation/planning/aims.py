@@ -22,7 +22,7 @@ from anchorcrc_core.presentation.elements import numbers, palette
 from anchorcrc_core.presentation.elements.charts import Line
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.planning import tier_plans
-from anchorcrc_core.presentation.result.sentences import joined, shortened
+from anchorcrc_core.presentation.result.sentences import abridged, joined, shortened
 
 # From this sampling rate on, the paper's unadjusted interval is over 5% wider than the margin.
 _HIGH_RATE, _ADJUSTED_FROM = 0.3, 0.2
@@ -181,7 +181,7 @@ class Aim:
         if not (split := plan.split):
             return ""
         short = self._cannot_replace(list(split.values()), design.strata[0])
-        names = joined([shortened(name, 30) for name in compress(split, short)])
+        names = joined([abridged(name) for name in compress(split, short)])
         return names and (names if design.tiers else f"the {names} stratum")
 
     @property

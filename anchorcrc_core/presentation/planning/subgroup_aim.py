@@ -18,7 +18,7 @@ from anchorcrc_core.presentation.elements import numbers, palette
 from anchorcrc_core.presentation.elements.charts import Line
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.planning.aims import Aim, Point, doubt
-from anchorcrc_core.presentation.result.sentences import joined, shortened
+from anchorcrc_core.presentation.result.sentences import abridged, joined, shortened
 
 _UNITS = {RELATIVE: "%", ABSOLUTE: "", POINTS: " points"}
 _RUNS = 400
@@ -54,7 +54,7 @@ class SubgroupAim(Aim):
         return self._in_units(self.levels.margins)
 
     def _named(self, which: Iterable[object]) -> str:
-        return joined([shortened(name, 30) for name in compress(self.levels.names, which)])
+        return joined([abridged(name) for name in compress(self.levels.names, which)])
 
     @cached_property
     def needed(self) -> int | None:
@@ -80,7 +80,7 @@ class SubgroupAim(Aim):
     @property
     def _range(self) -> str:
         ends = (
-            f"{self._written(self._margins[at])} ({shortened(self.levels.names[at], 30)})"
+            f"{self._written(self._margins[at])} ({abridged(self.levels.names[at])})"
             for at in (self._margins.argmin(), self._margins.argmax())
         )
         return " to ".join(dict.fromkeys(ends)) + self._of_what
@@ -142,7 +142,7 @@ class SubgroupAim(Aim):
             palette.ESTIMATOR.values(),
         )
         looks = zip(cycle(colours), cycle(_DASHES))
-        names = (shortened(name, 20) for name in self.levels.names)
+        names = (abridged(name, 20) for name in self.levels.names)
         return [Line(n, own, y, *look) for n, y, look in zip(names, curves, looks, strict=False)]
 
     @property
@@ -172,7 +172,7 @@ class SubgroupAim(Aim):
     def check(self) -> str:
         margins = np.ma.masked_invalid(self._in_units(self._simulated.margins)).mean(0).tolist()
         found = (
-            f"{self._written(mean) if mean is not None else 'nothing'} for {shortened(name, 30)} "
+            f"{self._written(mean) if mean is not None else 'nothing'} for {abridged(name)} "
             f"(planned: {self._written(planned)})"
             for name, mean, planned in zip(self.levels.names, margins, self._margins, strict=True)
         )

@@ -18,6 +18,8 @@ from anchorcrc_core.presentation.result.sentences import shortened, table_headin
 from anchorcrc_core.presentation.review import review_text
 from anchorcrc_core.study import Study
 
+_ROOM_IN_A_BOX = 20
+
 
 def _pooled(data: StudyCounts, box: Tier) -> Sequence[Tier]:
     """The tiers, of any group, that one box of the sample adds up."""
@@ -53,6 +55,7 @@ def _flow(data: StudyCounts, labels: Labels, lost: str) -> Flow:
 
     outcome, stream = (shortened(x, LABEL_LIMIT) for x in (labels.outcome, labels.signal_stream))
     people = numbers.noun_after(str(data.population), shortened(labels.population, 60), "person")
+    others = f"not {outcome}" if len(outcome) <= _ROOM_IN_A_BOX else "not cases"
     rows = [[node(data.population, people, None)]]
     if sides := data.sides:
         names = f"signalled by {stream}", "not signalled"
@@ -70,9 +73,7 @@ def _flow(data: StudyCounts, labels: Labels, lost: str) -> Flow:
         sampled.append(node(part.drawn, f"sampled{in_rounds}{_rates(data, whole)}", side))
         unsure = _unsure(data, part)
         results += [node(part.cases, numbers.noun_after(str(part.cases), outcome), i, palette.BLUE)]
-        results += [
-            node(part.non_cases, "not a case" if part.non_cases == 1 else f"not {outcome}", i)
-        ]
+        results += [node(part.non_cases, "not a case" if part.non_cases == 1 else others, i)]
         if data.ineligible:
             results += [node(part.ineligible, "ineligible", i)]
         if data.lost:

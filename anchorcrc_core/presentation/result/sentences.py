@@ -23,6 +23,7 @@ CITATION = (
 UNCORRECTED = "Taking every review as right: "
 INTERIM = "Interim: "
 EXAMPLE_TITLE = "Breast cancer recurrence in metro Atlanta (CRISP)"
+NAME_LIMIT = 70  # In a sentence or a heading, which can wrap.
 FEWEST_FOR_A_FINDING, WIDEST_FINDING = 10, 0.5
 
 _HAS_ROOM = ContextVar("has_room", default=False)
@@ -58,6 +59,13 @@ def shortened(text: str, limit: int) -> str:
         return text
     words = text[:limit].rpartition(" ")[0]
     return (words if len(words) > 0.7 * limit else text[: limit - 1]).rstrip(" ,;:") + "…"
+
+
+def abridged(name: str, limit: int = NAME_LIMIT) -> str:
+    """One of a set of names, such as sites'. Those often differ only in how they end."""
+    if len(name) <= limit or _HAS_ROOM.get():
+        return name
+    return f"{name[: limit // 2].rstrip()}…{name[1 - limit // 2 :].lstrip()}"
 
 
 def gist(notice: Notice, limit: int = 240) -> str:

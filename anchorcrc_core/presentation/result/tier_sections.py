@@ -11,7 +11,11 @@ from anchorcrc_core.model.strata import Tier, merged
 from anchorcrc_core.presentation.elements import glossary, numbers
 from anchorcrc_core.presentation.elements.blocks import Place, Section
 from anchorcrc_core.presentation.elements.tables import Table
-from anchorcrc_core.presentation.result.sentences import interval_heading, shortened, table_heading
+from anchorcrc_core.presentation.result.sentences import (
+    abridged,
+    interval_heading,
+    table_heading,
+)
 from anchorcrc_core.study import Study
 
 _WITHOUT_SIDES = (
@@ -84,7 +88,7 @@ def _finding(result: Result) -> str:
     if most is None or len(result.tiers) < 2 or not most.share_of_uncertainty:
         return ""
     return (
-        f"The tier “{shortened(most.counts.name, 40)}” holds the most uncertainty "
+        f"The tier “{abridged(most.counts.name)}” holds the most uncertainty "
         f"({numbers.whole(100 * most.share_of_uncertainty)}%)."
     )
 

@@ -18,6 +18,7 @@ from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.result.sentences import (
+    NAME_LIMIT,
     capitalised,
     interval_heading,
     shortened,
@@ -81,7 +82,7 @@ def journal_table(study: Study, result: Result) -> Table:
         "people": "People",
         "reviewed": "Reviewed",
         "eligible": "Eligible",
-        "cases": capitalised(shortened(study.labels.outcome, 24)),
+        "cases": capitalised(shortened(study.labels.outcome, NAME_LIMIT)),
         "prevalence": scale.heading("Prevalence"),
         "standardised": scale.heading(subgroup_text.standardised_heading(result)),
     }

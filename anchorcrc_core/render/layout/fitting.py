@@ -27,6 +27,7 @@ _WIDTHS = {
     }.items()
     for character in characters
 }
+_HYPHEN_IN_A_WORD = re.compile(r"(?<=[^\W\d]{3})-(?=[^\W\d]{3})")  # A line may end after it.
 _BOLD = 1.15
 _NARROWEST_TEXT = 4.0
 _LONGEST_WORD = 16.0  # In ems. Anything longer is no word, and may break.
@@ -48,7 +49,8 @@ def _words(text: str) -> list[str]:
 
 
 def longest_word(text: str, bold: bool = False) -> float:
-    return min(max((ems(word, bold) for word in _words(text)), default=0), _LONGEST_WORD)
+    words = _words(_HYPHEN_IN_A_WORD.sub("- ", text))
+    return min(max((ems(word, bold) for word in words), default=0), _LONGEST_WORD)
 
 
 def wrapped(text: str, width: float, bold: bool = False) -> list[str]:

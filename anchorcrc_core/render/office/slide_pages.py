@@ -11,7 +11,7 @@ from anchorcrc_core.presentation.elements import palette
 from anchorcrc_core.presentation.elements.blocks import Answer, Block, Bullets, Notices, Text
 from anchorcrc_core.presentation.elements.charts import Chart, Forest
 from anchorcrc_core.presentation.elements.tables import Table
-from anchorcrc_core.presentation.result.sentences import shortened
+from anchorcrc_core.presentation.result.sentences import abridged, shortened
 from anchorcrc_core.render.layout import fitting
 from anchorcrc_core.render.office import slide_shapes as shapes
 from anchorcrc_core.render.office.slide_shapes import CARD_PADDING, Paragraph
@@ -91,7 +91,7 @@ def _notice(notice: Notice, size: float) -> Piece:
 
 def _shortened(table: Table) -> Table:
     header = [shortened(text, 80) for text in table.header]
-    return replace(table, header=header, rows=[[shortened(a, 120), *b] for a, *b in table.rows])
+    return replace(table, header=header, rows=[[abridged(a, 120), *b] for a, *b in table.rows])
 
 
 def _size_across(table: Table) -> int:

@@ -13,6 +13,7 @@ from anchorcrc_core.presentation.elements.blocks import Bullets, Notices, Text
 from anchorcrc_core.presentation.elements.charts import Chart
 from anchorcrc_core.presentation.elements.tables import Table
 from anchorcrc_core.presentation.manuscript import Chapter, Exhibit, Item, manuscript
+from anchorcrc_core.presentation.result.sentences import shortened
 from anchorcrc_core.render.layout import contents, fitting
 from anchorcrc_core.render.office import word_figures
 from anchorcrc_core.render.office import word_styles as styles
@@ -45,7 +46,14 @@ def _loosened(table: Table) -> Table:
 def _fitted(table: Table) -> tuple[Table, int, list[float]]:
     """With a text size and column widths. An interval takes a second line before the type gets tiny."""
     loose = _loosened(table)
-    choices = (table, TABLE_TEXT_SIZE), (table, 8), (loose, 8), (loose, 7)
+    # An interval that is held together in too narrow a column would break within a number.
+    choices = (
+        (table, TABLE_TEXT_SIZE),
+        (table, 8),
+        (loose, 8),
+        (loose, 7),
+        (replace(table, numeric=()), 7),
+    )
     fit = (c for c in choices if fitting.fits_across(c[0], TEXT_WIDTH, c[1], CELL_PADDING))
     shown, size = next(fit, choices[-1])
     return shown, size, fitting.column_widths(shown, TEXT_WIDTH, size, CELL_PADDING)
@@ -150,7 +158,7 @@ def word_report(study: Study) -> bytes:
         report.chapters(supplement, "Heading 2")
     report.paragraph(contents.credit(study), "Small Print")
     footer = report.document.sections[0].footer.paragraphs[0]
-    footer.text = f"{fitting.clipped(study.labels.study, 40)}  ·  {contents.today()}  ·  Page "
+    footer.text = f"{shortened(study.labels.study, 70)}  ·  {contents.today()}  ·  Page "
     _add_field(footer, "PAGE", 1)
     output = BytesIO()
     report.document.save(output)
