@@ -17,7 +17,7 @@ TECHNICAL_NAMES = {
 INTERVALS = {
     "unadjusted": "unadjusted credible",
     "adjusted": "adjusted credible",
-    "recommended": "paper's credible",
+    "recommended": "Bayesian credible",
     "finite_population": "finite-population",
     "guaranteed": "guaranteed",
     "wald": "Wald",

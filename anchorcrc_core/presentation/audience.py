@@ -38,6 +38,7 @@ _FIRST_CHOICES = (
 )
 # The methods say which parts are not the paper's. A note says so in brackets, or in a sentence apart.
 _PROVENANCE = re.compile(r" \(anchorcrc's addition\)|[^.]* anchorcrc's addition[^.]*\.")
+_THE_PAPERS = re.compile(r"(“[^”]*”)|\b[Tt]he paper's")
 
 
 def in_plain_words(study: Study) -> Study:
@@ -45,6 +46,11 @@ def in_plain_words(study: Study) -> Study:
     if study.labels.signal_stream != Labels.signal_stream:
         return study
     return replace(study, labels=replace(study.labels, signal_stream="case-finding"))
+
+
+def for_outsiders(fact: str) -> str:
+    """To a reader or an audience, "the paper" would be the one in hand."""
+    return _THE_PAPERS.sub(lambda found: found[1] or "Ge et al.'s", fact)
 
 
 def _rounded(block: Block) -> Block:
@@ -202,7 +208,10 @@ class Talk:
             said = {notice.code for notice in result.warnings}
             tables = result.table_results.items()
             notices += [n.of_part(k) for k, t in tables for n in t.warnings if n.code not in said]
-        return worded(notices, in_plain_words(self.study).labels)
+        return [
+            each.reworded(for_outsiders)
+            for each in worded(notices, in_plain_words(self.study).labels)
+        ]
 
     @property
     def warnings(self) -> list[Notice]:

@@ -6,7 +6,7 @@ from types import UnionType
 from typing import NamedTuple
 
 from anchorcrc_core.model.checks import plural
-from anchorcrc_core.presentation.audience import plain
+from anchorcrc_core.presentation.audience import for_outsiders, in_plain_words, plain
 from anchorcrc_core.presentation.elements.blocks import (
     Answer,
     Block,
@@ -125,7 +125,7 @@ def _cautions(shown: Sequence[Section]) -> Iterator[str]:
     blocks = (block for section in shown for block in section.blocks if isinstance(block, Notices))
     doubts = [notice for block in blocks for notice in block.notices if not notice.is_information]
     told = [notice for notice in doubts if notice.code not in STATED_WITHOUT_NAMES]
-    yield from (gist(notice) for notice in told)
+    yield from (for_outsiders(gist(notice)) for notice in told)
     if others := len(doubts) - len(told):
         yield f"The supplement has {plural(others, 'warning')} about the review and its files."
 
@@ -175,6 +175,7 @@ def _paper(shown: Sequence[Section], *, is_interim: bool) -> Manuscript:
 
 def manuscript(study: Study) -> Manuscript:
     """A protocol has no results, so its sections stay as they are."""
+    study = study if study.is_only_planned else in_plain_words(study)
     with names_in_full():
         shown = [section for section in sections(study, Place.REPORTS) if section.blocks]
         if not study.is_only_planned:

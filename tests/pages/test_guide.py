@@ -64,3 +64,8 @@ def test_a_warning_links_to_its_entry_which_gives_the_next_step(app):
     )
     assert "**Next step:** Lean on" in entry
     assert manual.markdown("warnings").count("####") == len(CATALOGUE)
+
+
+def test_search_takes_american_spellings(start):
+    page = start("guide").set("text_input", "Search", "standardized")
+    assert "(guide?topic=glossary#age-standardised)" in page.text

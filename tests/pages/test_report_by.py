@@ -57,7 +57,7 @@ def test_typed_over_counts_lose_their_subgroups(loaded):
 
 def test_the_reference_level_and_the_scale_can_be_changed(loaded):
     by_sex_and_age(loaded).show_tab("fold_subgroup_comparisons", True)
-    assert "Compared with Male" in loaded.set("selectbox", "Compare sex with", "Male").text
+    assert "in Female than in Male" in loaded.set("selectbox", "Compare sex with", "Male").text
     assert "145.7 per 1,000" in loaded.set("selectbox", "Write prevalence", 1000).text
 
 

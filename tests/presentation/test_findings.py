@@ -112,3 +112,15 @@ def test_a_plan_has_no_plural_after_one():
     words = " ".join(f"{a.sentence} {a.caution} {plans.assumed_signals(a.design)}" for a in aims)
     assert all(part in words for part in ("1 more review ", "1 signal,", "1 missed case."))
     assert ONE_WITH_A_PLURAL.findall(words) == []
+
+
+def test_long_names_that_differ_only_at_their_end_are_told_apart():
+    names = [
+        f"Royal Victoria University Teaching Hospital, {side} campus" for side in ("North", "East")
+    ]
+    result = analyze_groups(
+        dict(zip(names, (CRISP, CellCounts(5, 6, 0, 39, 46, 404)), strict=True))
+    )
+    (shown,) = (each for each in sections(Study(result), Place.MAIN) if each.key == "estimates")
+    assert all(name in shown.finding for name in names)
+    assert [row.name.split()[-2] for row in shown.blocks[1].rows] == ["North", "East"]

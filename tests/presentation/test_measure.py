@@ -6,13 +6,23 @@ from dataclasses import replace
 
 import pytest
 
-from anchorcrc_core import Design, Labels, Plan, Study, analyze_groups, analyze_periods
+from anchorcrc_core import (
+    Design,
+    Labels,
+    Plan,
+    Study,
+    Tier,
+    analyze,
+    analyze_groups,
+    analyze_periods,
+)
 from anchorcrc_core.cli import main
 from anchorcrc_core.model.labels import in_own_words
 from anchorcrc_core.presentation.elements.blocks import Place
 from anchorcrc_core.presentation.elements.tables import Table, as_shown
 from anchorcrc_core.presentation.sections import sections
 from anchorcrc_core.render import terminal
+from anchorcrc_core.render.excel.data_sheets import data_sheets
 from anchorcrc_core.render.reports import SUFFIXES, build_report
 from anchorcrc_core.saved.study_file import from_json, to_json
 from tests.render.reports.reading import text_of
@@ -45,6 +55,12 @@ def test_no_export_says_prevalence(suffix):
     text = text_of(build_report(study, suffix), suffix)
     assert "umulative incidence" in text
     assert not re.findall(r".{0,40}\b[Pp]revalences?\b.{0,40}", text)
+
+
+def test_the_workbooks_data_sheets_have_it_in_their_sentences():
+    result = analyze([Tier("All", 20, 70, 900, ineligible=10)])
+    summary = [row[0] for row in data_sheets(Study(result, NAMED))["Summary"] if row]
+    assert any("so cumulative incidence is among the eligible" in line for line in summary)
 
 
 def test_the_users_own_text_is_left_alone_even_when_cut_short():

@@ -171,7 +171,7 @@ def test_help_is_added_to_whole_terms_and_text_stays_text():
             analyze(CellCounts(324, 36, 486, 354, 540, 260), headline="auto", draws=500),
             ["because the paper's is narrower"],
         ),
-        (RESULTS["sparse"], ["taken as one half", "found no cases that Stream 1 missed"]),
+        (RESULTS["sparse"], ["taken as one half", "found no cases that case-finding missed"]),
         (RESULTS["tiers"], ["4 tiers", "Codes only", "analysed as random within each tier"]),
         (analyze(replace(StudyCounts.one(FOUR_TIERS), rounds=(80, 120))), ["2 rounds (80 and 120"]),
         (analyze([*FOUR_TIERS, Tier("Thin", 1, 0, 3)]), ["were merged"]),

@@ -80,9 +80,14 @@ def test_saved_cells_that_do_not_fit_are_refused(result, old, new):
 
 def test_an_unreliable_level_is_in_no_finding(result):
     assert result.subgroups["sex"].comparisons["Other"].prevalence_difference.low > 0
+    men = result.subgroups["sex"].comparisons["Male"]
+    crude, standardised = (
+        [f"{100 * value:+.1f}".replace("-", "−") for value in vars(each).values()]
+        for each in (men.prevalence_difference, men.standardised_difference)
+    )
     assert section(result, "subgroup-1").finding == (
-        "Compared with Female, prevalence is higher in Male. "
-        "After standardising for age, no difference is clear."
+        "Prevalence is higher in Male than in Female: {} percentage points (95% interval {} to {}). "
+        "Standardised for age, the difference is {} ({} to {}).".format(*crude, *standardised)
     )
 
 

@@ -206,3 +206,16 @@ def test_the_audit_covers_a_census_always(capsys, monkeypatch):
     monkeypatch.setattr("anchorcrc_core.cli.validation.check_replicates", int)
     assert main(["audit", "--only", "streams", "--replicates", "1"]) == 0
     assert capsys.readouterr().out.count("100.0% (100.0%)") == 16
+
+
+def test_a_stream_whose_tier_was_merged_has_that_tiers_estimate():
+    rows = [(0, 0, "low", "no")] * 30 + [(0, 0, "low", "")] * 300 + [(1, 0, "low", "yes")] * 5
+    rows += [(1, 0, "low", "")] * 20 + [(0, 1, "high", "yes")] + [(0, 1, "high", "")] * 77
+    rows += [(0, 1, "low", "no")] * 2 + [(0, 1, "low", "")] * 22
+    table = pd.DataFrame(rows, columns=["ward", "lab", "risk", "result"])
+    records = read_records(
+        table, signal=["ward", "lab"], result="result", tier="risk", by_stream=True
+    )
+    result = analyze_records(records)
+    assert "tiers_merged" in [notice.code for notice in result.warnings]
+    assert result.streams["lab"].cases_only_here.estimate == pytest.approx(102 / 3)

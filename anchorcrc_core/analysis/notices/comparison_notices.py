@@ -47,9 +47,8 @@ _LEADING = {
         "Prefer the finite-population interval, or the automatic headline.",
     ),
     "auto_would_switch": (
-        "The automatic headline would replace an interval of the paper's in {}, as it may miss the "
-        "true count too often.",
-        "Prefer the finite-population interval there.",
+        "The paper's interval may miss the true count too often in {}.",
+        "Prefer the finite-population interval there, as the automatic headline would.",
     ),
 }
 

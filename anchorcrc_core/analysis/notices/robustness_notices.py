@@ -112,7 +112,7 @@ def _about_charts_not_found(result: Result) -> Iterator[Notice]:
         yield Notice(
             "not_found_could_matter",
             f"{charts} ({lost.count:,}) could carry the estimate "
-            f"{'across your threshold' if threshold else 'outside its interval'}, if they differ "
+            f"{'across the threshold' if threshold else 'outside its interval'}, if they differ "
             "from those reviewed.",
             "Look for them again, or report the range that they allow.",
         )

@@ -19,7 +19,7 @@ from anchorcrc_core.presentation.result.sentences import (
 
 # In the order of `direction`: no clear change, up, and down.
 TREND_WORDS = ("shows no clear trend", "rose", "fell")
-_DIFFERENCE_WORDS = ("not clearly different", "higher", "lower")
+DIFFERENCE_WORDS = ("not clearly different", "higher", "lower")
 _MOST_NAMED = 4
 _ROUNDING = 1e-12
 _UNITS = {"label": "per unit of the periods' labels", "period": "a period, in the order given"}
@@ -125,7 +125,7 @@ def range_sentence(result: Result) -> str:
 def verdicts(
     differences: Mapping[str, Quantity | None],
     kind: str,
-    words: tuple[str, str, str] = _DIFFERENCE_WORDS,
+    words: tuple[str, str, str] = DIFFERENCE_WORDS,
 ) -> str:
     """As in "higher in A and B; lower in C". Empty if none has a difference."""
     found: dict[str, list[str]] = {verdict: [] for verdict in (*words[1:], words[0])}

@@ -27,6 +27,9 @@ TERMS = {
     "Wald": "The estimate plus or minus a multiple of its standard error. It needs a large sample.",
     "Naive": "A method that takes every signal as true. It is shown for contrast, not for use.",
     "Anchor stream": "The random sample whose true status is established, usually by chart review.",
+    "Case-finding": "What slides and reports call Stream 1, until you give it a name.",
+    "Age-standardised": "Weighted to the ages of a standard population, so that older and younger "
+    "populations can be compared.",
     "Margin of error": "Half the width of an interval, written with ±.",
     "Credible interval": "A Bayesian interval. It is read much as a confidence interval is.",
     "Coverage": "How often, over many studies, an interval holds the true value.",

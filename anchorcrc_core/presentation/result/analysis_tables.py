@@ -100,7 +100,7 @@ def figures_table(result: Result, labels: Labels) -> Table:
     ]
     note = (
         "The last column (anchorcrc's addition) also allows for the chance in who came to be in the "
-        "registry. It is what a validation paper reports."
+        "registry."
     )
     if is_jeffreys:
         note += (

@@ -162,8 +162,10 @@ def _comparisons(result: Result, *, with_names: bool) -> Iterator[Fact]:
     if result.comparisons:
         unless = " unless stated" if result.settings.standard else ""
         yield Fact(f"Comparisons of {result.table_name}s are crude{unless}.", "comparisons", False)
-    if result.featured[1].streams:
-        yield Fact("", "each stream's accuracy")
+    if streams := result.featured[1].streams:
+        named = f" ({joined(list(streams))})" if with_names else ""
+        words = f"A signal in any of {len(streams)} streams{named} counted."
+        yield Fact(words, "each stream's accuracy", False)
     if result.featured[1].accuracy_in_general.ppv:
         yield Fact("", "intervals for the signal's accuracy in similar registries")
 

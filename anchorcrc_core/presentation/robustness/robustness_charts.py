@@ -51,7 +51,7 @@ def not_found_chart(result: Result, main: Headline, lost: NotFound, labels: Labe
     tipping = [(lost.leaves_interval_below, main.low), (lost.leaves_interval_above, main.high)]
     heights = [*low, *high, main.low, main.high]
     if threshold := result.settings.threshold:
-        name = f"Your threshold: {numbers.count(threshold)}"
+        name = f"Threshold: {numbers.count(threshold)}"
         tracks.append(Track(name, np.full(2, threshold), palette.MISS, dash="dot"))
         tipping.append((lost.crosses_threshold_at, threshold))
         heights.append(threshold)

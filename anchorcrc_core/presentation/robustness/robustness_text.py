@@ -16,7 +16,7 @@ REVIEW_QUESTION = "What if review is not always right?"
 GUARANTEE_QUESTION = "What holds whatever the registry is like?"
 
 NOT_FOUND_NOTE = (
-    "The main result assumes that the missing charts resemble the reviewed ones of their tier. Here "
+    "The main result assumes that the missing charts resemble the reviewed ones of their stratum. Here "
     "they are scaled up like any other review. Each end has its own finite-population interval. "
     "This is anchorcrc's addition to the paper."
 )

@@ -111,7 +111,7 @@ def section(study: Study) -> Section | None:
         name="Streams",
         heading=f"What each stream adds{when}",
         finding=_finding(result, study.labels.outcome, when) if has_counts else "",
-        places=Place.PAGE | Place.TERMINAL | Place.APPENDIX | Place.ON_REQUEST,
+        places=Place.PAGE | Place.TERMINAL | Place.APPENDIX | Place.ON_REQUEST | Place.RESULTS,
         build=lambda: [
             _accuracy_table(study, result, when),
             _signals_table(result, when) if has_counts else None,

@@ -73,9 +73,9 @@ def by_column(study: Study) -> list[Section]:
             key=f"subgroup-{place}",
             name=f"By {shortened(column, 20)}",
             heading=f"Prevalence{Scale.of(result).among} by {shortened(column, 50)}{when}",
-            finding=subgroup_text.column_finding(column, levels, when),
+            finding=subgroup_text.column_finding(column, result, when),
             places=_on_the_page(result) | Place.MAIN | Place.RESULTS,
-            caption=f"Estimated {study.labels.outcome}{when}, at each level of {column}",
+            caption=f"Prevalence of {study.labels.outcome}{when}, at each level of {column}",
             build=partial(_forest, result, levels),
         )
         for place, (column, levels) in enumerate(result.subgroups.items(), 1)
@@ -147,7 +147,7 @@ def standardised(study: Study) -> Section | None:
         heading="Standardised for age",
         finding=subgroup_text.standardised_finding(result),
         places=Place.PAGE | Place.TERMINAL | Place.MAIN | Place.RESULTS,
-        caption=f"Crude and age-standardised estimates of {study.labels.outcome}",
+        caption=f"Crude and age-standardised prevalence of {study.labels.outcome}",
         build=lambda: [
             subgroup_tables.standardised_table(result),
             _crude_and_standardised(result),

@@ -6,6 +6,7 @@ from itertools import permutations
 from anchorcrc_core.analysis.levels import FEWEST_RELIABLE, NARROW, RELATIVELY_WIDE, WIDE, Levels
 from anchorcrc_core.analysis.result import Result
 from anchorcrc_core.analysis.standardising import Standardised, Standardiser
+from anchorcrc_core.analysis.values import Comparison
 from anchorcrc_core.methods.strata.age_bands import FEWEST_BANDS, FEWEST_IN_A_BAND
 from anchorcrc_core.model.ages import band_names
 from anchorcrc_core.model.labels import Labels
@@ -14,6 +15,7 @@ from anchorcrc_core.presentation.comparisons import changes
 from anchorcrc_core.presentation.elements import numbers
 from anchorcrc_core.presentation.elements.scale import Scale
 from anchorcrc_core.presentation.result.sentences import (
+    abridged,
     as_finding,
     interval_heading,
     joined,
@@ -33,16 +35,37 @@ WITHOUT_A_FIGURE = (
 
 def _said(column: str, level: str) -> str:
     """A bare 2, or 40–59, would mean nothing in a sentence."""
-    return level if len(level) > 3 and level[0].isalpha() else f"{shortened(column, 15)} {level}"
+    return level if len(level) > 3 and level[0].isalpha() else f"{shortened(column, 30)} {level}"
 
 
-def column_finding(column: str, levels: Levels, when: str) -> str:
+def _of_two_levels(
+    name: str, reference: str, comparison: Comparison, result: Result, when: str
+) -> str:
+    """With its figures, since standardising may move only a limit across zero."""
+    scale, crude = Scale.of(result), comparison.prevalence_difference
+    assert crude
+    side, (change, limits) = changes.direction(crude), scale.change(crude)
+    who = f"in {name} than in {reference}" if side else f"in {name} from that in {reference}"
+    text = (
+        f"Prevalence{when} is {changes.DIFFERENCE_WORDS[side]} {who}: {change} {scale.change_unit} "
+        f"({interval_heading(result)} {limits})."
+    )
+    if not (standardised := comparison.standardised_difference):
+        return text
+    return f"{text} Standardised for age, the difference is {scale.change_with_interval(standardised)}."
+
+
+def column_finding(column: str, result: Result, when: str) -> str:
+    levels = result.subgroups[column]
     reliable = {k: each for k, each in levels.comparisons.items() if levels[k].reliable}
     if not (reliable and levels[levels.reference].reliable):
         return ""
     crude = {_said(column, k): each.prevalence_difference for k, each in reliable.items()}
     adjusted = {_said(column, k): each.standardised_difference for k, each in reliable.items()}
-    reference = shortened(_said(column, levels.reference), 30)
+    reference = abridged(_said(column, levels.reference))
+    if len(crude) == 1:
+        (name,), (comparison,) = crude, reliable.values()
+        return _of_two_levels(abridged(name), reference, comparison, result, when)
     before, after = (changes.verdicts(each, "subgroup") for each in (crude, adjusted))
     text = f"Compared with {reference}, prevalence{when} is {before}."
     if not after:
@@ -54,7 +77,7 @@ def column_finding(column: str, levels: Levels, when: str) -> str:
     elif any(map(changes.direction, adjusted.values())):
         ending = f"it is {after}"
     else:
-        ending = "no difference is clear"
+        ending = "every interval for a difference includes zero"
     return f"{text} After standardising for age, {ending}."
 
 
@@ -83,8 +106,8 @@ def missed_finding(subgroups: Mapping[str, Levels], labels: Labels) -> str:
     _, low, worse, high, better = max(gaps, key=lambda gap: gap[0])
     return (
         f"We estimate that {shortened(labels.signal_stream, 40)} caught {numbers.percent(worse.estimate)} "
-        f"of {shortened(labels.outcome, 40)} in {shortened(low, 30)}, but "
-        f"{numbers.percent(better.estimate)} in {shortened(high, 30)}."
+        f"of {shortened(labels.outcome, 40)} in {abridged(low)}, but "
+        f"{numbers.percent(better.estimate)} in {abridged(high)}."
     )
 
 

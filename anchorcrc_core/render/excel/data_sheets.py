@@ -7,6 +7,7 @@ import pandas as pd
 
 from anchorcrc_core.files.counts.counts_columns import COUNTS
 from anchorcrc_core.model.counts import CELL_MEANINGS, INELIGIBLE
+from anchorcrc_core.model.measure import Measure
 from anchorcrc_core.model.strata import TIER_COUNTS
 from anchorcrc_core.presentation.comparisons.comparison_tables import estimates_frame
 from anchorcrc_core.presentation.elements.blocks import Place
@@ -37,7 +38,7 @@ def _frame_rows(frame: pd.DataFrame) -> Rows:
 
 def _summary(study: Study) -> Rows:
     result, labels = study.analysis, study.labels
-    figures = study.rewording(sentences.key_quantities(result, labels))
+    figures = sentences.key_quantities(result, labels)
     figures.insert(0, (f"Estimated {labels.outcome}", result.headline))
     if result.corrected:
         figures = [(f"{name}, uncorrected", quantity) for name, quantity in figures]
@@ -115,6 +116,11 @@ def _methods(study: Study) -> Rows:
     ]
 
 
+def _reworded(rows: Rows, reword: Measure) -> Rows:
+    """All but the headings, which programs read."""
+    return [rows[0], *reword(rows[1:])]
+
+
 def data_sheets(study: Study) -> dict[str, Rows]:
     designs = plans.named(study.plan, study.pinned)
     if study.is_only_planned:
@@ -124,10 +130,10 @@ def data_sheets(study: Study) -> dict[str, Rows]:
         "Estimates": _estimates(study),
         "Counts": _six_counts(study),
         "Designs": _frame_rows(plans.plans_frame(designs)) if designs else [],
-        "Methods": study.rewording(_methods(study)),
+        "Methods": _methods(study),
         "All counts": _all_counts(study),
     }
     for section in sections(study, Place.REPORTS):
         if section.frame and (rows := _frame_rows(section.frame())) not in sheets.values():
             sheets[f"{section.name} in full" if section.name in sheets else section.name] = rows
-    return {name: rows for name, rows in sheets.items() if rows}
+    return {name: _reworded(rows, study.rewording) for name, rows in sheets.items() if rows}

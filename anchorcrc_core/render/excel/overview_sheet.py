@@ -12,6 +12,7 @@ from anchorcrc_core.presentation.elements import palette
 from anchorcrc_core.presentation.elements.blocks import Answer, Block, Bullets, Notices, Place, Text
 from anchorcrc_core.presentation.elements.charts import Chart
 from anchorcrc_core.presentation.elements.tables import Table
+from anchorcrc_core.presentation.result.sentences import names_in_full
 from anchorcrc_core.render.excel.sheet_sizes import (
     CELL_PADDING,
     TEXT_SIZE,
@@ -156,7 +157,8 @@ class _Overview:
 
 
 def add_overview(book: Any, study: Study) -> Any:
-    parts = contents.parts(study, Place.MAIN | Place.APPENDIX)
+    with names_in_full():
+        parts = contents.parts(study, Place.MAIN | Place.APPENDIX)
     parts.sort(key=lambda part: not part.is_main)
     shown = [_without_charts(part.blocks) for part in parts]
     tables = [block for blocks in shown for block in blocks if isinstance(block, Table)]

@@ -25,14 +25,18 @@ from anchorcrc_core.render.office.slide_shapes import Paragraph
 from anchorcrc_core.study import Study
 
 _TITLE_SIZES = range(18, theme.TITLE_SIZE + 1, 2)
-_LONGEST_NAME = 100
+_LONGEST_NAME, _LONGEST_TITLE = 100, 200
 _MOST_SLIDES_OF_A_PART, _MOST_IN_THE_APPENDIX = 3, 10  # Warnings and notes are beside these.
 
 
 def _fits_as_title(sentences: Sequence[str]) -> bool:
     """Only a single sentence is worth the smallest type."""
     size = theme.TITLE_SIZE if len(sentences) > 1 else _TITLE_SIZES[0]
-    return fitting.height(" ".join(sentences), theme.TITLE.width, size, True) <= theme.TITLE.height
+    title = " ".join(sentences)
+    return (
+        len(title) <= _LONGEST_TITLE
+        and fitting.height(title, theme.TITLE.width, size, True) <= theme.TITLE.height
+    )
 
 
 def _titled(part: Part) -> tuple[str, Sequence[Block]]:
@@ -191,7 +195,7 @@ def _add_part(deck: Any, laid_out: _Slides, footer: str) -> None:
     title, _ = _titled(part)
     for number, page in enumerate(pages, 1):
         slide, box = _add_slide(deck, theme.TITLE_ONLY), theme.TITLE
-        slide.shapes.title.text = shown = shortened(title, 200)
+        slide.shapes.title.text = shown = shortened(title, _LONGEST_TITLE)
         size = fitting.largest_size(shown, box.width, box.height, _TITLE_SIZES, True)
         if size != theme.TITLE_SIZE:
             slide.shapes.title.text_frame.paragraphs[0].runs[0].font.size = Pt(size)

@@ -25,7 +25,7 @@ class Passage(NamedTuple):
         return self.topic if self.heading == self.page else f"{self.topic}#{section}"
 
     def around(self, word: str) -> str:
-        at = max(self.text.lower().find(word), 0)
+        at = max(_as_compared(self.text).find(word), 0)
         start, end = (
             self.text.rfind(" ", 0, max(at - _AROUND, 0)) + 1,
             self.text.find(" ", at + _AROUND),
@@ -54,15 +54,20 @@ def _passages() -> list[Passage]:
     return passages
 
 
+def _as_compared(text: str) -> str:
+    """So that "standardized" finds "standardised"."""
+    return re.sub(r"(?<=[iy])z(?=[aei])", "s", unaccented(text))
+
+
 def words_of(query: str) -> list[str]:
-    return re.findall(r"[\w±-]+", unaccented(query))
+    return re.findall(r"[\w±-]+", _as_compared(query))
 
 
 def search(query: str) -> list[Passage]:
     """The best first: those that have the words in their heading, and the glossary before the rest."""
     words, scored = words_of(query), []
     for passage in _passages() if words else ():
-        heading, text = unaccented(passage.heading), unaccented(passage.text)
+        heading, text = _as_compared(passage.heading), _as_compared(passage.text)
         counts = [_HEADING_COUNTS * (word in heading) + min(text.count(word), 5) for word in words]
         if all(counts):
             is_whole = " ".join(words) in f"{heading} {text}"

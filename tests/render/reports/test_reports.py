@@ -1,4 +1,5 @@
 import datetime
+import re
 
 import pytest
 
@@ -57,7 +58,8 @@ def test_every_report_keeps_text_and_warnings_and_recomputes_nothing(result, suf
     ]
     assert all(notice.fact in text for notice in worded(own, labels))
     for notice in worded(result.warnings, labels):
-        assert notice.fact.removesuffix(".") in text
+        said = notice.fact.removesuffix(".")
+        assert said in text or re.sub("[Tt]he paper's", "Ge et al.'s", said) in text
         assert notice.fact == notice.message or (notice.message in text) == (suffix != ".pptx")
     assert not {"nan", "NaN", "None", "inf"} & set(text.split())
     if suffix == ".html":

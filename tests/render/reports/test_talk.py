@@ -7,7 +7,7 @@ from pptx import Presentation
 
 from anchorcrc_core import CRISP, InputError, Study, analyze, write_report
 from anchorcrc_core.cli import main
-from anchorcrc_core.presentation.audience import Talk
+from anchorcrc_core.presentation.audience import Talk, for_outsiders
 from anchorcrc_core.render.reports import build_report
 from tests.render.reports.large_studies import ADVICE, joined, large, only_planned, with_warnings
 from tests.render.reports.reading import text_of
@@ -46,7 +46,9 @@ def test_the_longest_findings_and_many_warnings_still_make_eight_slides():
     assert len(slides) == 8
     assert "The rest is in the report" in words(slides[3])
     assert "more." in words(slides[2])
-    assert all(notice.fact in everything(slides[2]) for notice in study.result.warnings)
+    assert all(
+        for_outsiders(notice.fact) in everything(slides[2]) for notice in study.result.warnings
+    )
 
 
 @pytest.mark.parametrize(("count", "place"), [(1, 1), (6, 2)])
@@ -54,7 +56,9 @@ def test_warnings_stand_under_the_answer_if_there_is_room(count, place, crisp):
     study = with_warnings(Study(crisp), count)
     slides = slides_of(study, [], appendix=False)
     assert len(slides) == place + 1
-    assert all(notice.fact in words(slides[place]) for notice in study.result.warnings)
+    assert all(
+        for_outsiders(notice.fact) in words(slides[place]) for notice in study.result.warnings
+    )
 
 
 def test_without_an_appendix_a_groups_own_warning_is_still_told():

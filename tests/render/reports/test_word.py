@@ -5,8 +5,9 @@ from io import BytesIO
 import pytest
 from docx import Document
 
-from anchorcrc_core import Study
+from anchorcrc_core import Labels, Study, Tier, analyze_groups
 from anchorcrc_core.presentation.result.methods_text import methods_in_full
+from anchorcrc_core.render.layout import fitting
 from anchorcrc_core.render.reports import build_report
 from tests.render.reports.reading import trees
 from tests.render.reports.specimens import DIFFERENCES, FLOW, TREND, section, showing
@@ -28,7 +29,7 @@ def test_it_has_the_html_reports_headings_tables_and_figures(document, crisp):
     assert cells == within("t[hd]")
     assert len(document.inline_shapes) == page.count('role="img"') > 2
     assert [p.text for p in document.paragraphs if p.style.name == "Heading 2"] == within("h3")
-    methods = methods_in_full(crisp, Study(crisp).labels).split("\n\n")
+    methods = methods_in_full(crisp, Labels(signal_stream="case-finding")).split("\n\n")
     assert set(methods) <= {p.text for p in document.paragraphs} & set(within("p"))
 
 
@@ -53,3 +54,14 @@ def test_figures_are_described_numbered_and_hold_their_data(crisp, monkeypatch):
     charts = [link.target_part for link in links if link.reltype.endswith("/chart")]
     books = {part.partname for chart in charts for part in chart.related_parts.values()}
     assert len(charts) == len(books) == 3  # Thirty rows of a forest take two.
+
+
+def test_a_wide_table_breaks_no_number_and_no_word():
+    tiers = [Tier("A", 110, 70, 12_000, ineligible=8), Tier("B", 11, 495, 41_000, ineligible=21)]
+    result = analyze_groups(dict.fromkeys(("Northern Metropolitan", "Southern Rural"), tiers))
+    study = Study(result, Labels(measure="five-year cumulative incidence"))
+    table = Document(BytesIO(build_report(study, ".docx"))).tables[0]
+    for column in table.columns:
+        for run in (cell.paragraphs[0].runs[0] for cell in column.cells):
+            widest = max(fitting.ems(word, bool(run.bold)) for word in re.split("[ -]", run.text))
+            assert widest * run.font.size.pt + 8 <= column.width.pt, run.text
