@@ -123,4 +123,6 @@ def test_long_names_that_differ_only_at_their_end_are_told_apart():
     )
     (shown,) = (each for each in sections(Study(result), Place.MAIN) if each.key == "estimates")
     assert all(name in shown.finding for name in names)
-    assert [row.name.split()[-2] for row in shown.blocks[1].rows] == ["North", "East"]
+    assert [row.name for row in shown.blocks[1].rows] == [
+        f"Royal Victoria…{side} campus" for side in ("North", "East")
+    ]

@@ -65,7 +65,8 @@ def abridged(name: str, limit: int = NAME_LIMIT) -> str:
     """One of a set of names, such as sites'. Those often differ only in how they end."""
     if len(name) <= limit or _HAS_ROOM.get():
         return name
-    return f"{name[: limit // 2].rstrip()}…{name[1 - limit // 2 :].lstrip()}"
+    start, end = name[: limit // 2], name[1 - limit // 2 :]
+    return f"{start.rpartition(' ')[0] or start}…{end.partition(' ')[2] or end}"
 
 
 def gist(notice: Notice, limit: int = 240) -> str:
