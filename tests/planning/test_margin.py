@@ -33,6 +33,7 @@ from anchorcrc_core.planning.brief import (
 )
 from anchorcrc_core.planning.power import ComparisonPlan
 from anchorcrc_core.planning.subgroups import SubgroupPlan
+from anchorcrc_core.planning.variance import smallest_between
 from anchorcrc_core.presentation.planning import protocol
 from anchorcrc_core.presentation.planning.plans import aim_of
 from anchorcrc_core.render.reports import SUFFIXES, build_report
@@ -197,3 +198,9 @@ def test_the_command_writes_the_protocol_of_a_saved_plan(brief, tmp_path, capsys
     assert open_study(path) == study
     assert main(["estimate", "--open", str(path)]) == 0
     assert "We will estimate" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("most", [5, 6, 300, 500_000_000])
+def test_the_search_for_a_size_finds_the_very_first_that_is_enough(most):
+    for first in {*range(5, min(most, 300)), most - 1, most} - {4}:
+        assert smallest_between(lambda sizes, first=first: sizes >= first, 5, most) == first
