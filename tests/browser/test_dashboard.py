@@ -150,7 +150,9 @@ def test_several_sessions_each_get_their_own_answer_beside_a_long_simulation(vis
     simulating = visit("simulate")
     simulating.page.get_by_text("Size of the run").click()
     simulating.fill("Simulated studies", "300,000")
-    simulating.click("Run the simulation")
+    # Its progress bar reruns too often for the page ever to settle.
+    simulating.page.get_by_role("button", name="Run the simulation").click()
+    simulating.sees("s left")
     for user in users.values():
         user.page.get_by_label("n6 (").fill("810")  # A 10% sample: 80 + 10 × n2.
         user.page.keyboard.press("Enter")
