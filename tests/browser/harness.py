@@ -77,12 +77,21 @@ class Visitor:
 
     def settle(self):
         """Wait until the app has been idle for a while, since a rerun takes a moment to start."""
-        self.page.evaluate("window.idleSince = performance.now()")
+        self.page.evaluate("window.idle = {ms: 0, at: performance.now()}")
         self.page.wait_for_function("""() => {
-            const idle = document.querySelector('[data-test-script-state="notRunning"]');
-            if (!idle || performance.now() < window.answerDue) window.idleSince = performance.now();
-            return performance.now() - window.idleSince > 400;
+            const now = performance.now();
+            const isBusy = !document.querySelector('[data-test-script-state="notRunning"]');
+            // A page that stalled has not been idle: what came meanwhile is yet to be drawn.
+            idle.ms = isBusy || now < window.answerDue ? 0 : idle.ms + Math.min(now - idle.at, 100);
+            idle.at = now;
+            return idle.ms > 400;
         }""")
+
+    def reload_once_kept(self, text):
+        """The tab stores the study a moment after the page has shown it."""
+        holds = "text => sessionStorage.getItem('anchorcrc-study')?.includes(text)"
+        self.page.wait_for_function(holds, arg=text)
+        self.go()
 
     def sees(self, text):
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
@@ -92,10 +101,8 @@ class Visitor:
         self.settle()
 
     def fill(self, label, value):
-        labelled = self.page.get_by_label(label).filter(visible=True)
-        field = labelled.and_(
-            self.page.locator(":not(button)")
-        ).first  # Its help has the label too.
+        not_its_help = self.page.locator(":not(button)")
+        field = self.page.get_by_label(label).filter(visible=True).and_(not_its_help).first
         field.fill(str(value))
         field.press("Enter")
         self.settle()
@@ -111,7 +118,8 @@ class Visitor:
 
     def upload(self, *paths):
         uploader = self.page.get_by_test_id("stFileUploader").filter(visible=True)
-        uploader.locator("input").first.set_input_files(paths)
+        with self.page.expect_response(lambda response: response.request.method == "PUT"):
+            uploader.locator("input").first.set_input_files(paths)
         self.settle()
 
     def download(self, name, folder):

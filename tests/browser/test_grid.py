@@ -43,7 +43,7 @@ def test_five_pasted_years_give_the_trend(visit):
     user.page.keyboard.type("112")
     user.click("Years or periods", "radio")
     user.sees("rose from 2019 to 2023: +2.0 percentage points a year")
-    user.go()
+    user.reload_once_kept('by":"period"')
     expect(cell(user, 3, 1)).to_have_value("112")
     user.sees("rose from 2019 to 2023: +2.0 percentage points a year")
 
