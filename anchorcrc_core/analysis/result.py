@@ -165,7 +165,7 @@ class Result:
 
     @property
     def lists_only_signals(self) -> bool:
-        return (sides := self.data.sides) is not None and not sides[1].size
+        return self.data.lists_only_signals
 
     @property
     def breakdown_to_show(self) -> Breakdown:

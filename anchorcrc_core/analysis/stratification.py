@@ -65,6 +65,10 @@ class Stratification:
         parts = (self.tables[own.start : own.stop] for own in data.tables_of_parts.values())
         return [Stratification(tables, is_total=bool(data.within)) for tables in parts]
 
+    def by_name(self) -> list[dict[str, AnalysedTier]]:
+        """For each table, where each of its tiers is analysed. An empty tier may be nowhere."""
+        return [{part.name: pool for pool in table for part in pool.parts} for table in self.tables]
+
     @property
     def analysed(self) -> list[AnalysedTier]:
         return [tier for table in self.tables for tier in table]

@@ -42,11 +42,10 @@ class Stream:
         """Tiers that the total merges are merged here too, as a stream's signals may be such a tier."""
         data, into = self.data, list[int]()
         for own, table, pools in zip(
-            data.tiers_of_tables, data.tables, self.analysed.tables, strict=True
+            data.tiers_of_tables, data.tables, self.analysed.by_name(), strict=True
         ):
             places = {tier.name: place for place, tier in zip(own, table.tiers, strict=True)}
-            firsts = {part.name: pool.parts[0].name for pool in pools for part in pool.parts}
-            into += (places[firsts.get(name, name)] for name in places)
+            into += (places[pools[n].parts[0].name if n in pools else n] for n in places)
         cells = [cell._replace(tier=into[cell.tier]) for cell in self.cells]
         return Domain.of(data, self.analysed, cells)
 
@@ -77,9 +76,8 @@ class Stream:
 
     @cached_property
     def _accuracy(self) -> Breakdown:
-        lists_only_signals = (sides := self.data.sides) and not sides[1].size
         is_whole = self._level(NOT_HERE).has_figures and not self.analysed.unknowable
-        if not (self._has_figures and is_whole) or lists_only_signals:
+        if not (self._has_figures and is_whole) or self.data.lists_only_signals:
             return Breakdown()
         return break_down(self._as_the_signal, self.settings.confidence_level)
 

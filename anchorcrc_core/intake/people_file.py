@@ -26,9 +26,8 @@ _RESULTS = np.array(
 def _strata(data: StudyCounts) -> pd.DataFrame:
     """For each tier, the stratum in which it is analysed."""
     rows = []
-    for (label, table), strata in zip(data.items(), Stratification.of(data).tables, strict=True):
-        of_tier = {part.name: stratum for stratum in strata for part in stratum.parts}
-        for stratum in (of_tier.get(tier.name) for tier in table.tiers):
+    for (label, table), strata in zip(data.items(), Stratification.of(data).by_name(), strict=True):
+        for stratum in (strata.get(tier.name) for tier in table.tiers):
             name = " + ".join(part.name for part in stratum.parts) if stratum else ""
             size, reviewed = (stratum.counts.size, stratum.counts.reviewed) if stratum else (0, 0)
             rows.append((stratum_name(label, name), size, size / reviewed if reviewed else np.nan))

@@ -205,6 +205,10 @@ class Totals:
         return merged(yes, SIGNALLED), merged(no, NOT_SIGNALLED)
 
     @property
+    def lists_only_signals(self) -> bool:
+        return (sides := self.sides) is not None and not sides[1].size
+
+    @property
     def cells(self) -> CellCounts | None:
         """The six cells. Unless this is the paper's table, they only describe it.
 
