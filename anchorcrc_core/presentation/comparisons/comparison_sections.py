@@ -1,6 +1,7 @@
 """The sections about a study's groups or periods."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -138,7 +139,7 @@ def share_forest(rows: list[ForestRow], result: Result, whole: str = "") -> Fore
     title = f"{name}, with {interval_heading(result)}"
     if not (whole and overall):
         return Forest.fitted(rows, title)
-    return Forest.fitted(rows, f"{title}. Dotted line: {whole}", scale.per * overall.estimate)
+    return replace(Forest.fitted(rows, title, scale.per * overall.estimate), rule_name=whole)
 
 
 def _prevalences(result: Result) -> Forest | None:

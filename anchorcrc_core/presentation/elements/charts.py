@@ -33,9 +33,10 @@ class ForestRow(NamedTuple):
 @dataclass(frozen=True)
 class Forest:
     rows: list[ForestRow]
-    axis_title: str
+    title: str
     axis_range: tuple[float, float]  # An interval that runs past it ends in an arrow.
     rule: float | None = None  # A vertical line, as at "no difference".
+    rule_name: str = ""
 
     @classmethod
     def fitted(cls, rows: list[ForestRow], title: str, rule: float | None = None) -> "Forest":
@@ -72,7 +73,11 @@ class Forest:
             )
             for row in self.rows
         ]
-        return replace(self, rows=rows, axis_title=self.axis_title.partition(",")[0])
+        return replace(self, rows=rows, title=self.title.partition(",")[0], rule_name="")
+
+    @property
+    def axis_title(self) -> str:
+        return f"{self.title}. Dotted line: {self.rule_name}" if self.rule_name else self.title
 
     @property
     def description(self) -> str:

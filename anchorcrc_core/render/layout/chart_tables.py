@@ -45,11 +45,7 @@ def chart_table(chart: Chart) -> Table:
             return Table(["Who", "Count"], _flow_rows(chart), numeric=(1,))
         case Forest():
             rows = [[f"{row.name} {row.detail}".strip(), row.text] for row in chart.rows]
-            return Table(
-                ["", chart.axis_title.partition(". Dotted line")[0]],
-                rows,
-                styles=[row.style for row in chart.rows],
-            )
+            return Table(["", chart.title], rows, styles=[row.style for row in chart.rows])
         case Series():
             return _series_table(chart)
         case Curves():

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
+from anchorcrc_core.presentation.elements.charts import Forest, ForestRow
 from anchorcrc_core.presentation.elements.tables import Table
 
 FONT = "Arial"
@@ -82,6 +83,16 @@ def lines_within(text: str, width: float, most: int, bold: bool = False) -> list
     lines = wrapped(text, width, bold)
     rest = " ".join(lines[most - 1 :])
     return lines[: most - 1] + ([clipped(rest, width, bold)] if rest else [])
+
+
+def name_lines(row: ForestRow, width: float) -> list[str]:
+    """In a report, where a forest plot grows to hold its names."""
+    return lines_within(row.name, width, 6, bold=True)
+
+
+def lines_of_a_row(forest: Forest, width: float) -> int:
+    """What its tallest row needs."""
+    return max((len(name_lines(row, width)) + bool(row.detail) for row in forest.rows), default=1)
 
 
 def height(text: str, width: float, size: float, bold: bool = False) -> float:

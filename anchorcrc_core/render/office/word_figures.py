@@ -98,10 +98,7 @@ def drawings(document: Any, chart: Chart, width: float) -> Iterator[Any]:
         yield _flow(document, chart, width)
     elif isinstance(chart, Forest):
         room = office_charts.NAME_SHARE * width / _TEXT_SIZE
-        lines = (
-            len(fitting.lines_within(r.name, room, 6, True)) + bool(r.detail) for r in chart.rows
-        )
-        row = 6 + 13 * max(lines, default=1)
+        row = 6 + 13 * fitting.lines_of_a_row(chart, room)
         for run in fitting.even_pages(len(chart.rows), 500 // row):
             some = replace(chart, rows=chart.rows[run])
             yield _plot(document, some, width, 50 + row * len(some.rows))
