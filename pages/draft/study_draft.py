@@ -22,7 +22,9 @@ from anchorcrc_core.model.draw_record import Draw
 from anchorcrc_core.model.labels import MAX_LABEL_LENGTH
 from anchorcrc_core.model.study_counts import StudyCounts
 from anchorcrc_core.model.subgroups import Subgroups
-from anchorcrc_core.planning.interfaces import AnyPlan
+from anchorcrc_core.planning.interfaces import AnyDesign, AnyPlan
+from anchorcrc_core.presentation.planning.aims import Aim
+from anchorcrc_core.presentation.planning.plans import aim_of
 from anchorcrc_core.presentation.result.sentences import EXAMPLE_TITLE
 from pages.common.session import Fields, IncompleteError, remembered
 from pages.draft.design_inputs import DesignInputs
@@ -185,6 +187,10 @@ class StudyDraft(Fields):
         if named.study != Labels.study:
             title = f"Example counts: {named.study}"[:MAX_LABEL_LENGTH]
         return replace(named, study=title)
+
+    def aim_for(self, design: AnyDesign, reviews: int) -> Aim:
+        """What so many reviews would give, by the guesses on the Design page."""
+        return aim_of(self.guesses.plan_for(design, reviews), self.labels())
 
     def _inputs(self) -> tuple[StudyCounts, Settings]:
         counts, chosen = self.counts(), self.settings.read()

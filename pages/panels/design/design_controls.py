@@ -168,7 +168,7 @@ def _offer(label: str, reviews_for: Callable[[AnyDesign], int | None]) -> None:
     if reviews:
         words = f"{reviews:,} reviews"
         with suppress(InputError):  # The aim may be half typed.
-            words = plans.aim_of(draft.guesses.plan_for(design, reviews), draft.labels()).reviews
+            words = draft.aim_for(design, reviews).reviews
         buttons.button(
             f"{label}: {words}",
             draft.guesses.set_reviews,

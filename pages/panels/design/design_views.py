@@ -36,9 +36,7 @@ def _is_plain(plan: AnyPlan) -> bool:
 
 def _offer(lead: str, design: AnyDesign, reviews: int, assurance: float) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        widgets.text(
-            f"{lead}: {plans.aim_of(draft.guesses.plan_for(design, reviews), draft.labels()).effort}."
-        )
+        widgets.text(f"{lead}: {draft.aim_for(design, reviews).effort}.")
         buttons.button(
             f"Use {reviews:,}", draft.guesses.set_reviews, reviews, key=f"use_{assurance}"
         )

@@ -36,7 +36,7 @@ _mount = st.components.v2.component(
 
 def _within_budget(design: AnyDesign) -> Aim | None:
     reviews = draft.guesses.affordable(design)
-    return aim_of(draft.guesses.plan_for(design, reviews), draft.labels()) if reviews else None
+    return draft.aim_for(design, reviews) if reviews else None
 
 
 def _chart(plan: AnyPlan) -> PlanChart:
