@@ -62,9 +62,7 @@ class Study:
     settings: Settings = field(default_factory=Settings)
     draw: Draw | None = None
     subgroup_counts: bool = True
-    corrections: Corrections = field(
-        default=UNCORRECTED, repr=False
-    )  # Those of the counts, if any.
+    corrections: Corrections = field(default=UNCORRECTED, repr=False)  # The counts', if any.
     # What was typed in the dashboard, if the counts do not hold it all. No analysis reads it.
     entries: Entries | None = field(default=None, repr=False)
 

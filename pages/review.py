@@ -23,9 +23,8 @@ class Example(Fields):
 
 
 class Choices(Fields):
-    to_draw_from: str | None = (
-        None  # The key of a table that holds results, yet is meant as a list.
-    )
+    # The key of a table that holds results, yet is meant as a list.
+    to_draw_from: str | None = None
 
 
 example, choices = Example("review_example_"), Choices("review_")

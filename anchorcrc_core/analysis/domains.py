@@ -24,9 +24,7 @@ from anchorcrc_core.model.subgroups import NO_BAND, Cell
 class _DesignTier(NamedTuple):
     table: int
     counts: Tier
-    shares: tuple[
-        float, float
-    ]  # Of cases and of the ineligible, as the whole study estimates them.
+    shares: tuple[float, float]  # Of cases and of the ineligible, by the whole study.
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,9 +70,7 @@ class Result:
     table_results: Mapping[str, "Result"] = field(default_factory=dict)
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # With the reference.
     trend: Trend | None = None
-    group_trends: Mapping[str, Trend | None] = field(
-        default_factory=dict
-    )  # Of groups within periods.
+    group_trends: Mapping[str, Trend | None] = field(default_factory=dict)  # Within periods.
     # Of records that are reported by some columns, or of counts that know ages.
     subgroups: Mapping[str, Levels] = field(default_factory=dict)
     standardised: Standardised | None = None

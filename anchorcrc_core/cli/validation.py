@@ -74,18 +74,7 @@ _PARTS = {
         audit_tables.enumeration_tables,
     ),
 }
-_ON_REQUEST = (
-    "tiered-groups",
-    "comparisons",
-    "accuracy",
-    "stopping",
-    "subgroups",
-    "ineligible",
-    "changes",
-    "streams",
-    "review",
-    "exact",
-)
+_USUAL = ("coverage", "groups", "real", "tiers")
 
 
 def _draws_and_seed(parser: argparse.ArgumentParser) -> None:
@@ -110,9 +99,9 @@ def configure_audit(parser: argparse.ArgumentParser) -> None:
         "--only",
         nargs="+",
         choices=_PARTS,
-        default=[name for name in _PARTS if name not in _ON_REQUEST],
+        default=list(_USUAL),
         metavar="PART",
-        help=f"run only these of: {', '.join(_PARTS)}; {' and '.join(_ON_REQUEST)} run only so",
+        help=f"run only these of: {', '.join(_PARTS)}; default: {', '.join(_USUAL)}",
     )
     parser.add_argument("--replicates", type=int, metavar="N", help="default: each part's own")
     _draws_and_seed(parser)

@@ -18,9 +18,8 @@ from anchorcrc_core.model.checks import InputError, quoted
 from anchorcrc_core.model.draw_record import stratum_name
 from anchorcrc_core.model.study_counts import StudyCounts
 
-_RESULTS = np.array(
-    ["yes", "no", "ineligible", "", "not found", "pending", ""], dtype=object
-)  # By status.
+# By status.
+_RESULTS = np.array(["yes", "no", "ineligible", "", "not found", "pending", ""], dtype=object)
 
 
 def _strata(data: StudyCounts) -> pd.DataFrame:

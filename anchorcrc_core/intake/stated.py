@@ -72,9 +72,8 @@ class Stated:
     population: Population = None
     in_progress: bool = False
     corrections: Corrections = UNCORRECTED
-    takes_kept_corrections: bool = (
-        True  # From a study among the files. A page has opened it already.
-    )
+    # From a study among the files. A page has opened it already.
+    takes_kept_corrections: bool = True
     draws: Mapping[str, Draw] = field(default_factory=dict)
     open_draw: Draw | None = None
 

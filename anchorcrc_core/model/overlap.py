@@ -106,9 +106,8 @@ def _likeliest(table: IntArray, hinted: NDArray[np.bool_], *, sets: bool) -> Ove
     count = len(table)
     in_full = count <= _MOST_TRIED_IN_FULL
     signs = _every_pair_of_sets(count) if in_full else _neighbouring_runs(table[:, _SIZE])
-    signs = np.where(
-        (signs.sum(axis=1) > 0)[:, None], -signs, signs
-    )  # The shorter set is positive.
+    # The shorter set is positive.
+    signs = np.where((signs.sum(axis=1) > 0)[:, None], -signs, signs)
     is_one_row = (signs > 0).sum(axis=1) == 1
     chances = _chances(table, signs)
     # The fewer rows a match involves, the fewer such matches there were to find.

@@ -9,9 +9,8 @@ from anchorcrc_core.saved import link_version_1, study_file
 from anchorcrc_core.study import Study
 
 MAX_LENGTH = 8000
-IIS_LENGTH = (
-    2048  # The longest query that Microsoft's web server passes on, unless it is told more.
-)
+# The longest query that Microsoft's web server passes on, unless it is told more.
+IIS_LENGTH = 2048
 
 
 def to_query(study: Study) -> str:

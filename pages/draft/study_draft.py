@@ -194,9 +194,8 @@ class StudyDraft(Fields):
 
     def _inputs(self) -> tuple[StudyCounts, Settings]:
         counts, chosen = self.counts(), self.settings.read()
-        if (
-            not counts.by or chosen.reference not in counts.part_labels
-        ):  # Its row is renamed, or gone.
+        # The reference's row may have been renamed, or be gone.
+        if not counts.by or chosen.reference not in counts.part_labels:
             earliest = counts.ordered_labels[0]
             chosen = replace(
                 chosen, reference=None if earliest == counts.part_labels[0] else earliest

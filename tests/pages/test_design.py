@@ -35,9 +35,8 @@ def presented(page):
 
 
 def test_the_slider_and_the_number_of_reviews_stay_in_step(page, monkeypatch):
-    monkeypatch.delattr(
-        "anchorcrc_core.planning.checking.analyse"
-    )  # Nothing slow may run on a move.
+    # Nothing slow may run on a move.
+    monkeypatch.delattr("anchorcrc_core.planning.checking.analyse")
     page.set("slider", "Sampling rate", 10.0)
     assert page.widget("number_input", "Reviews").value == 100
     assert f"±{by_hand([(75, 54), (925, 46)], 100):.1f} cases" in page.text

@@ -51,11 +51,7 @@ def totals():
 def subgroups():
     for plan in plans((5000,), (0.02, 0.1, 0.3), (400, 1200), ("simple",)):
         plan = replace(plan, brief=Brief(40 * plan.design.prevalence, POINTS, subgroups=LEVELS))
-        for each in (
-            {plan, SubgroupPlan(plan, LEVELS).topped_up()}
-            if plan.design.prevalence < 0.35
-            else [plan]
-        ):
+        for each in {plan, SubgroupPlan(plan, LEVELS).topped_up()}:
             levels = SubgroupPlan(each, each.brief.subgroups)
             gaps = np.nanmean(checking.of_the_levels(levels, 400).margins, 0) / levels.margins - 1
             yield row("subgroups", each, max(np.nan_to_num(gaps), key=abs))

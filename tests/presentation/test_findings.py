@@ -45,11 +45,8 @@ def test_the_most_uncertain_tier_is_not_called_the_place_to_review():
         ((0, 1, 1, 198, 4, 796), False, False),
         ((0, 1, 20, 179, 80, 720), False, True),
         ((1, 30, 1, 168, 8, 792), True, False),
-        (
-            (40, 0, 10, 5, 50, 895),
-            False,
-            True,
-        ),  # Many cases, but next to no search for missed ones.
+        # Many cases, but next to no search for missed ones.
+        ((40, 0, 10, 5, 50, 895), False, True),
     ],
 )
 def test_the_signals_accuracy_is_stated_only_from_enough_reviews(cells, has_sensitivity, has_ppv):

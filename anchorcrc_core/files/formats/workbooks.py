@@ -139,13 +139,14 @@ def read_workbook(
         how_read += f", {plural(hidden.sum(), 'hidden row')} {treated}"
     elif hidden.any():
         every = RowIndex([name], np.zeros(len(grid), np.intp), np.arange(1, len(grid) + 1))
-        message, advice = (
+        notice = Notice(
+            "hidden_rows",
             f"{plural(hidden.sum(), 'row is', 'rows are')} hidden or filtered out, but counted "
             f"({every.describe(np.flatnonzero(hidden))}). If only the visible rows are meant, this "
             "result is wrong:",
             "say whether to count or to skip hidden rows.",
         )
-        notices.append(Notice("hidden_rows", message, advice))
+        notices.append(notice)
     names = expected or [cell for cell in header or () if cell]
     found = read.names_found(names)
     return Sheet(

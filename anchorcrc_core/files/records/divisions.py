@@ -75,15 +75,14 @@ def _by_group(people: LinkedRows, column: str) -> tuple[LinkedRows, Division]:
     if not labels:  # As in the template, whose group column may be left blank.
         return people, Division("", [""], group + 1)
     if (ungrouped := group < 0).any():
-        message, advice = (
+        notice = Notice(
+            "missing_group",
             f"{plural(ungrouped.sum(), 'person has', 'people have')} no group in {quoted(column)} "
             f"({people.where(ungrouped)}). They form a group of their own. The total holds only if "
             "they were sampled alike;",
             "fill in their groups if you can.",
         )
-        people = replace(
-            people, notices=[*people.notices, Notice("missing_group", message, advice)]
-        )
+        people = replace(people, notices=[*people.notices, notice])
         labels, group = [*labels, NO_GROUP], np.where(ungrouped, len(labels), group)
     return people, Division("group", labels, group)
 

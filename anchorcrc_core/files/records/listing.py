@@ -75,11 +75,12 @@ def id_list_of(rows: LinkedRows, tiering: Tiering | None = None) -> IdList:
     repeats = np.flatnonzero(np.diff(np.maximum.accumulate(people.person), prepend=-1) == 0)
     warnings = list(people.notices)
     if len(repeats):
-        message, advice = (
+        notice = Notice(
+            "duplicate_ids",
             f"{plural(len(repeats), 'row repeats', 'rows repeat')} an earlier ID: "
             f"{people.rows.describe(repeats)}. "
             "Each person enters the draw once;",
             "check that they really are the same people.",
         )
-        warnings.append(Notice("duplicate_ids", message, advice))
+        warnings.append(notice)
     return replace(listed, duplicate_rows=len(repeats), warnings=warnings)

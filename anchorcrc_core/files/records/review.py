@@ -198,20 +198,22 @@ def review_of(
         who = plural(
             outside.sum(), "person outside the sample has", "people outside the sample have"
         )
-        message, advice = (
+        notice = Notice(
+            "results_outside_sample",
             f"{who} a result in {result} ({(outside & case).sum():,} positive). Only the random "
             "sample is anchor data, so they count as not reviewed.",
             f"Check that {quoted(marker)} marks the sample correctly.",
         )
-        notices.append(Notice("results_outside_sample", message, advice))
+        notices.append(notice)
     if blank.any():
-        message, advice = (
+        notice = Notice(
+            "non_response",
             f"{plural(blank.sum(), 'sampled person has', 'sampled people have')} no result in "
             f"{result}. Such charts count as not found. If non-response is related to being a case, the "
             "estimate is biased.",
             "Try to complete them, or say that review is still going on.",
         )
-        notices.append(Notice("non_response", message, advice))
+        notices.append(notice)
     set_aside = {
         "– whose status was known before the draw": ~is_open,
         "– with a result but outside the sample, so not reviewed": outside,

@@ -54,9 +54,8 @@ class Roles:
     period: str | None = None
     tier: str | None = None  # It may be a signal or the group as well.
     second_result: str | None = None  # A second reviewer's, beside the first's in ``result``.
-    is_returned: bool = (
-        False  # The sheet holds charts that were handed out, so its people are known.
-    )
+    # The sheet holds charts that were handed out, so its people are known.
+    is_returned: bool = False
     known: str | None = None  # A status that was established before the draw.
     is_refreshed: bool = False  # The sheet is a later version of the list.
 

@@ -216,27 +216,30 @@ def rows_of_people(
 def _notices(sheet: Sheet, ignored: Positions, odd: Positions, uneven: Positions) -> list[Notice]:
     notices = []
     if len(uneven):
-        message, advice = (
+        notice = Notice(
+            "uneven_rows",
             f"The number of cells in {sheet.describe(uneven)} differs from that of the other rows. "
             "If a value there holds a separator or a line break, cells have shifted and this result "
             "is wrong:",
             "put the value in quotes, or export the file as a workbook.",
         )
-        notices.append(Notice("uneven_rows", message, advice))
+        notices.append(notice)
     if len(ignored):
-        message, advice = (
+        notice = Notice(
+            "notes_ignored",
             f"The text in {sheet.describe(ignored)} looks like a heading, a total or a note, and "
             "was not counted.",
             "If it is a person, give them an ID like the others.",
         )
-        notices.append(Notice("notes_ignored", message, advice))
+        notices.append(notice)
     if len(odd):
-        message, advice = (
+        notice = Notice(
+            "odd_id",
             f"The text in {sheet.describe(odd)} is unlike the other rows, but was counted as a "
             "person. If it is a heading or a total, this result is wrong:",
             "delete it.",
         )
-        notices.append(Notice("odd_id", message, advice))
+        notices.append(notice)
     return notices
 
 

@@ -117,9 +117,10 @@ def _match_lost_zeros(
             f"The IDs in {where} differ only in leading zeros, and another file has no such zeros, "
             "so its IDs cannot be matched safely. Export every file with its IDs as text."
         )
-    message, advice = (
+    notice = Notice(
+        "ids_differ_by_zeros",
         f"The IDs in {where} differ only in leading zeros, and were kept as different people. "
         "If they are the same people, this result is wrong:",
         "restore the zeros.",
     )
-    return person, [*notices, Notice("ids_differ_by_zeros", message, advice)]
+    return person, [*notices, notice]

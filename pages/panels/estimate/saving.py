@@ -19,9 +19,8 @@ from pages.panels.records import people_download
 
 class _Opening(Fields):
     open_error: InputError | None = None
-    saved_file_key: str = (
-        ""  # A new one empties the uploader, so that one file never adds to the last.
-    )
+    # A new one empties the uploader, so that one file never adds to the last.
+    saved_file_key: str = ""
 
 
 _opening = _Opening()
