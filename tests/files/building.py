@@ -58,16 +58,22 @@ def rewritten(content, old, new):
     return zipped({name: part.replace(old, new) for name, part in parts.items()})
 
 
-def open_document(rows, hidden=()):
-    def cell(value):
+def open_document(rows, hidden=(), merged=()):
+    """Each of ``merged`` has a first row, a last row and a column."""
+    spans = {(top, column): bottom - top + 1 for top, bottom, column in merged}
+
+    def cell(value, span):
         if value is None:
             return "<table:table-cell/>"
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        kind += f' table:number-rows-spanned="{span}"' if span else ""
         return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
 
     filtered = ' table:visibility="filter"'
     body = "".join(
-        f"<table:table-row{filtered * (i in hidden)}>{''.join(map(cell, row))}</table:table-row>"
+        f"<table:table-row{filtered * (i in hidden)}>"
+        + "".join(cell(value, spans.get((i, j))) for j, value in enumerate(row))
+        + "</table:table-row>"
         for i, row in enumerate(rows)
     )
     spaces = " ".join(
@@ -83,7 +89,7 @@ def open_document(rows, hidden=()):
     return zipped({"mimetype": kind, "META-INF/manifest.xml": "<m/>", "content.xml": content})
 
 
-def binary_workbook(rows, hidden=()):
+def binary_workbook(rows, hidden=(), merged=()):
     """The least .xlsb file, by the record numbers of [MS-XLSB]. "#N/A" becomes an error cell.
 
     A pair of texts becomes a shared string whose second part is raised.
@@ -124,6 +130,8 @@ def binary_workbook(rows, hidden=()):
         for i, row in enumerate(rows)
     )
     extent = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+    merges = b"".join(record(176, struct.pack("<4I", *each, each[-1])) for each in merged)
+    sheet = record(129) + extent + record(145) + cells + record(146) + merges + record(130)
     tab = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide("S"))
     book = record(131) + record(143) + tab + record(144) + record(157, bytes(26)) + record(132)
     fonts = b"".join(record(43, struct.pack("<4H", 220, 0, 400, raised)) for raised in (0, 1))
@@ -139,6 +147,6 @@ def binary_workbook(rows, hidden=()):
             "xl/styles.bin": fonts + record(617, bytes(4)) + record(618),
             "xl/sharedStrings.bin": record(159, struct.pack("<II", *[len(strings)] * 2))
             + b"".join(strings),
-            "xl/worksheets/sheet1.bin": record(129) + extent + record(145) + cells + record(146),
+            "xl/worksheets/sheet1.bin": sheet,
         }
     )

@@ -116,6 +116,13 @@ def test_a_merged_value_holds_for_all_its_rows(load):
     assert (records.counts, records.warnings) == (COUNTS, ())
 
 
+@pytest.mark.parametrize("build", [open_document, binary_workbook])
+def test_a_merged_value_holds_in_the_other_formats_too(load, build):
+    rows = sorted(people(), key=lambda row: -row[1])
+    rows[1:12] = ([person, None, result] for person, _, result in rows[1:12])
+    assert load(build([HEADER, *rows], merged=[(1, 12, 1)]), id="id").counts == COUNTS
+
+
 def test_a_header_on_two_rows(load):
     head = [["id", "Signals", None, "review"], [None, "ward", "lab", None]]
     rows = [[n, s * (n % 2), s * (1 - n % 2), r] for n, s, r in people()]

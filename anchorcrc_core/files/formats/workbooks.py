@@ -63,7 +63,9 @@ def _tabs(data: bytes, name: str, chosen: str | None) -> tuple[dict[str, _Tab], 
                     raise
                 unread.append(about.name)
                 continue
-            cells = book.get_sheet_by_name(about.name)
+            cells = book.get_sheet_by_name(
+                about.name, load_merged_cells=not layout.has_merges_noted
+            )
             if head := cells.to_python(nrows=headers.HEADER_SEARCH_ROWS):
                 texts = [[cell for cell in row if isinstance(cell, str)] for row in head]
                 tabs[about.name] = _Tab(texts, cells, layout)
@@ -85,7 +87,8 @@ def _as_shown(tab: _Tab) -> NDArray[Any]:
     grid[: values.shape[0], : values.shape[1]] = values
     for place, text in tab.layout.shown.items():
         grid[place] = text
-    for (top, left), (bottom, right) in tab.cells.merged_cell_ranges or tab.layout.merged:
+    merged = tab.layout.merged if tab.layout.has_merges_noted else tab.cells.merged_cell_ranges
+    for (top, left), (bottom, right) in merged:
         if top >= grid.shape[0] or left >= grid.shape[1]:
             continue
         # Words across columns are a title or a heading, and belong to no one column.

@@ -13,4 +13,5 @@ class Layout:
     extent: Extent = field(default_factory=Extent)
     hidden: list[range] = field(default_factory=list)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    has_merges_noted: bool = False  # Otherwise the reader gives them.
     shown: dict[Place, str] = field(default_factory=dict)  # In place of what the reader gives.

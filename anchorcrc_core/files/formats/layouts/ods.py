@@ -71,7 +71,7 @@ def _scan_row(
 
 
 def open_document_layouts(archive: zipfile.ZipFile, file: str) -> dict[str, Layout]:
-    layouts, layout, top = {}, Layout(), 0
+    layouts, layout, top = {}, Layout(has_merges_noted=True), 0
     texts: dict[Block, str] = {}
     raised_styles = set()
     tags = style, row, _ = f"{_STYLE}style", f"{_TABLE}table-row", f"{_TABLE}table"
@@ -86,5 +86,5 @@ def open_document_layouts(archive: zipfile.ZipFile, file: str) -> dict[str, Layo
             tab = element.get(f"{_TABLE}name")
             layout.extent.check(tab, file)
             layout.shown = {cell: text for block, text in texts.items() for cell in product(*block)}
-            layouts[tab], layout, top, texts = layout, Layout(), 0, {}
+            layouts[tab], layout, top, texts = layout, Layout(has_merges_noted=True), 0, {}
     return layouts

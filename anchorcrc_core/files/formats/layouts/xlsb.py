@@ -59,7 +59,7 @@ class Reader:
         self._marked = {struct.pack("<I", i): text for i, text in enumerate(texts) if text}
 
     def layout(self, part: str) -> Layout:
-        layout, row = Layout(), 0
+        layout, row = Layout(has_merges_noted=True), 0
         filled: list[int] = []
         for kind, record in _records(self._archive.read(part)):
             if kind == _ROW:
