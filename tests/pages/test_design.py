@@ -350,3 +350,11 @@ def test_a_draw_that_leaves_the_adopted_plan_says_so_and_offers_both_ways(page, 
     assert "you adopted" not in page.text
     page.set("number_input", "Reviews", 240).click("Adopt this one instead")
     assert page.test.session_state["plan"].sample_size == 240
+
+
+@pytest.mark.parametrize(("size", "fits"), [("2000", True), ("3000", False)])
+def test_the_plans_target_is_offered_only_for_the_list_that_it_fits(page, tmp_path, size, fits):
+    REGISTRY.to_csv(path := tmp_path / "list.csv", index=False)
+    page.set("text_input", "Registry size", size).set("text_input", "Prevalence", "18")
+    page.set("text_input", "Signals", str(REGISTRY["flag"].sum())).click("Adopt this plan")
+    assert ("target is ±" in page.open("review").add("list", path).text) == fits

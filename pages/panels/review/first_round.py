@@ -94,13 +94,14 @@ def _on_design() -> AnyPlan | None:
     return None
 
 
-def _what_the_plan_adds(plan: AnyPlan) -> Iterator[str]:
+def _what_the_plan_adds(plan: AnyPlan, listed: IdList) -> Iterator[str]:
     aim = aim_of(plan, draft.labels())
     if extra := plan.reviews_in_all - plan.sample_size:
         yield f"The plan adds {plural(extra, 'review')} for subgroups at their own rate."
     if other := aim.reviews_in_all - plan.reviews_in_all:
         yield f"The other group's {other:,} reviews are drawn as a study of their own."
-    if plan == draft.plan and draft.guesses.aim == TOTAL and aim.target:
+    is_for_this_list = plan == draft.plan and not list_draws.against_the_plan(plan, listed)
+    if is_for_this_list and draft.guesses.aim == TOTAL and aim.target:
         target = numbers.plus_minus(aim.target)
         yield f"The plan's target is {target}. To be able to stop at it, type it below."
 
@@ -122,7 +123,7 @@ def _offer(listed: IdList, columns: Columns, wanted: list_draws.Wanted) -> None:
     count = sum(wanted.values()) if isinstance(wanted, Mapping) else wanted
     plan = _on_design()
     _say_if_not_the_studys_plan(plan)
-    notes = [*_what_the_plan_adds(plan)] if plan else []
+    notes = [*_what_the_plan_adds(plan, listed)] if plan else []
     if lost := draft.guesses.lost_share():
         notes.append(f"The draw allows for {numbers.rate(lost)} of charts being lost.")
     if notes:
