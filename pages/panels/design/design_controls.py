@@ -188,6 +188,7 @@ def show_target() -> None:
             "Target: give or take",
             placeholder="Optional",
             help="A sample planned for this ± meets it about half of the time.",
+            width=138,  # The units need more than half of the row.
             **draft.guesses.widget("target"),
         )
         options = {"format_func": TARGET_UNITS.__getitem__, **draft.guesses.widget("unit")}
